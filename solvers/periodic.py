@@ -1,4 +1,4 @@
-"""Find the orbit that repeats: start cold or warm on a rough mesh, then refine to a tolerance."""
+"""Find the orbit that repeats: start on a rough mesh, then refine to a tolerance."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -28,7 +28,6 @@ from vanecycle.solvers.slopes import Slopes
 
 MOST_INTERVALS = 4000
 _MOST_PASSES = 30
-_MESH_HOLDS = 0.05  # how far the unknowns may move before the error is estimated again
 
 
 class Unresolved(SolveError):
@@ -57,43 +56,17 @@ class PeriodicSolver:
             try:
                 found = cold_start(self.model, point, given, plan)
                 border.settle(border.stages.after, found.orbit.border, given, later.copy())
-                return self._refined(found, tolerance)
+                return self.refined(found, tolerance)
             except (Stalled, Unresolved) as failure:
                 failures.append(failure)
         first = failures[0]
         raise first.explained() if isinstance(first, Stalled) else first
 
-    def warm(self, start: Converged, given: np.ndarray, tolerance: float) -> Converged:
-        """From a solution for other parameters. Raises `Stalled` if that is too far away.
-
-        The old factorisation's first step is the prediction that the sensitivities would make.
-        """
-        model, old = self.model, start.orbit
-        events, edges = model.events(old.border, given)
-        if events.matches(old.mesh.events) and start.estimated_on and start.error <= tolerance:
-            found = self._on_same_mesh(replace(old, edges=edges, given=given), start)
-            if found.orbit.mesh is old.mesh and self._mesh_holds(start.estimated_on, found.orbit):
-                return replace(start, orbit=found.orbit, inverse=found.inverse)
-            old = found.orbit
-        return self._from_rough_mesh(old, given, tolerance)
-
-    def _on_same_mesh(self, orbit: Orbit, start: Converged) -> Converged:
-        try:
-            return polish(self.model, replace(start, orbit=orbit), EXACT, iterations=0)
-        except Stalled:
-            return converge(self.model, orbit, EXACT)
-
-    def _from_rough_mesh(self, orbit: Orbit, given: np.ndarray, tolerance: float) -> Converged:
+    def from_rough_mesh(self, orbit: Orbit, given: np.ndarray, tolerance: float) -> Converged:
         rough = remeshed(self.model, orbit, given, RADAU)
-        return self._refined(converge(self.model, rough, CLOSE), tolerance)
+        return self.refined(converge(self.model, rough, CLOSE), tolerance)
 
-    def _mesh_holds(self, then: Orbit, now: Orbit) -> bool:
-        moved = np.abs(now.nodes - then.nodes) / self.model.box.scale
-        stretched = np.abs(np.diff(now.edges) - np.diff(then.edges)) / now.mesh.events.period
-        near = max(moved.mean(0).max(), stretched.max()) <= _MESH_HOLDS
-        return near and in_order(self.model, now)
-
-    def _refined(self, found: Converged, tolerance: float) -> Converged:
+    def refined(self, found: Converged, tolerance: float) -> Converged:
         """Split every interval, then those that still hold too much of the error."""
         model = self.model
         before = Tally(model, found.orbit, found.inverse)
@@ -105,7 +78,7 @@ class PeriodicSolver:
                 break
             found = self._on_finer_mesh(found.orbit.on(mesh), min(CLOSE, tolerance / 2))
             if found.orbit.mesh is not mesh:  # the border has moved the events
-                return self._refined(found, tolerance)
+                return self.refined(found, tolerance)
             after = Tally(model, found.orbit, found.inverse)
             errors = after.errors(before, pieces, errors)
             if errors.sum() <= tolerance:
@@ -120,7 +93,7 @@ class PeriodicSolver:
         model = self.model
         found = polish(model, found, EXACT)
         if not in_order(model, found.orbit):
-            return self._from_rough_mesh(found.orbit, found.orbit.given, tolerance)
+            return self.from_rough_mesh(found.orbit, found.orbit.given, tolerance)
         return replace(found, error=error, estimated_on=found.orbit)
 
     def _on_finer_mesh(self, orbit: Orbit, tolerance: float) -> Converged:

@@ -14,6 +14,7 @@ from vanecycle.solvers.orbits import Converged, Stalled
 from vanecycle.solvers.periodic import PeriodicSolver
 from vanecycle.solvers.readings import Readings
 from vanecycle.solvers.solution import Solution
+from vanecycle.solvers.warm_start import warm_start
 
 DEFAULT_TOLERANCE = 2e-4
 TOLERANCES = 1e-9, 1e-1
@@ -68,7 +69,7 @@ class Solver:
                 self.border.settle([[self.border.everything]], point, given, unset)
                 return self._solution(point, given, strict)
             try:
-                found = self.periodic.warm(start.converged, given, tolerance)
+                found = warm_start(self.periodic, start.converged, given, tolerance)
             except Stalled as failure:
                 raise failure.explained() from None
             return self._solution(found, given, strict)
@@ -87,7 +88,7 @@ class Solver:
             return self._cold(start, given, tolerance)
         if self.periodic and start.converged and start.solver is self:
             with contextlib.suppress(Stalled):
-                return self.periodic.warm(start.converged, given, tolerance)
+                return warm_start(self.periodic, start.converged, given, tolerance)
         known = {name: start[name] for name in self.dae.slow.names if name in start}
         return self._cold(known, given, tolerance)
 
