@@ -12,20 +12,20 @@ if TYPE_CHECKING:
     from vanecycle.case import Case as Case
     from vanecycle.case import load as load
     from vanecycle.result import Result as Result
-    from vanecycle.result import read_result as read_result
-    from vanecycle.sizing import size as size
+    from vanecycle.saved import read_result as read_result
     from vanecycle.solvers.errors import InputError as InputError
     from vanecycle.solvers.errors import ModelError as ModelError
     from vanecycle.solvers.errors import SolveError as SolveError
     from vanecycle.solvers.errors import VanecycleError as VanecycleError
+    from vanecycle.workflows.size import size as size
 
 # Each public name and its module, which is imported on first use so that `--help` is instant.
 _HOMES = {
     "load": "case",
     "Case": "case",
     "Result": "result",
-    "read_result": "result",
-    "size": "sizing",
+    "read_result": "saved",
+    "size": "workflows.size",
     "VanecycleError": "solvers.errors",
     "InputError": "solvers.errors",
     "ModelError": "solvers.errors",

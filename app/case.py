@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from vanecycle import diagnosis, files, units
-from vanecycle.document import Document
 from vanecycle.reading import paths
+from vanecycle.reading.document import Document
 from vanecycle.reading.sections import S
 from vanecycle.result import Result
 from vanecycle.solvers.errors import InputError, SolveError, require_known

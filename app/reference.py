@@ -13,7 +13,7 @@ from pydantic.fields import FieldInfo
 
 from vanecycle import units
 from vanecycle.case import Controls
-from vanecycle.document import STUDIES, Heading
+from vanecycle.reading.document import STUDIES, Heading
 from vanecycle.reading.sections import BOUNDS, Option, options
 from vanecycle.systems import catalogue
 from vanecycle.systems.description import Section, Table, Unit

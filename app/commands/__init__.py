@@ -14,7 +14,7 @@ from vanecycle.solvers.errors import InputError
 
 if TYPE_CHECKING:
     from vanecycle.case import Case
-    from vanecycle.document import Document
+    from vanecycle.reading.document import Document
 
 
 def add_case(parser: ArgumentParser, optional: bool = False) -> None:
@@ -57,7 +57,7 @@ def names(text: str) -> list[str]:
 
 
 def read_document(args: Namespace) -> "Document":
-    from vanecycle.document import Document
+    from vanecycle.reading.document import Document
 
     document = Document.read(args.case).rewrite(dict.fromkeys(args.unset))
     for setting in args.set:
@@ -116,6 +116,6 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 def print_json(record: Mapping[str, Any]) -> None:
-    from vanecycle.result import json_text
+    from vanecycle.formats import json_text
 
     sys.stdout.write(json_text(record))

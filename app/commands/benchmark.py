@@ -26,8 +26,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from vanecycle import examples, files
     from vanecycle.case import load
-    from vanecycle.document import Document
-    from vanecycle.result import FORMAT, json_text
+    from vanecycle.formats import FORMAT, json_text
+    from vanecycle.reading.document import Document
     from vanecycle.studies import benchmark
     from vanecycle.studies.benchmark.rows import markdown
 

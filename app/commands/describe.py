@@ -13,7 +13,7 @@ from vanecycle import commands
 from vanecycle.solvers.errors import InputError
 
 if TYPE_CHECKING:
-    from vanecycle.document import Document
+    from vanecycle.reading.document import Document
     from vanecycle.systems.description import Leaf, Unit
 
 Outputs = dict[str, tuple["Unit", str]]  # the unit and the meaning of each
@@ -100,7 +100,7 @@ def _print_tables(args: Namespace, leaves: list["Leaf"], outputs: Outputs) -> No
 def _print_json(args: Namespace, leaves: list["Leaf"], outputs: Outputs) -> None:
     from pydantic_core import to_jsonable_python
 
-    from vanecycle.result import FORMAT
+    from vanecycle.formats import FORMAT
     from vanecycle.systems.description import unit_of
 
     def entry(leaf: "Leaf") -> dict[str, Any]:

@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from vanecycle.sizing import select
+    from vanecycle.workflows.size import select
 
     document = commands.read_document(args)
     folder = commands.report_folder(args)

@@ -1,1 +1,1 @@
-"""From text as people write it to SI: numbers, units, case documents and their sections."""
+"""From text as people write it to SI: numbers, units, tables, cases and their sections."""

@@ -205,7 +205,7 @@ class Reader:
         return named
 
     def _table(self, value: str | Mapping[str, Any], wanted: dict[str, str], path: str) -> Table:
-        from vanecycle import tables
+        from vanecycle.reading import tables
 
         if isinstance(value, str):
             sheet = tables.read_table(self.file(path, value))

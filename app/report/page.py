@@ -8,7 +8,7 @@ from importlib import resources
 from pathlib import Path
 
 import vanecycle
-from vanecycle.document import Document
+from vanecycle.reading.document import Document
 from vanecycle.report import canvas, markup, palette
 from vanecycle.report.content import Plot, Report, Table
 from vanecycle.report.markup import element

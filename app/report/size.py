@@ -8,9 +8,9 @@ import numpy as np
 from vanecycle.report import inputs, machine, marks, palette
 from vanecycle.report.content import Cell, Plot, Report, Table, Tile
 from vanecycle.report.labels import Scales, rounded, typeset, words
-from vanecycle.sizing import Selection
 from vanecycle.studies.sizing.result import Candidate, Sizing
 from vanecycle.units import UnitSystem
+from vanecycle.workflows.size import Selection
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

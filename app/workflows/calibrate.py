@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from vanecycle import display, files, tables
+from vanecycle import display, files
 from vanecycle.case import Case
-from vanecycle.result import FORMAT, json_text
+from vanecycle.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.studies import access
 from vanecycle.studies.calibrate import study
@@ -126,7 +126,7 @@ def _uncertainties(
 
 def summary(result: Calibration) -> dict[str, Any]:
     """The object that `--json` prints. What is unknown or unbounded is null."""
-    plain = common.finite_or_none
+    plain = finite_or_none
     return {
         "format": FORMAT,
         "parameters": result.parameters,
@@ -149,17 +149,17 @@ def save(case: Case, result: Calibration, folder: Path) -> Path:
     files.write_file(record, json_text(summary(result)), case.document.files)
     titles, cells = zip(*_columns(result), strict=True)
     rows = zip(*cells, strict=True)
-    files.write_file(table, tables.csv_text([titles, *rows]), case.document.files)
+    files.write_file(table, csv_text([titles, *rows]), case.document.files)
     return case.set(result.parameters).save(fitted)
 
 
 def _columns(result: Calibration) -> Iterator[tuple[str, list[Any]]]:
     for path, column in result.conditions.items():
-        yield tables.header(path, result.units[path]), column.tolist()
+        yield column_title(path, result.units[path]), column.tolist()
     for name, comparison in result.comparisons.items():
         for kind, column in vars(comparison).items():
-            title = tables.header(f"{name} {kind}", result.units[name])
-            yield title, list(map(common.finite_or_none, column))
+            title = column_title(f"{name} {kind}", result.units[name])
+            yield title, list(map(finite_or_none, column))
 
 
 def text(case: Case, result: Calibration, system: UnitSystem = "si") -> str:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from vanecycle import tables
 from vanecycle.case import Case
+from vanecycle.reading import tables
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.studies import access
 from vanecycle.workflows import common

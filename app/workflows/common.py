@@ -162,8 +162,3 @@ def listing(case: Case, rows: list[dict[str, Any]], system: units.UnitSystem) ->
     titles = zip(rows[0], cells[0], strict=True)
     header = [f"{name} [{symbol}]" if symbol else name for name, (_, symbol) in titles]
     return display.table(([v if v == v else None for v, _ in row] for row in cells), header)
-
-
-def finite_or_none(value: float) -> float | None:
-    """For JSON and spreadsheets, which have no infinity."""
-    return float(value) if math.isfinite(value) else None

@@ -6,9 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from vanecycle import files, limits, tables
+from vanecycle import files, limits
 from vanecycle.case import Case
-from vanecycle.result import FORMAT, json_text
+from vanecycle.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
 from vanecycle.solvers.errors import InputError, SolveError
 from vanecycle.studies import access
 from vanecycle.studies.optimize import study
@@ -162,8 +162,7 @@ def summary(optimum: Optimum) -> dict[str, Any]:
         "active": [asdict(limit) for limit in optimum.active],
         "front": [_record(design) for design in optimum.front],
         "runs": [
-            asdict(run) | {"objective": common.finite_or_none(run.objective)}
-            for run in optimum.runs
+            asdict(run) | {"objective": finite_or_none(run.objective)} for run in optimum.runs
         ],
         "solves": optimum.solves,
     }
@@ -195,7 +194,7 @@ def save(case: Case, optimum: Optimum, folder: Path) -> Path:
         rows.append({**design.values, **design.objectives, "case": name})
     if rows:
         known = optimum.units
-        header = [tables.header(name, known[name]) if name in known else name for name in rows[0]]
-        text = tables.csv_text([header, *(list(row.values()) for row in rows)])
+        header = [column_title(name, known[name]) if name in known else name for name in rows[0]]
+        text = csv_text([header, *(list(row.values()) for row in rows)])
         files.write_file(folder / "front.csv", text, inputs)
     return case.set(optimum.design).save(folder / "optimum.toml")

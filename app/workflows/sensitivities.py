@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from vanecycle import display, files, tables
+from vanecycle import display, files
 from vanecycle.case import Case
+from vanecycle.formats import FORMAT, csv_text, finite_or_none, json_text
 from vanecycle.reading.sections import Option
-from vanecycle.result import FORMAT, Result, finite, json_text
+from vanecycle.result import Result, finite
 from vanecycle.solvers.errors import InputError
 from vanecycle.studies import access
 from vanecycle.studies import sensitivities as study
@@ -70,7 +71,7 @@ def summary(result: Result, found: Sensitivities) -> dict[str, Any]:
         "outputs": result.outputs | found.outputs,
         "sensitivities": _nested(found, found.jacobian),
         "elasticities": {
-            name: {path: common.finite_or_none(value) for path, value in row.items()}
+            name: {path: finite_or_none(value) for path, value in row.items()}
             for name, row in _nested(found, found.elasticities).items()
         },
         "parameters": found.parameters,
@@ -104,7 +105,7 @@ def save(result: Result, found: Sensitivities, path: Path) -> Path:
     if suffix == ".json":
         return files.write_file(path, json_text(summary(result, found)), inputs)
     if suffix == ".csv":
-        return files.write_file(path, tables.csv_text(_lines(found)), inputs)
+        return files.write_file(path, csv_text(_lines(found)), inputs)
     return files.write_file(path, _packed(_arrays(found), suffix), inputs)
 
 
@@ -118,7 +119,7 @@ def _lines(found: Sensitivities) -> Iterator[list[Any]]:
                 path,
                 derivative,
                 found.unit(name, path),
-                common.finite_or_none(elasticity),
+                finite_or_none(elasticity),
             ]
             if spread := found.spreads.get(name):
                 cells += [
@@ -179,7 +180,7 @@ def _row(case: Case, name: str, value: float, each: study.Influence, system: Uni
     step, per = common.shown(case, each.path, 1.0, system, difference=True)
     slope, unit = common.shown(case, name, each.derivative / step, system, difference=True)
     unit = f"{unit} per {per}".strip() if per else unit
-    elasticity = common.finite_or_none(round(each.elasticity, 4))
+    elasticity = finite_or_none(round(each.elasticity, 4))
     return each.path, common.text(case, each.path, value, system), slope, unit, elasticity
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from vanecycle import files, limits, tables
+from vanecycle import files, limits
 from vanecycle.case import Case
-from vanecycle.result import FORMAT
+from vanecycle.formats import FORMAT, column_title, csv_text, finite_or_none
 from vanecycle.solvers.errors import InputError
 from vanecycle.studies import access
 from vanecycle.studies.sweep import study
@@ -51,7 +51,7 @@ def sweep(
     file = folder / STORE if folder else None
     result = study.sweep(case.problem, plan, outputs, file, workers, cluster, on_progress)
     if folder is not None:
-        files.write_file(folder / TABLE, tables.csv_text(_lines(result)), case.document.files)
+        files.write_file(folder / TABLE, csv_text(_lines(result)), case.document.files)
     return result
 
 
@@ -121,7 +121,7 @@ def _listed(case: Case, section: SweepSection) -> Plan:
 def _lines(result: Sweep) -> Iterator[list[Any]]:
     named = result.inputs | result.outputs
     titles = [
-        tables.header(name, result.units[name]) if column.dtype == float else name
+        column_title(name, result.units[name]) if column.dtype == float else name
         for name, column in named.items()
     ]
     yield [*titles, *_OWN_COLUMNS]
@@ -131,7 +131,7 @@ def _lines(result: Sweep) -> Iterator[list[Any]]:
 
 
 def _cell(value: Any) -> Any:
-    return common.finite_or_none(value) if isinstance(value, float) else value
+    return finite_or_none(value) if isinstance(value, float) else value
 
 
 def summary(result: Sweep) -> dict[str, Any]:

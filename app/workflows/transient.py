@@ -7,9 +7,10 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from vanecycle import display, files, tables, units
+from vanecycle import display, files, units
 from vanecycle.case import Case
-from vanecycle.result import FORMAT, finite, json_text
+from vanecycle.formats import FORMAT, column_title, csv_text, json_text
+from vanecycle.result import finite
 from vanecycle.solvers.errors import InputError
 from vanecycle.studies.transient import DEFAULT_TOLERANCE, Schedule, Step, Transient, simulate
 from vanecycle.systems.description import Number, Section, Time
@@ -83,9 +84,9 @@ def summary(found: Transient) -> dict[str, Any]:
 
 
 def save(case: Case, found: Transient, folder: Path) -> None:
-    titles = [tables.header(name, found.units[name]) for name in found.outputs]
+    titles = [column_title(name, found.units[name]) for name in found.outputs]
     rows = np.column_stack([found.times, *found.histories.values()]).tolist()
-    contents = json_text(summary(found)), tables.csv_text([titles, *rows])
+    contents = json_text(summary(found)), csv_text([titles, *rows])
     for name, content in zip(FILE_NAMES, contents, strict=True):
         files.write_file(folder / name, content, case.document.files)
 

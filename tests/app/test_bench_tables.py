@@ -7,7 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vanecycle import InputError, limits, tables
+from vanecycle import InputError, limits
+from vanecycle.formats import column_title, csv_text
+from vanecycle.reading import tables
 from vanecycle.systems.description import Unit
 
 UNITS = {"supply.pressure": "Pa", "shaft.speed": "rad/s", "shaft_power": "W"}
@@ -131,7 +133,7 @@ def test_a_table_beyond_the_limit_is_refused(tmp_path):
 
 def test_written_text_cannot_start_a_formula_or_a_row():
     cells = ["=1+1", "+x", "-x", "@x", "\t=1", "a;=1", "two\n=lines", -1.5, None]
-    (row,) = csv.reader(io.StringIO(tables.csv_text([cells])))
+    (row,) = csv.reader(io.StringIO(csv_text([cells])))
     assert row == ["'=1+1", "'+x", "'-x", "'@x", "' =1", "a;'=1", "two =lines", "-1.5", ""]
 
 
@@ -147,7 +149,7 @@ def scratch(tmp_path_factory):
 @quick
 @given(st.lists(st.lists(st.floats(-1e300, 1e300), min_size=2, max_size=2), min_size=1, max_size=4))
 def test_what_is_written_is_read_back_exactly(scratch, rows):
-    scratch.write_text(tables.csv_text([[tables.header("a", "m"), tables.header("b", "")], *rows]))
+    scratch.write_text(csv_text([[column_title("a", "m"), column_title("b", "")], *rows]))
     sheet = tables.read_table(scratch)
     found = [sheet.numbers(c, Unit(u)) for c, u in zip(sheet.columns, ["m", ""], strict=True)]
     assert [list(row) for row in zip(*found, strict=True)] == rows

@@ -13,7 +13,7 @@ from pydantic import Field
 
 import vanecycle
 from vanecycle import InputError, examples, limits, reference
-from vanecycle.document import Document
+from vanecycle.reading.document import Document
 from vanecycle.systems.description import Angle, Length, Section, Table, TableFile
 
 TEXT = examples.shipped()["vane-air-1500"].read_text()

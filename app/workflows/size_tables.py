@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from vanecycle import tables, units
+from vanecycle import units
+from vanecycle.formats import column_title
 from vanecycle.studies.sizing.result import Candidate, Sizing
 from vanecycle.systems.description import Unit
 
@@ -56,7 +57,7 @@ def all_tables(sizing: Sizing, system: units.UnitSystem) -> list[Table]:
 
 def spreadsheet(sizing: Sizing) -> list[Row]:
     """A row for each machine, in SI."""
-    header: Row = ["machine", *(tables.header(*column) for column in _RANKING.items()), "reason"]
+    header: Row = ["machine", *(column_title(*column) for column in _RANKING.items()), "reason"]
     return [header, *([c.machine, *_figures(c), c.reason] for c in sizing.candidates)]
 
 

@@ -6,15 +6,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from vanecycle import display, files, sizing_tables, tables, units
+from vanecycle import display, files, units
 from vanecycle.case import Case, Controls
-from vanecycle.document import Document
-from vanecycle.result import FORMAT, json_text
+from vanecycle.formats import FORMAT, csv_text, json_text
+from vanecycle.reading.document import Document
 from vanecycle.solvers.errors import InputError
 from vanecycle.studies.sizing import study
 from vanecycle.studies.sizing.description import SizeSection, SizingCase
 from vanecycle.studies.sizing.result import Candidate, Design, Sizing
 from vanecycle.systems.description import Leaf, Unit, leaves, unit_of
+from vanecycle.workflows import size_tables
 
 _RIG_TABLES = ("machine", "physics", "shaft", *Controls.model_fields)
 
@@ -94,7 +95,7 @@ class Selection:
         """Write size.json, size.csv and a case file for each machine. Returns the first."""
         folder, sources = files.make_folder(directory), self.document.files
         texts = {f"{machine}.toml": case.document.text for machine, case in self.cases.items()}
-        texts["size.csv"] = tables.csv_text(sizing_tables.spreadsheet(self.sizing))
+        texts["size.csv"] = csv_text(size_tables.spreadsheet(self.sizing))
         texts["size.json"] = json_text(self.summary())
         for name in texts:
             files.refuse_overwrite(folder / name, sources)
@@ -102,9 +103,9 @@ class Selection:
             files.write_file(folder / name, text, sources)
         return folder / "size.json"
 
-    def tables(self, system: units.UnitSystem = "si") -> list[sizing_tables.Table]:
+    def tables(self, system: units.UnitSystem = "si") -> list[size_tables.Table]:
         """The ranking, the refusals, the ratings and the dimensions, as they are printed."""
-        return sizing_tables.all_tables(self.sizing, system)
+        return size_tables.all_tables(self.sizing, system)
 
     def text(self, system: units.UnitSystem = "si") -> str:
         parts = [

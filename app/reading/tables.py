@@ -1,10 +1,8 @@
-"""Tables of numbers: read as benches and spreadsheets save them, and written so text stays text."""
+"""Tables of numbers, as benches and spreadsheets save them, read into SI."""
 
-import csv
-import io
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -198,24 +196,3 @@ def _to_si(
     if not math.isfinite(value):
         raise InputError("is not a finite number.")
     return value
-
-
-def header(name: str, unit: str) -> str:
-    """A column's title, in the form that `read_table` reads."""
-    return f"{name} [{unit or '-'}]"
-
-
-def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """CSV in which no text can start a formula or a new row. None is an empty cell."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([_inert(cell) for cell in row] for row in rows)
-    return text.getvalue()
-
-
-def _inert(cell: object) -> object:
-    if isinstance(cell, float):
-        return repr(float(cell))
-    if not isinstance(cell, str):
-        return cell
-    # A spreadsheet set to split at semicolons starts a cell after each of them too.
-    return re.sub(r"""(^|;)(?=[ "]*[-=+@])""", r"\1'", re.sub(r"[\s\x00-\x1f]+", " ", cell))
