@@ -28,8 +28,15 @@ class Cam:
 
     def lift(self, since: Expr) -> Expr:
         """The share of its swing that the follower has made, `since` the valve began to open."""
-        closing = since - self.duration + self.stroke
-        return polynomial(since / self.stroke) - polynomial(closing / self.stroke)
+        return self.rise(since) - self.fall(since)
+
+    def rise(self, since: Expr) -> Expr:
+        """The share of the opening stroke that is done."""
+        return polynomial(since / self.stroke)
+
+    def fall(self, since: Expr) -> Expr:
+        """The share of the closing stroke that is done."""
+        return polynomial((since - self.duration + self.stroke) / self.stroke)
 
     @property
     def middle(self) -> Expr:

@@ -74,9 +74,15 @@ class SpoolExpander(ChamberMachine):
         return either(port.area, open_share * span)
 
     def _lift(self, age: Expr) -> Expr:
-        start, cam = self._machine.valve.start, self._cam
-        is_open = windows.within(2 * age, 2 * start, 2 * cam.duration)
-        return is_open * cam.lift(wrap(age - start, math.pi))
+        """`Cam.lift`, with mesh points where the valve opens, begins to close and has closed.
+
+        The cut-off holds most of a mesh's error, so it needs the short intervals after an event.
+        """
+        valve, cam = self._machine.valve, self._cam
+        since = wrap(age - valve.start, math.pi)
+        is_open = _twice_a_turn(age, valve.start, cam.duration)
+        is_closing = _twice_a_turn(age, valve.end - cam.stroke, cam.stroke)
+        return is_open * cam.rise(since) - is_closing * cam.fall(since)
 
     def add_leaks(self) -> None:
         suction, _, discharge = self.chambers
@@ -192,6 +198,11 @@ class SpoolExpander(ChamberMachine):
         if self._physics.leakage:
             yield Output("shell_pressure", self.shell.pressure, "Pa", "Outside the face seals")
             yield Output("shell_temperature", self.shell.temperature, "K", "Of the gas there")
+
+
+def _twice_a_turn(age: Expr, start: Expr, width: Expr) -> Expr:
+    """1 from `start` for `width`, in every half turn, else 0."""
+    return windows.within(2 * age, 2 * start, 2 * width)
 
 
 def _ends(age: Expr) -> tuple[Expr, Expr]:
