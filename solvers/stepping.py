@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vanecycle.solvers.continuation import approach, enforce_limits
 from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.solution import Solution
 
@@ -22,53 +23,7 @@ _TABLEAU = ((), ((1 - _GAMMA) / 2,), _WEIGHTS[:2])
 _SECOND_ORDER = (_GAMMA / (1 - _GAMMA), (1 - 2 * _GAMMA) / (1 - _GAMMA), 0.0)
 _LEAST_STEP = 1e-6  # of the time since the parameters last jumped
 _MOST_STEPS = 5000
-
-
-class Unreached(SolveError):
-    """`approach` got no further than the solution `nearest`."""
-
-    nearest: Solution
-
-
-def approach(
-    start: Solution,
-    parameters: np.ndarray,
-    tolerance: float,
-    least_stride: float,
-    time: float = 0.0,
-    rate: float = 0.0,
-    anchor: np.ndarray | None = None,
-) -> Solution:
-    """`Solver.advance` in one stride or, if that fails, in several. Limits are not enforced."""
-    old_parameters = start.given[: len(parameters)]
-    old_anchor = start.conserved - start.rates / rate if rate else start.conserved
-    anchor = old_anchor if anchor is None else anchor
-    done, stride = 0.0, 1.0
-    while done < 1:
-        left = max(0.0, 1 - done - stride)
-        try:
-            start = start.solver.advance(
-                parameters + left * (old_parameters - parameters),
-                start,
-                time,
-                rate,
-                anchor + left * (old_anchor - anchor),
-                tolerance,
-                strict=False,
-            )
-            done, stride = 1 - left, 1.5 * stride
-        except SolveError as error:
-            stride = (1 - done - left) / 3
-            if stride < least_stride:
-                failure = Unreached(str(error))
-                failure.nearest = start
-                raise failure from None
-    return start
-
-
-def enforce_limits(solution: Solution) -> None:
-    orbit = solution.converged.orbit if solution.converged else None
-    solution.solver.checks.review(solution.point, solution.given, orbit, strict=True)
+_LEAST_STRIDE = 0.1  # of the way to a stage, before a shorter step is tried instead
 
 
 class Leg(NamedTuple):
@@ -173,7 +128,10 @@ class Stepper:
     def _step(
         self, now: Instant, leg: Leg, end: float, stretch: np.ndarray
     ) -> tuple[Instant, np.ndarray]:
-        """The state at `end`, and the error of the embedded second-order formula."""
+        """The state at `end`, and the error of the embedded second-order formula.
+
+        `stretch` is the tangent of the step's length, over that length.
+        """
         step, solution, count = end - now.time, now.solution, len(now.conserved)
         gains: list[np.ndarray] = []  # each stage's rates times the step
         gain_tangents: list[np.ndarray] = []
@@ -182,9 +140,10 @@ class Stepper:
             anchor_tangent = now.conserved_tangent + _combined(row, gain_tangents)
             time, rate = now.time + node * step, 1 / (_GAMMA * step)
             solution = approach(
-                solution, leg.parameters, self.mesh_tolerance, 0.1, time, rate, anchor
+                solution, leg.parameters, self.mesh_tolerance, _LEAST_STRIDE, time, rate, anchor
             )
             time_tangent = now.time_tangent + node * step * stretch
+            # In the order of `Border.given`: parameters, time, relaxation, rate and anchor.
             given = np.vstack(
                 [leg.parameter_tangent, time_tangent, 0 * stretch, -rate * stretch, anchor_tangent]
             )
@@ -230,5 +189,6 @@ def _conserved_tangent(solution: Solution, given_tangent: np.ndarray) -> np.ndar
 
 
 def _along(solution: Solution, partials: np.ndarray, given_tangent: np.ndarray) -> np.ndarray:
+    """The tangents of the functions that have these partial derivatives."""
     columns = np.flatnonzero(given_tangent.any(axis=1))
     return solution.total(partials, columns) @ given_tangent[columns]

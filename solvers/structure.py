@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import casadi as ca
 
@@ -69,38 +70,38 @@ def diagnose(
     The parts concerned are those of the Dulmage-Mendelsohn decomposition. The `minor` variables
     are named last.
     """
-    from_rows, from_columns = _unmatched_parts(rows, len(variables))
+    over, under = _unmatched_parts(rows, len(variables))
     faults = []
-    for (part_rows, part_columns), too_many in ((from_rows, True), (from_columns, False)):
-        if len(part_rows) == len(part_columns):
-            continue
-        named = _listed([equations[row] for row in part_rows], ())
-        unknown = _listed([variables[index] for index in part_columns], minor)
-        count = abs(len(part_rows) - len(part_columns))
-        if too_many:
-            faults.append(f"It has {count} too many among the equations {named}, on {unknown}.")
-        else:
-            faults.append(f"It has {count} too few equations for {unknown}, which has {named}.")
+    for part in (over, under):
+        excess = len(part.rows) - len(part.columns)
+        named = _shortlist([equations[row] for row in part.rows], ())
+        unknown = _shortlist([variables[index] for index in part.columns], minor)
+        if excess > 0:
+            faults.append(f"It has {excess} too many among the equations {named}, on {unknown}.")
+        elif excess < 0:
+            faults.append(f"It has {-excess} too few equations for {unknown}, which has {named}.")
     if faults:
         raise ModelError(" ".join(["The model is ill-posed.", *faults, remedy]))
 
 
-Part = tuple[list[int], list[int]]
+class _Part(NamedTuple):
+    rows: list[int]
+    columns: list[int]
 
 
-def _unmatched_parts(rows: Sequence[set[int]], width: int) -> tuple[Part, Part]:
+def _unmatched_parts(rows: Sequence[set[int]], width: int) -> tuple[_Part, _Part]:
     """The over-determined and the under-determined part."""
     if not rows or not width:
-        return (list(range(len(rows))), []), ([], list(range(width)))
+        return _Part(list(range(len(rows))), []), _Part([], list(range(width)))
     _, row_order, order, _, _, row_cuts, cuts = _pattern(rows, width).btf()
     # CasADi decomposes the transpose, so its cuts for rows are CSparse's cuts for columns.
     return (
-        (sorted(row_order[: row_cuts[2]]), sorted(order[: cuts[1]])),
-        (sorted(row_order[row_cuts[3] :]), sorted(order[cuts[2] :])),
+        _Part(sorted(row_order[: row_cuts[2]]), sorted(order[: cuts[1]])),
+        _Part(sorted(row_order[row_cuts[3] :]), sorted(order[cuts[2] :])),
     )
 
 
-def _listed(names: Sequence[str], minor: Collection[str]) -> str:
+def _shortlist(names: Sequence[str], minor: Collection[str]) -> str:
     """What the user fixed comes first, and what only joins components last."""
     names = sorted(
         names,

@@ -7,9 +7,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from vanecycle.solvers.continuation import Unreached, approach
 from vanecycle.solvers.errors import InputError, SolveError, require_known
 from vanecycle.solvers.solution import Solution
-from vanecycle.solvers.stepping import Instant, Leg, Stepper, Unreached, approach
+from vanecycle.solvers.stepping import Instant, Leg, Stepper
 from vanecycle.systems.cycle import Cycle
 from vanecycle.systems.problem import Problem
 

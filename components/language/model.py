@@ -13,7 +13,7 @@ from vanecycle.solvers.errors import ModelError, require_known
 from vanecycle.solvers.marching import march
 from vanecycle.solvers.solution import Solution
 from vanecycle.solvers.solver import DEFAULT_TOLERANCE, Solver
-from vanecycle.solvers.transient import Trajectory
+from vanecycle.solvers.trajectory import Trajectory
 
 
 class Model:

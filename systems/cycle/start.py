@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from vanecycle.solvers.continuation import Unreached, approach, enforce_limits
 from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.solution import Solution
-from vanecycle.solvers.stepping import Unreached, approach, enforce_limits
 from vanecycle.systems.cycle.guess import guess
 from vanecycle.systems.fluid import make_fluid
 from vanecycle.systems.problem import Problem

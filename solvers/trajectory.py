@@ -37,15 +37,18 @@ class Trajectory(Mapping[str, np.ndarray]):
             self._point, self._point_rates = self._initial(initial)
             conserved, partials = border.balances(self._point, self._given)
         stored = level.conserved.numel()
-        sizes = np.abs(conserved[:stored]) + np.abs(partials[:stored, : border.size]) @ level.scale
-        self._sizes, self._march = sizes, self._marcher(ca.SX(sizes), tolerance)
+        # A quantity that starts at zero is judged by how far its unknowns may move it.
+        reach = np.abs(partials[:stored, : border.size]) @ level.scale
+        self._sizes = np.abs(conserved[:stored]) + reach
+        self._march = self._marcher(ca.SX(self._sizes), tolerance)
         with idas.explained():
             points = self._march(self._point, parameters)[1].full().T
         self.warnings: list[str] = []
         rows = []
         for time, point in zip(self._times, points, strict=True):
             given = border.given(parameters, time)
-            self.warnings = solver.checks.review(point, given, None, True).warnings or self.warnings
+            review = solver.checks.review(point, given, None, strict=True)
+            self.warnings = review.warnings or self.warnings
             rows.append(solver.readings.averaged(point, given))
         self._end, self._values = (points[-1], given), np.array(rows)
 
@@ -57,16 +60,7 @@ class Trajectory(Mapping[str, np.ndarray]):
         known = {n: initial[n] for n in level.names if n in initial} if initial else {}
         point, unset = border.started(known)
         border.guess(point, self._given, unset)
-        if isinstance(initial, Mapping):
-            self._solver.readings.require_averaged(list(initial))
-            names = [f"initial.{name}" for name in initial]
-            held = self._solver.readings.expressions(list(initial)) - ca.DM([*initial.values()])
-        else:
-            names = level.equations[: level.conserved.numel()]
-            start = ca.SX(point)
-            if initial is None:  # the guesses, which may follow the parameters
-                start = ca.substitute(level.guess, level.unknowns, start)
-            held = level.conserved - ca.substitute(level.conserved, level.unknowns, start)
+        held, names = self._held(initial, point)
         conditions = ca.vertcat(held, level.residuals)
         names = names + level.equations[level.conserved.numel() :]
         remedy = "Give one initial value for each quantity that stands under der()."
@@ -85,6 +79,21 @@ class Trajectory(Mapping[str, np.ndarray]):
             raise not_closing(names, np.abs(residual) / (np.abs(jacobian) @ level.scale)) from None
         by_givens = kernel(point, self._given)[1][:, border.size :]
         return point, -equations.linearise(point)[1](by_givens)
+
+    def _held(
+        self, initial: Solution | Mapping[str, float] | None, point: np.ndarray
+    ) -> tuple[ca.SX, list[str]]:
+        """The initial conditions, one for each conserved quantity, and their names."""
+        readings, level = self._solver.readings, self._solver.dae.slow
+        if isinstance(initial, Mapping):
+            readings.require_averaged(list(initial))
+            held = readings.expressions(list(initial)) - ca.DM([*initial.values()])
+            return held, [f"initial.{name}" for name in initial]
+        start = ca.SX(point)
+        if initial is None:  # the guesses, which may follow the parameters
+            start = ca.substitute(level.guess, level.unknowns, start)
+        held = level.conserved - ca.substitute(level.conserved, level.unknowns, start)
+        return held, level.equations[: level.conserved.numel()]
 
     def _marcher(self, sizes: ca.SX, tolerance: float) -> ca.Function:
         """From the first unknowns and the parameters, to the states and unknowns at each time."""
