@@ -12,16 +12,14 @@ from vanecycle.components.fluids import Fluid
 from vanecycle.components.fluids.symbolic import clip
 from vanecycle.components.language import Component, Equations, Expr, FluidPort, Variable
 from vanecycle.components.loop.inline import DropLaw, Inline
+from vanecycle.components.loop.saturation import DOME_TOP, boiling_point
 from vanecycle.components.loop.sides import Knot, OnIsobar, Piece, Side, along, pieces
 from vanecycle.components.state import State
 
-_DOME_TOP = 0.99  # of the critical pressure
 # A saturated end keeps this share of a zone, so that slopes by subcooling or superheat hold at 0.
 _SLIVER = 1e-6
-_KNOTS = (
-    1 / 9,
-    4 / 9,
-)  # of a zone's temperatures, from saturation, where heat capacity varies most
+# Of a zone's temperatures, from saturation, where heat capacity varies most.
+_KNOTS = 1 / 9, 4 / 9
 
 
 class Point(NamedTuple):
@@ -35,17 +33,6 @@ class Point(NamedTuple):
     heat_capacity: Expr
 
 
-def boiling_point(fluid: Fluid, pressure: Expr, vapour: bool) -> tuple[Expr, Expr]:
-    """The density and the temperature at one edge of the dome, or just under its top."""
-    assert fluid.critical_pressure is not None
-    pressure = ca.fmin(pressure, _DOME_TOP * fluid.critical_pressure)
-    if vapour:
-        temperature = fluid.saturation_temperature(pressure)
-        return fluid.saturation(temperature).vapour_density, temperature
-    temperature = fluid.bubble_temperature(pressure)
-    return fluid.saturation(temperature).liquid_density, temperature
-
-
 class Edge(Component):
     """The bubble or the dew point. Over the dome's top it keeps its density and warms."""
 
@@ -54,7 +41,7 @@ class Edge(Component):
         self._density, boiling = boiling_point(fluid, pressure, vapour)
         self._pressure, self._boiling = pressure, boiling
         self._inwards = -_SLIVER if vapour else _SLIVER
-        self._over_the_top = pressure > _DOME_TOP * fluid.critical_pressure
+        self._over_the_top = pressure > DOME_TOP * fluid.critical_pressure
         self.warming = Variable("K", guess=0.0, nominal=100.0, step=50.0)
         self._found = fluid.single_phase(self._density, boiling + self.warming)
 

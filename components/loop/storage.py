@@ -17,7 +17,8 @@ from vanecycle.components.language import (
     parameter,
 )
 from vanecycle.components.loop.exchanger import Exchanger
-from vanecycle.components.loop.passes import Pass, Point, boiling_point
+from vanecycle.components.loop.passes import Pass, Point
+from vanecycle.components.loop.saturation import boiling_point
 from vanecycle.components.state import State
 
 
@@ -48,7 +49,7 @@ class Holdup(Component):
         self.mass_rate: Expr = 0 if volume is None else Variable("kg/s")
         self.energy_rate = Variable("W")
         side.store(self.mass_rate, self.energy_rate)
-        boiling = boiling_point(side.fluid, side.outlet.pressure, vapour=True)[1]
+        boiling = boiling_point(side.fluid, side.outlet.pressure, vapour=True).temperature
         self.mass, self._energy = 0, parameter(heat_capacity, "J/K") * boiling
         if volume is not None and exchanger is not None:
             areas = exchanger.areas

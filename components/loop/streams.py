@@ -6,7 +6,7 @@ import casadi as ca
 
 from vanecycle.components.fluids import Fluid, Incompressible
 from vanecycle.components.language import Equations, Expr, Limit, Output, Variable, parameter
-from vanecycle.components.loop.passes import boiling_point
+from vanecycle.components.loop.saturation import boiling_point
 from vanecycle.components.loop.sides import Knot, OnIsobar, Side, along, pieces
 
 _PIECES = 4
@@ -66,7 +66,7 @@ class Stream(Side):
         fluid, heated = self._fluid, self._sign > 0
         end, boils = fluid.maximum_temperature if heated else fluid.minimum_temperature, 0
         if isinstance(fluid, Fluid) and fluid.critical_pressure is not None:
-            boiling = boiling_point(fluid, self.pressure, vapour=not heated)[1]
+            boiling = boiling_point(fluid, self.pressure, vapour=not heated).temperature
             ahead = (boiling - self.temperature) * (end - boiling) > 0
             boils = ca.logic_and(ahead, self.pressure < fluid.critical_pressure)
             end = ca.if_else(boils, boiling * (1 - self._sign * 1e-6), end)

@@ -2,17 +2,16 @@
 
 from typing import TYPE_CHECKING
 
-from vanecycle.components.fluids import Fluid, Incompressible, incompressible, named
+from vanecycle.components.fluids import Fluid
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.cycle.casing import casing_tables
+from vanecycle.systems.cycle.fluids import ATMOSPHERE, ambient_fluid, stream_fluid
 from vanecycle.systems.cycle.freedom import check_freedom
 from vanecycle.systems.description import leaves
 from vanecycle.systems.fluid import check_vapour, make_fluid, make_transport
 
 if TYPE_CHECKING:
     from vanecycle.systems.cycle.description import Cycle
-
-ATMOSPHERE = 101325.0
 
 _EXCHANGERS = ("boiler", "condenser", "recuperator")
 _SIZES = ("pinch", "conductance", "area", "coefficient")
@@ -71,20 +70,6 @@ _ALSO_NEEDS: dict[str, tuple[str, ...]] = {
         f"{name}.rated_speed": (f"{name}.torque", f"{name}.power") for name in ("load", "generator")
     },
 }
-
-
-def stream_fluid(name: str, key: str) -> Fluid | Incompressible:
-    try:
-        return incompressible(name) or named(name)
-    except InputError as error:
-        raise InputError(f"cannot be used. {error.message}", key) from None
-
-
-def ambient_fluid(name: str) -> Fluid:
-    fluid = stream_fluid(name, "ambient.fluid")
-    if isinstance(fluid, Incompressible):
-        raise InputError("is a liquid, and must be a gas. Give it as a [sink].", "ambient.fluid")
-    return fluid
 
 
 def check(cycle: "Cycle") -> list[str]:

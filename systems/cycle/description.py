@@ -56,6 +56,10 @@ class Cycle(System):
         """Whether any of these keys or tables has a value."""
         return any(self.get(path) is not None for path in paths)
 
+    def first(self, *paths: str, otherwise: Any = None) -> Any:
+        """The value of the first of these keys that has one."""
+        return next((self.get(path) for path in paths if self.has(path)), otherwise)
+
     @property
     def machine_sets_flow(self) -> bool:
         return not isinstance(self.machine, EfficiencyMachine) or self.machine.sets_flow

@@ -6,7 +6,6 @@ import casadi as ca
 
 from vanecycle.components.language import Component, Equations, Expr, Limit, Variable, connect
 from vanecycle.components.loop.loads import Flywheel, Load
-from vanecycle.systems.cycle.guess import first
 from vanecycle.systems.cycle.tables import ShaftLoad
 from vanecycle.systems.expander import Expander
 
@@ -22,7 +21,7 @@ class Driveline(Component):
         self.speed = cycle.get("shaft.speed") if cycle.has_speed else ca.SX(1)
         if self.speed is None:
             self.speed = Variable("rad/s", guess=guess, nominal=100.0, lower=1e-6, averaged=True)
-        self.efficiency = first(cycle, "generator.efficiency", otherwise=1)
+        self.efficiency = cycle.first("generator.efficiency", otherwise=1)
         self.surplus = Load()
         self.loads = {
             name: _load(cycle.get(name), efficiency)

@@ -7,9 +7,10 @@ import casadi as ca
 
 from vanecycle.components.fluids import Estimate, Fluid, Incompressible
 from vanecycle.components.language import Expr
-from vanecycle.components.loop.passes import Pass, boiling_point
+from vanecycle.components.loop.passes import Pass
+from vanecycle.components.loop.saturation import boiling_point, wet_state
 from vanecycle.components.state import State
-from vanecycle.systems.cycle.checks import ATMOSPHERE, stream_fluid
+from vanecycle.systems.cycle.fluids import ATMOSPHERE, stream_fluid
 
 if TYPE_CHECKING:
     from vanecycle.systems.cycle.description import Cycle
@@ -27,11 +28,6 @@ class Guess(NamedTuple):
     bath_temperature: Expr
 
 
-def first(cycle: "Cycle", *paths: str, otherwise: Expr = None) -> Expr:
-    """The first of these keys that is given."""
-    return next((cycle.get(path) for path in paths if cycle.has(path)), otherwise)
-
-
 def given_pressure(cycle: "Cycle", name: str, fluid: Fluid) -> Expr | None:
     temperature = cycle.get(f"{name}.saturation_temperature")
     if temperature is None:
@@ -44,17 +40,17 @@ def guess(cycle: "Cycle", fluid: Fluid) -> Guess:
     critical = fluid.critical_temperature
     high, low = (given_pressure(cycle, name, fluid) for name in ("boiler", "condenser"))
     top = fluid.maximum_saturation_temperature or 0.95 * critical
-    hottest = first(
-        cycle, "boiler.outlet_temperature", "source.temperature", "combustor.temperature"
+    hottest = cycle.first(
+        "boiler.outlet_temperature", "source.temperature", "combustor.temperature"
     )
     if high is not None:
         top = boiling_point(fluid, high, vapour=True)[1]
     elif hottest is not None:
-        top = ca.fmin(top, hottest - first(cycle, "boiler.superheat", otherwise=0))
+        top = ca.fmin(top, hottest - cycle.first("boiler.superheat", otherwise=0))
     if low is None:
-        sink = first(cycle, "sink.temperature", "ambient.temperature", otherwise=0.6 * critical)
+        sink = cycle.first("sink.temperature", "ambient.temperature", otherwise=0.6 * critical)
         sink += cycle.condenser.subcooling
-        sink += first(cycle, "condenser.pinch", otherwise=0)
+        sink += cycle.first("condenser.pinch", otherwise=0)
         condensing = ca.fmin(sink + 0.12 * ca.fmax(top - sink, 20), 0.98 * critical)
         low = fluid.saturation(condensing).pressure
     else:
@@ -64,10 +60,8 @@ def guess(cycle: "Cycle", fluid: Fluid) -> Guess:
         boiling = condensing + 0.7 * ca.fmax(top - condensing, 3)
         high = fluid.saturation(boiling).pressure
     superheat = 20.0 if hottest is None else ca.fmax(0.5 * (hottest - boiling), 2)
-    speed = first(
-        cycle, "shaft.speed", "generator.rated_speed", "load.rated_speed", otherwise=200.0
-    )
-    superheat = first(cycle, "boiler.superheat", otherwise=superheat)
+    speed = cycle.first("shaft.speed", "generator.rated_speed", "load.rated_speed", otherwise=200.0)
+    superheat = cycle.first("boiler.superheat", otherwise=superheat)
     outlet = fluid.single_phase(*fluid.estimate_pt(high, boiling + superheat + 1e-3)).enthalpy
     liquid = boiling_point(fluid, low, vapour=False)
     rise = outlet - fluid.single_phase(*liquid).enthalpy
@@ -80,9 +74,7 @@ def guess(cycle: "Cycle", fluid: Fluid) -> Guess:
         heat = _heat(cycle, "sink", "condenser", condensing - cycle.get("sink.temperature"))
         flow = heat / (dew - outlet + rise)
     if flow is None:
-        flow = (
-            20 * first(cycle, "boiler.conductance", "condenser.conductance", otherwise=1e3) / rise
-        )
+        flow = 20 * cycle.first("boiler.conductance", "condenser.conductance", otherwise=1e3) / rise
     return Guess(high, low, superheat, flow, speed, boiling + superheat + 50)
 
 
@@ -98,7 +90,7 @@ def _stated_flow(cycle: "Cycle", rise: Expr, density: Expr) -> Expr | None:
         (("cycle.net_power", "generator.power"), 1 / _EFFICIENCY),
     ):
         if cycle.has(*paths):
-            return first(cycle, *paths) * watts / rise
+            return cycle.first(*paths) * watts / rise
     return None
 
 
@@ -113,20 +105,19 @@ def _heat(cycle: "Cycle", name: str, exchanger: str, span: Expr) -> Expr:
     if isinstance(fluid, Incompressible):
         capacity = fluid.heat_capacity(stream.temperature)
     else:
-        pressure = first(cycle, f"{name}.pressure", otherwise=ATMOSPHERE)
+        pressure = cycle.first(f"{name}.pressure", otherwise=ATMOSPHERE)
         capacity = fluid.single_phase(
             *fluid.estimate_pt(pressure, stream.temperature)
         ).heat_capacity
-    change = span - first(cycle, f"{exchanger}.pinch", otherwise=span / 2)
+    change = span - cycle.first(f"{exchanger}.pinch", otherwise=span / 2)
     return stream.mass_flow * capacity * ca.fmax(change, 0.5)
 
 
 def boiler_outlet(cycle: "Cycle", fluid: Fluid, pressure: Expr, superheat: Expr) -> Estimate:
-    vapour, dew = boiling_point(fluid, pressure, vapour=True)
     if (quality := cycle.boiler.outlet_quality) is not None:
-        liquid = fluid.saturation(dew).liquid_density
-        return Estimate(1 / (quality / vapour + (1 - quality) / liquid), dew)
-    temperature = first(cycle, "boiler.outlet_temperature", otherwise=dew + superheat)
+        return wet_state(fluid, pressure, quality)
+    dew = boiling_point(fluid, pressure, vapour=True).temperature
+    temperature = cycle.first("boiler.outlet_temperature", otherwise=dew + superheat)
     return fluid.estimate_pt(pressure, ca.fmax(temperature, dew + 1e-3))
 
 
@@ -134,7 +125,7 @@ def recovery(cycle: "Cycle", exhaust: Pass, liquid: State) -> Expr:
     """The recuperator's duty, from a guess of its cold end."""
     hot, fluid = exhaust.entering, exhaust.fluid
     keys = "recuperator.cold_end_difference", "recuperator.pinch"
-    difference = first(cycle, *keys, otherwise=(hot.temperature - liquid.temperature) / 3)
+    difference = cycle.first(*keys, otherwise=(hot.temperature - liquid.temperature) / 3)
     leaving = fluid.estimate_pt(exhaust.outlet.pressure, liquid.temperature + difference)
     return exhaust.mass_flow * (hot.enthalpy - fluid.single_phase(*leaving).enthalpy)
 
@@ -147,7 +138,7 @@ def stream_outlet(cycle: "Cycle", name: str, facing: Pass) -> Expr:
     exchanger, inlet = "boiler" if name == "source" else "condenser", table.temperature
     low, bubble, dew, _ = facing.points
     span = inlet - (bubble if name == "source" else dew).temperature
-    pinch = first(cycle, f"{exchanger}.pinch", otherwise=ca.fabs(span) / 3)
+    pinch = cycle.first(f"{exchanger}.pinch", otherwise=ca.fabs(span) / 3)
     if name == "sink":
         return inlet + ca.fmax(-span - pinch, 0.1) / ca.fmax(dew.share, 0.05)
     at_bubble = inlet - ca.fmax(span - pinch, 0.1) / ca.fmax(1 - bubble.share, 0.05)

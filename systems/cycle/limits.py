@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import casadi as ca
 
 from vanecycle.components.language import Equations, Limit
-from vanecycle.components.loop.passes import boiling_point
+from vanecycle.components.loop.saturation import boiling_point
 
 if TYPE_CHECKING:
     from vanecycle.systems.cycle.plant import Plant
@@ -71,7 +71,7 @@ def _vapour(plant: "Plant") -> Equations:
             {"pressure": plant.high, "dew": dew},
         )
     else:
-        liquid = boiling_point(fluid, plant.high, vapour=False)[0]
+        liquid = boiling_point(fluid, plant.high, vapour=False).density
         yield Limit(
             "boiler.boiling",
             0.99 - outlet.density / liquid,

@@ -7,9 +7,8 @@ import casadi as ca
 
 from vanecycle.components.language import Equations, Expr, Output
 from vanecycle.components.loop.inline import Pipe
-from vanecycle.components.loop.passes import boiling_point
+from vanecycle.components.loop.saturation import boiling_point
 from vanecycle.components.loop.streams import Stream
-from vanecycle.systems.cycle.guess import first
 
 if TYPE_CHECKING:
     from vanecycle.systems.cycle.plant import Plant
@@ -52,7 +51,8 @@ def carnot_efficiency(plant: "Plant") -> Expr:
     """A boiler that loses much pressure is hottest where it begins to boil."""
     ends = [plant.states[name].temperature for name in ("pump_inlet", "boiler_outlet")]
     ends += [plant.machine.suction.temperature, plant.machine.discharge.temperature]
-    ends.append(boiling_point(plant.fluid, plant.passes["boiler"].inlet.pressure, True)[1])
+    highest = plant.passes["boiler"].inlet.pressure
+    ends.append(boiling_point(plant.fluid, highest, vapour=True).temperature)
     return 1 - ca.mmin(ca.vcat(ends)) / ca.mmax(ca.vcat(ends))
 
 
@@ -118,9 +118,7 @@ def _exchangers(plant: "Plant") -> Quantities:
 def _pump(plant: "Plant") -> Quantities:
     cycle, pump = plant.description, plant.pump
     if cycle.pump.displacement is not None:
-        delivered = cycle.pump.displacement * first(
-            cycle, "pump.volumetric_efficiency", otherwise=1
-        )
+        delivered = cycle.pump.displacement * cycle.first("pump.volumetric_efficiency", otherwise=1)
         yield "pump.speed", pump.speed(delivered), "rad/s", "Of the feed pump"
     yield "pump.npsh_available", pump.suction_head, "m", "Suction head above boiling"
 

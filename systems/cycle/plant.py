@@ -26,11 +26,10 @@ from vanecycle.components.loop.streams import Stream
 from vanecycle.components.state import State
 from vanecycle.systems.cycle import limits, outputs
 from vanecycle.systems.cycle.casing import in_ambient
-from vanecycle.systems.cycle.checks import ATMOSPHERE, ambient_fluid, stream_fluid
 from vanecycle.systems.cycle.driveline import Driveline
+from vanecycle.systems.cycle.fluids import ATMOSPHERE, ambient_fluid, stream_fluid
 from vanecycle.systems.cycle.guess import (
     boiler_outlet,
-    first,
     given_pressure,
     guess,
     recovery,
@@ -93,7 +92,7 @@ class Plant(Component):
         liquid = self.states["pump_inlet"] = State(fluid, single_phase=True)
         expect(liquid, Estimate(density, self.condensate_temperature))
         self.receiver = Receiver(liquid)
-        height = first(cycle, "pump.inlet_height", otherwise=ca.SX(0))
+        height = cycle.first("pump.inlet_height", otherwise=ca.SX(0))
         self.pump = Pump(
             self.receiver.outlet, cycle.pump.efficiency, cycle.pump.npsh_required, height
         )
@@ -179,11 +178,11 @@ class Plant(Component):
             if cycle.ambient.fluid is not None:
                 self.atmosphere = FreeConvection(
                     ambient_fluid(cycle.ambient.fluid),
-                    first(cycle, "ambient.pressure", otherwise=ca.SX(ATMOSPHERE)),
+                    cycle.first("ambient.pressure", otherwise=ca.SX(ATMOSPHERE)),
                     cycle.ambient.temperature,
                     self.fluid.saturation_temperature(self.low),
                     cycle.condenser.tube_diameter,
-                    first(cycle, "ambient.gravity", otherwise=GRAVITY),
+                    cycle.first("ambient.gravity", otherwise=GRAVITY),
                 )
         else:
             return
@@ -208,7 +207,7 @@ class Plant(Component):
         cycle, nothing = self.description, ca.SX(0)
         elsewhere = 0
         if cycle.has("boiler.heat_capacity", "boiler.volume"):
-            capacity = first(cycle, "boiler.heat_capacity", otherwise=nothing)
+            capacity = cycle.first("boiler.heat_capacity", otherwise=nothing)
             self.holdup = Holdup(
                 self.passes["boiler"], self.exchangers.get("boiler"), cycle.boiler.volume, capacity
             )
@@ -216,9 +215,9 @@ class Plant(Component):
         if cycle.has("condenser.heat_capacity", "receiver"):
             self.receiver.hold(
                 self.passes["condenser"],
-                first(cycle, "condenser.heat_capacity", otherwise=nothing),
+                cycle.first("condenser.heat_capacity", otherwise=nothing),
                 cycle.get("receiver.volume"),
-                first(cycle, "receiver.charge", otherwise=nothing) - elsewhere,
+                cycle.first("receiver.charge", otherwise=nothing) - elsewhere,
             )
 
     def _drop(self, table: str, key: str = "pressure_drop") -> DropLaw | None:
@@ -235,8 +234,8 @@ class Plant(Component):
         cycle = self.description
         if not cycle.has(name):
             return port
-        conductance = first(cycle, f"{name}.conductance", otherwise=ca.SX(0))
-        ambient = first(cycle, "ambient.temperature", otherwise=ca.SX(0))
+        conductance = cycle.first(f"{name}.conductance", otherwise=ca.SX(0))
+        ambient = cycle.first("ambient.temperature", otherwise=ca.SX(0))
         pipe = Pipe(port, self._drop(name) or friction(0), conductance, ambient)
         setattr(self, name, pipe)
         self.states[f"{name}_outlet"] = pipe.leaving
@@ -247,7 +246,7 @@ class Plant(Component):
         if cycle.has(f"{name}.coefficient"):
             zones = ("",) * 5 if name == "recuperator" else ("liquid_", "", "vapour_")
             coefficients = [
-                first(cycle, f"{name}.{zone}coefficient", f"{name}.coefficient") for zone in zones
+                cycle.first(f"{name}.{zone}coefficient", f"{name}.coefficient") for zone in zones
             ]
         if name == "condenser" and cycle.has("ambient.fluid"):  # its film is in series
             film = self.atmosphere.coefficient

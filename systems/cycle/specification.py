@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import casadi as ca
 
 from vanecycle.components.language import Equations, Expr
-from vanecycle.components.loop.passes import boiling_point
+from vanecycle.components.loop.saturation import wet_state
 from vanecycle.systems.cycle import freedom
 from vanecycle.systems.cycle.conditions import Conditions
 from vanecycle.systems.cycle.guess import stream_outlet
@@ -68,10 +68,9 @@ class Specification(Conditions):
         if key == freedom.LOAD:
             return plant.shaft.surplus.drive.torque
         wanted = plant.description.get(key)
-        if key == "boiler.outlet_quality":  # by the lever rule, which has no corner at 1
-            vapour, dew = boiling_point(plant.fluid, plant.high, vapour=True)
-            volume = wanted / vapour + (1 - wanted) / plant.fluid.saturation(dew).liquid_density
-            return plant.states["boiler_outlet"].log_density + ca.log(volume)
+        if key == "boiler.outlet_quality":
+            density = wet_state(plant.fluid, plant.high, wanted).density
+            return plant.states["boiler_outlet"].log_density - ca.log(density)
         if key == "boiler.pinch" and plant.description.has_fixed_hot_end:
             return plant.exchangers["boiler"].pinch_before_last_zone - wanted
         if key.endswith(("conductance", "area")):
