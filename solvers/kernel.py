@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import casadi as ca
 import numpy as np
 
-from vanecycle.solvers.compiler import Compilation
+from vanecycle.solvers.native.compilation import Compilation
 from vanecycle.solvers.structure import column
 
 _MAPS_KEPT = 64
@@ -61,22 +61,22 @@ class NodeKernel:
             column(output), ca.vcat(shared), {"extract_trivial": True}
         )
         self._constants = Kernel(shared, column(constants))
-        function = ca.Function("node", [*varying, column(symbols)], [column(body)])
-        self.compilation = Compilation(function)
-        self._maps: dict[tuple[int, bool], _Call] = {}
+        self.function = ca.Function("node", [*varying, column(symbols)], [column(body)])
+        self.compilation, self.used = Compilation(self.function), False
+        self._maps: dict[int, _Call] = {}
 
     def __call__(self, varying: Sequence[np.ndarray], shared: Sequence[np.ndarray]) -> np.ndarray:
         """Each varying input, and the result, has one row for each node."""
-        count = len(varying[0])
-        function = self.compilation.best(count)
-        key = count, function is self.compilation.interpreted
-        call = self._maps.get(key)
-        if call is None:
+        self.used = True
+        count, arguments = len(varying[0]), (*varying, self._constants(*shared))
+        if library := self.compilation.library():
+            return library(arguments, count)
+        if count not in self._maps:
             if len(self._maps) >= _MAPS_KEPT:
                 self._maps.clear()
             repeated = [False] * len(varying) + [True]
-            call = self._maps[key] = _Call(function.map(count, repeated, [False]))
-        return call((*varying, self._constants(*shared)), np.empty((count, self.size)))
+            self._maps[count] = _Call(self.function.map(count, repeated, [False]))
+        return self._maps[count](arguments, np.empty((count, self.size)))
 
 
 class _Call:

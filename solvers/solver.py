@@ -75,9 +75,9 @@ class Solver:
             return self._solution(found, given, strict)
 
     def compile(self) -> bool:
-        """Compile the kernels that have been used, now and not by and by; tell if that worked."""
+        """Wait until the kernels that have been used are compiled; tell if that worked."""
         kernels = self.periodic.model.kernels if self.periodic else []
-        compiled = [kernel.compilation.wait() for kernel in kernels if kernel.compilation.calls]
+        compiled = [kernel.compilation.wait() for kernel in kernels if kernel.used]
         return all(compiled)
 
     def _from(

@@ -10,7 +10,6 @@ from vanecycle.solvers.errors import VanecycleError
 from vanecycle.studies.benchmark.rows import Row
 from vanecycle.studies.benchmark.timing import Bench
 
-# Those that may leave the compiler at work come last, where it takes no core that is being timed.
 GROUPS = {
     "vane": "vane:against_baseline",
     "process": "processes:start_up",

@@ -11,10 +11,9 @@ from vanecycle.studies.benchmark import baseline
 from vanecycle.studies.benchmark.rows import Row, Target
 from vanecycle.studies.benchmark.timing import (
     Bench,
-    equal_footing,
+    compiled,
     interleaved,
     medians,
-    no_compiler,
     timed,
 )
 from vanecycle.studies.optimize.statement import Statement
@@ -33,13 +32,12 @@ def gradients(bench: Bench) -> Iterator[Row]:
 
 def _gradient(name: str, problem: Problem, repeats: int) -> Row:
     paths = list(problem.parameters)[:_PARAMETERS]
-    with no_compiler():
-        problem.solve().jacobian([_GOAL], paths)
+    problem.solve().jacobian([_GOAL], paths)
     solves, slopes, outcomes = [], [], []
-    with equal_footing([problem]) as note:
-        for _ in range(repeats):  # on a new solution each time, as one keeps its factors
-            solves.append(timed(lambda: outcomes.append(problem.solve())))
-            slopes.append(timed(partial(outcomes.pop().jacobian, [_GOAL], paths)))
+    note = compiled([problem])
+    for _ in range(repeats):  # on a new solution each time, as one keeps its factors
+        solves.append(timed(lambda: outcomes.append(problem.solve())))
+        slopes.append(timed(partial(outcomes.pop().jacobian, [_GOAL], paths)))
     return Row(
         f"the gradient of {name} by {len(paths)} parameters: time over a cold solve's",
         Target(high=0.25),
@@ -52,12 +50,11 @@ def _gradient(name: str, problem: Problem, repeats: int) -> Row:
 def _optimisation(bench: Bench) -> Row:
     """The baseline takes a minute, so it runs once, between two sets of ours."""
     case, found = bench.load("optimize-ports", {}), []
-    with no_compiler():
-        optimum = case.optimize()
-    with equal_footing([case.problem]) as note:
-        before = interleaved({"ours": case.optimize}, bench.repeats - bench.repeats // 2)["ours"]
-        theirs = timed(lambda: found.append(by_differences(case.problem, optimum.statement)))
-        ours = [*before, *(timed(case.optimize) for _ in range(bench.repeats // 2))]
+    optimum = case.optimize()
+    note = compiled([case.problem])
+    before = interleaved({"ours": case.optimize}, bench.repeats - bench.repeats // 2)["ours"]
+    theirs = timed(lambda: found.append(by_differences(case.problem, optimum.statement)))
+    ours = [*before, *(timed(case.optimize) for _ in range(bench.repeats // 2))]
     efficiency, solves = found[0]
     return Row(
         "optimize-ports: speed over SLSQP's with finite differences on the tight baseline",

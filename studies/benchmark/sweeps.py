@@ -8,7 +8,7 @@ from pathlib import Path
 from vanecycle.solvers.errors import SolveError
 from vanecycle.studies.benchmark import child
 from vanecycle.studies.benchmark.rows import Row, Target
-from vanecycle.studies.benchmark.timing import Bench, equal_footing, interleaved, medians
+from vanecycle.studies.benchmark.timing import Bench, interleaved, medians
 from vanecycle.studies.sweep.plan import Plan
 from vanecycle.studies.sweep.processes import core_count
 from vanecycle.studies.sweep.study import sweep
@@ -23,9 +23,9 @@ def sweeps(bench: Bench) -> Iterator[Row]:
     problem = bench.problem(_CASE)
     few, many, shared = f"{_FEW:,} points", f"{_MANY:,} points", "on 2 cores"
     sizes = {few: (_FEW, 1), many: (_MANY, 1), shared: (_MANY, 2)}
-    with equal_footing([problem]):
-        jobs = {name: partial(_sweep, problem, *size) for name, size in sizes.items()}
-        times = interleaved(jobs, bench.long_repeats)
+    problem.solve()  # builds the model
+    jobs = {name: partial(_sweep, problem, *size) for name, size in sizes.items()}
+    times = interleaved(jobs, bench.long_repeats)
     work, seconds = f"a sweep of {_CASE}, {many}", medians(times)
     growth = list((times[many] / _MANY) / (times[few] / _FEW))
     yield Row(

@@ -8,12 +8,9 @@ from vanecycle.studies.benchmark import baseline, child
 from vanecycle.studies.benchmark.rows import Row, Target
 from vanecycle.studies.benchmark.timing import (
     Bench,
-    compile_if_quick,
-    equal_footing,
+    compiled,
     interleaved,
-    kernels_at_hand,
     medians,
-    no_compiler,
 )
 from vanecycle.systems.problem import Problem
 
@@ -33,8 +30,7 @@ def real(bench: Bench) -> Iterator[Row]:
     vanes = {"machine.vanes": 8}
     problem = bench.problem(_VANE, _EVERY_EFFECT | vanes)
     marching = partial(baseline.solve, baseline.case_of(bench.problem(_VANE, vanes)))
-    compile_if_quick([problem])
-    note = kernels_at_hand(problem)
+    note = compiled([problem])
     times = interleaved({"ours": problem.solve, "baseline": marching}, bench.repeats)
     yield Row(
         "8 vanes with every effect, cold: time over the baseline's on the ideal model",
@@ -65,15 +61,13 @@ def machines(bench: Bench) -> Iterator[Row]:
         problem = bench.problem(name, changes)
         rivals = {name: problem, "vane": vane_machine_like(bench, problem)}
         work = f"{name} against a vane machine, each with {chambers(problem)} chambers: time"
-        with no_compiler():  # ten machines with every effect would take minutes to compile
-            row = _race(work, Target(high=3), rivals, max(1, bench.repeats // 2))
-        yield row
+        yield _race(work, Target(high=3), rivals, bench.repeats)
 
 
 def _race(work: str, target: Target, rivals: Mapping[str, Problem], repeats: int) -> Row:
     """The first's cold solve over the second's."""
-    with equal_footing(list(rivals.values())) as note:
-        times = interleaved({name: problem.solve for name, problem in rivals.items()}, repeats)
+    note = compiled(rivals.values())
+    times = interleaved({name: problem.solve for name, problem in rivals.items()}, repeats)
     first, second = times.values()
     return Row(work, target, list(first / second), medians(times), note=note)
 
@@ -88,9 +82,9 @@ def cycle(bench: Bench) -> Iterator[Row]:
 def _mission(bench: Bench) -> Iterator[Row]:
     key, duration = "transient.duration", f"{_HOURS} h"
     case, work = bench.load(_MISSION, {key: duration}), f"a {_HOURS}-hour mission"
-    with equal_footing([case.problem]) as note:
-        jobs = {"mission": case.transient, "steady": case.problem.solve}
-        times = interleaved(jobs, bench.long_repeats)
+    note = compiled([case.problem])
+    jobs = {"mission": case.transient, "steady": case.problem.solve}
+    times = interleaved(jobs, bench.long_repeats)
     ratios = list(times["mission"] / times["steady"])
     yield Row(f"{work}, in steady solves", Target(high=100), ratios, medians(times), note=note)
     peak = child.vanecycle("transient", _MISSION, "--set", f"{key}={duration}").megabytes

@@ -1,7 +1,7 @@
 """What a group of the benchmark works with: the examples, a stopwatch and the kernels' state."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from time import perf_counter
@@ -9,10 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from vanecycle.solvers.compiler import Compilation
 from vanecycle.systems.problem import Problem
-
-_QUICK_TO_COMPILE = 160_000  # instructions, which take the compiler about 30 s
 
 K = TypeVar("K", bound=Hashable)
 
@@ -78,33 +75,7 @@ def no_compiler() -> Iterator[None]:
             os.environ["VANECYCLE_CC"] = before
 
 
-def compile_if_quick(problems: Sequence[Problem]) -> bool:
-    """Build the models and, unless it would take long, compile them; tell whether they are."""
-    with no_compiler():
-        for problem in problems:
-            problem.solve()
-    size = sum(kernel.interpreted.n_instructions() for kernel in _interpreted(problems))
-    return size <= _QUICK_TO_COMPILE and all(p.model.solver.compile() for p in problems)
-
-
-@contextmanager
-def equal_footing(problems: Sequence[Problem]) -> Iterator[str]:
-    """All are compiled or none is, as a race between them needs. Gives a note that says which."""
-    if compile_if_quick(problems):
-        yield "compiled"
-    else:
-        with no_compiler():
-            yield "both sides interpreted, with no wait for a compiler"
-
-
-def kernels_at_hand(problem: Problem) -> str:
-    """A note on how far the compiler has come."""
-    left = len(_interpreted([problem]))
-    return f"kernels still interpreted, with no wait for a compiler: {left}" if left else "compiled"
-
-
-def _interpreted(problems: Sequence[Problem]) -> set[Compilation]:
-    """The kernels that have been used, and have no compiled form yet."""
-    solvers = filter(None, (problem.model.solver.periodic for problem in problems))
-    kernels = (kernel.compilation for solver in solvers for kernel in solver.model.kernels)
-    return {kernel for kernel in kernels if kernel.calls and kernel.best(0) is kernel.interpreted}
+def compiled(problems: Iterable[Problem]) -> str:
+    """Build the models and wait for the compiler. Gives a note of how their kernels now run."""
+    worked = [problem.solve().solution.solver.compile() for problem in problems]
+    return "compiled" if all(worked) else "interpreted, as no compiler worked"

@@ -13,7 +13,7 @@ from vanecycle.studies.benchmark import baseline
 from vanecycle.studies.benchmark.rows import Row, Target
 from vanecycle.studies.benchmark.timing import (
     Bench,
-    equal_footing,
+    compiled,
     geometric_mean,
     interleaved,
     medians,
@@ -54,10 +54,7 @@ def against_baseline(bench: Bench) -> Iterator[Row]:
     problems = {name: bench.problem(name) for name in baseline.CASES}
     with no_compiler():
         yield _cold("cold, with no compiler", Target(low=5), problems, bench.repeats, "interpreted")
-        for problem in problems.values():
-            _warm_solve(problem.solve(), "shaft.speed", nudges(problem)["shaft.speed"])
-    compiled = [problem.model.solver.compile() for problem in problems.values()]
-    note = "compiled" if all(compiled) else "interpreted, as no compiler worked"
+    note = compiled(problems.values())
     yield _cold("cold, model built", Target(low=15), problems, bench.repeats, note)
     yield _warm(problems, bench.repeats, note)
 
@@ -109,13 +106,13 @@ def _warm(problems: Mapping[str, Problem], repeats: int, note: str) -> Row:
 
 def scaling(bench: Bench) -> Iterator[Row]:
     few, many = (bench.problem(_SCALED, {"machine.vanes": count}) for count in (4, 16))
-    with equal_footing([few, many]) as note:
-        times = interleaved({"16 vanes": many.solve, "4 vanes": few.solve}, bench.repeats)
-        worst = max(_error(few.solve()), _error(many.solve()))
+    note = compiled([few, many])
+    times = interleaved({"16 vanes": many.solve, "4 vanes": few.solve}, bench.repeats)
+    worst = max(_error(few.solve()), _error(many.solve()))
     ratios, work = times["16 vanes"] / times["4 vanes"], "16 vanes against 4: time"
     yield Row(work, Target(high=6), list(ratios), medians(times), error=worst, note=note)
-    with equal_footing([few]) as note:
-        yield from _finer_mesh(few.solve(), bench.repeats, note)
+    note = compiled([few])
+    yield from _finer_mesh(few.solve(), bench.repeats, note)
 
 
 def _finer_mesh(outcome: Outcome, repeats: int, note: str) -> Iterator[Row]:

@@ -1,7 +1,11 @@
 """Compiled kernels only save time: the numbers never depend on the compiler or the cache."""
 
 import os
+import select
 import shutil
+import subprocess
+import sys
+from collections import Counter
 
 import casadi as ca
 import numpy as np
@@ -10,6 +14,9 @@ import pytest
 import vanecycle
 from vanecycle.solvers import cache
 from vanecycle.solvers.kernel import NodeKernel
+from vanecycle.solvers.native import c_source
+from vanecycle.solvers.native.program import program
+from vanecycle.studies.benchmark.timing import no_compiler
 
 needs_compiler = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 POINTS = np.linspace(0.1, 2, 7)
@@ -33,30 +40,113 @@ def evaluated(node_kernel):
 
 
 def is_compiled(node_kernel):
-    return node_kernel.compilation.best(0) is not node_kernel.compilation.interpreted
+    return node_kernel.compilation.library() is not None
 
 
 @needs_compiler
-def test_a_kernel_is_compiled_once_whatever_its_symbols_are_called(folder):
+def test_a_kernel_is_compiled_once_and_its_first_answer_does_not_wait(folder):
     first = kernel()
-    assert not is_compiled(first) and first.compilation.wait()
-    second = kernel('*/ system("x"); /*')
+    assert evaluated(first) == pytest.approx(EXPECTED, rel=1e-15) and not is_compiled(first)
+    assert first.compilation.wait()
+    second = kernel("renamed")
     assert is_compiled(second) and evaluated(second) == pytest.approx(EXPECTED, rel=1e-15)
-    assert len(list(folder.iterdir())) == 1
+    assert len(list(folder.glob("*.so"))) == 1
+
+
+def test_no_name_of_a_users_reaches_the_c_source():
+    hostile = kernel('*/ system("x"); /*').function
+    assert c_source.files(program(hostile)) == c_source.files(program(kernel().function))
+
+
+@needs_compiler
+def test_every_operation_gives_the_bits_of_the_virtual_machine(monkeypatch):
+    x, y = ca.SX.sym("x"), ca.SX.sym("y")
+    unary = (
+        "exp expm1 log log1p sqrt fabs sign floor ceil erf logic_not "
+        "sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
+    )
+    binary = (
+        "plus minus times rdivide power fmin fmax fmod remainder copysign hypot atan2 "
+        "lt le eq ne logic_and logic_or"
+    )
+    results = [getattr(ca, name)(x) for name in unary.split()]
+    results += [getattr(ca, name)(x, y) for name in binary.split()]
+    results += [
+        ca.if_else(x, y, 3.0),
+        -x,
+        x * x,
+        2 * x,
+        1 / x,
+        x**0.3,
+        x,
+        0.0,
+        -7.5,
+        np.inf,
+        ca.fmax(x, -np.inf),
+    ]
+    every = NodeKernel([x, y], [ca.SX.sym("unused")], ca.vcat(results))
+    numbers = [0.0, 1e-310, 0.3, -0.8, 1.0, 2.5, -40.0, np.inf, np.nan]
+    arguments = [axis.ravel() for axis in np.meshgrid(numbers, numbers)], [np.zeros(1)]
+    assert every.compilation.wait()
+    compiled = every(*arguments)
+    monkeypatch.setenv("VANECYCLE_CC", "none")
+    np.testing.assert_array_equal(compiled, every(*arguments))
+
+
+@needs_compiler
+def test_an_operation_that_has_no_c_leaves_only_its_own_kernel_interpreted():
+    x = ca.SX.sym("x")
+    odd, plain = NodeKernel([x], [ca.SX.sym("p")], ca.erfinv(ca.erf(x))), kernel()
+    assert not is_compiled(odd) and plain.compilation.wait() and not odd.compilation.wait()
+    assert evaluated(odd) == pytest.approx(POINTS)
+
+
+def routines(name, changes):
+    """Of the kernel of the Jacobian: how often each is called."""
+    model = vanecycle.load(name).set(changes).problem.model.solver.periodic.model
+    return Counter(call.routine for call in program(model.linearised.function).calls)
+
+
+def test_a_fluid_and_a_repeated_component_are_each_written_once():
+    few, many = (routines("vane-r245fa", {"machine.vanes": count}) for count in (4, 12))
+    work = sum(len(routine) * calls for routine, calls in many.items())
+    assert sum(map(len, many.keys() - few.keys())) < 0.05 * work
+    fluid = max(few, key=len)
+    assert (few[fluid], many[fluid], routines("piston-r245fa", {})[fluid]) == (4, 12, 1)
+
+
+@needs_compiler
+def test_a_process_that_ends_leaves_no_compiler_running(folder, tmp_path):
+    mark, compiler = tmp_path / "started", tmp_path / "slow-cc"
+    compiler.write_text(f"#!/bin/sh\nexec >{mark}\necho\nexec sleep 100\n")
+    compiler.chmod(0o700)
+    os.mkfifo(mark)  # its reader sees the end only when the compiler has gone
+    script = "import sys, vanecycle; vanecycle.load('piston-nitrogen').solve(); sys.stdin.read()"
+    environment = os.environ | {"VANECYCLE_CC": str(compiler)}
+    pipe = os.open(mark, os.O_RDONLY | os.O_NONBLOCK)
+
+    def heard():
+        return select.select([pipe], [], [], 60)[0] and os.read(pipe, 1)
+
+    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, env=environment):
+        assert heard() == b"\n"
+    assert heard() == b""
+    os.close(pipe)
 
 
 @needs_compiler
 def test_a_compiled_machine_gives_the_interpreted_answer():
     problem = vanecycle.load("thesis").problem
-    interpreted = problem.solve().outputs
+    with no_compiler():
+        interpreted = problem.solve().outputs
     assert problem.model.solver.compile()
-    assert problem.solve().outputs == pytest.approx(interpreted, rel=1e-10, abs=1e-12)
+    assert problem.solve().outputs == interpreted
 
 
 @needs_compiler
 def test_a_truncated_library_is_passed_over_and_made_again(folder):
     kernel().compilation.wait()
-    (library,) = folder.iterdir()
+    (library,) = folder.glob("*.so")
     content = library.read_bytes()
     library.unlink()  # the loaded library keeps its own copy
     library.write_bytes(content[: len(content) // 2])

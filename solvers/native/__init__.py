@@ -1,0 +1,1 @@
+"""Kernels as machine code: found in the cache, or built in the background."""

@@ -1,0 +1,90 @@
+"""A function's machine code, found in the cache by its content or else asked for.
+
+Nothing ever waits for the compiler or fails for want of one: until a library is there, CasADi's
+virtual machine gives the same numbers.
+"""
+
+import ctypes
+import hashlib
+import threading
+from collections.abc import Sequence
+
+import casadi as ca
+import numpy as np
+
+from vanecycle.solvers import cache
+from vanecycle.solvers.native import background, toolchain
+
+_INTERFACE = 1  # the version of `evaluate`, which a library from another release may not have
+
+
+class Library:
+    """Calls `evaluate` of `c_source.RUNTIME`."""
+
+    def __init__(self, path: str, function: ca.Function) -> None:
+        self._evaluate = ctypes.CDLL(path).evaluate
+        self._evaluate.argtypes = ctypes.c_ssize_t, ctypes.c_void_p, ctypes.c_void_p
+        *self._widths, self._shared = (function.nnz_in(i) for i in range(function.n_in()))
+        self._pointers = ctypes.c_void_p * function.n_in()
+        self._height = function.nnz_out(0)
+
+    def __call__(self, arguments: Sequence[np.ndarray], count: int) -> np.ndarray:
+        """All arguments but the last, and the result, have one row for each of `count` nodes."""
+        arrays = [np.ascontiguousarray(argument, float) for argument in arguments]
+        if [array.size for array in arrays] != [*(count * w for w in self._widths), self._shared]:
+            raise ValueError("The arguments do not fit the kernel.")
+        result = np.empty((count, self._height))
+        pointers = self._pointers(*(array.ctypes.data for array in arrays))
+        if self._evaluate(count, pointers, result.ctypes.data):
+            raise MemoryError
+        return result
+
+
+class Compilation:
+    """One function, and its library once there is one."""
+
+    def __init__(self, function: ca.Function) -> None:
+        self._function, self._name = function, ""
+        self._library: Library | None = None
+        self._building: threading.Event | None = None
+
+    def library(self) -> Library | None:
+        """The first call looks in the cache and, failing that, has the library built."""
+        if toolchain.disabled():
+            return None
+        if not self._name:
+            self._request()
+        elif self._building and self._building.is_set():
+            self._building, self._library = None, self._load()
+        return self._library
+
+    def wait(self) -> bool:
+        """Until the compiler has finished, as a benchmark must; tell whether it worked."""
+        self.library()
+        if self._building:
+            self._building.wait()
+        return self.library() is not None
+
+    def _request(self) -> None:
+        content = _anonymous(self._function).serialize()
+        key = f"{_INTERFACE} {ca.__version__} {toolchain.target()} {content}"
+        self._name = f"kernel-{hashlib.sha256(key.encode()).hexdigest()[:32]}.so"
+        self._library = self._load()
+        if self._library is None and (compiler := toolchain.compiler()) and cache.folder():
+            self._building = threading.Event()
+            background.submit(background.Job(compiler, self._name, content, self._building))
+
+    def _load(self) -> Library | None:
+        folder = cache.folder()
+        if folder is None or cache.read(self._name) is None:
+            return None
+        try:
+            return Library(str(folder.absolute() / self._name), self._function)
+        except OSError:
+            return None
+
+
+def _anonymous(function: ca.Function) -> ca.Function:
+    """The same, whatever its symbols were called."""
+    inputs = [ca.SX.sym(f"input{i}", function.sparsity_in(i)) for i in range(function.n_in())]
+    return ca.Function(function.name(), inputs, function.call(inputs))

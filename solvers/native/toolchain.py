@@ -1,0 +1,33 @@
+"""The user's C compiler, and how it is run."""
+
+import contextlib
+import os
+import platform
+import shutil
+from functools import cache
+from pathlib import Path
+
+
+def disabled() -> bool:
+    return os.environ.get("VANECYCLE_CC") == "none"
+
+
+def compiler() -> str | None:
+    chosen = os.environ.get("VANECYCLE_CC")
+    found = map(shutil.which, [chosen] if chosen else ["cc", "gcc", "clang"])
+    return None if disabled() else next(filter(None, found), None)
+
+
+@cache
+def flags() -> tuple[str, ...]:
+    """No multiplication is fused with an addition, so that results round as when interpreted."""
+    common = "-fPIC", "-fno-math-errno", "-ffp-contract=off"
+    with contextlib.suppress(OSError), Path("/proc/cpuinfo").open() as processors:
+        if "avx2" in processors.read(8192).split():
+            return *common, "-mavx2"
+    return common
+
+
+def target() -> str:
+    """What machine code must have been built for, since computers may share a cache."""
+    return " ".join([platform.system(), platform.machine(), *flags()])
