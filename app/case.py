@@ -14,6 +14,7 @@ from vanecycle.reading.document import Document
 from vanecycle.reading.sections import S
 from vanecycle.result import Result
 from vanecycle.solvers.errors import InputError, SolveError, require_known
+from vanecycle.solvers.solution import listed
 from vanecycle.solvers.solver import TOLERANCES
 from vanecycle.systems import catalogue, description
 from vanecycle.systems.description import Leaf, Number, Section, Unit
@@ -74,9 +75,9 @@ class Case:
             if controls.fixed or self.solver.free:
                 self.problem = self._holding(controls.fixed)
             if document.written("tolerances"):
-                from vanecycle.workflows.sensitivities import tolerances
+                from vanecycle.workflows.values import read_tolerances
 
-                tolerances(self)
+                read_tolerances(self)
 
     def _holding(self, fixed: dict[str, Any]) -> Problem:
         free = self.solver.free
@@ -192,8 +193,7 @@ class Case:
         """These outputs as a function of those parameters, for SciPy, CasADi or OpenMDAO."""
         from vanecycle.studies.export.model import ExportedModel
 
-        outputs, inputs = ([names] if isinstance(names, str) else [*names] for names in (of, wrt))
-        return ExportedModel(self.problem, outputs, inputs)
+        return ExportedModel(self.problem, listed(of), listed(wrt))
 
     def save(self, path: files.PathLike) -> Path:
         """Write it as a case file, with the comments and the units of the one it came from."""

@@ -1,13 +1,13 @@
 """Tables for the terminal: plain, aligned text that reads the same when piped."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 from vanecycle import units
+from vanecycle.systems.description import Table, Unit
 
 if TYPE_CHECKING:
-    from vanecycle.case import Case
     from vanecycle.result import Result
 
 
@@ -43,18 +43,28 @@ def table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> str:
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
-    return (
-        number(value) if isinstance(value, float) else "" if value is None else one_line(str(value))
-    )
-
-
-def quantities(
-    case: "Case", values: Mapping[str, float], system: units.UnitSystem = "si"
-) -> list[tuple[str, float, str]]:
-    """Rows of name, value and unit, from SI values by parameter or output."""
-    return [(name, *units.shown(value, case.unit(name), system)) for name, value in values.items()]
+    if isinstance(value, float):
+        return number(value)
+    return "" if value is None else one_line(str(value))
 
 
 def result_text(result: "Result", system: units.UnitSystem = "si") -> str:
-    rows = quantities(result.case, result.outputs, system)
+    rows = [
+        (name, *units.shown(value, result.case.unit(name), system))
+        for name, value in result.outputs.items()
+    ]
     return f"{one_line(result.case.title)}\n\n{table(rows, ('output', 'value', 'unit'))}"
+
+
+def written(value: Any, unit: Unit | None, system: units.UnitSystem = "si") -> str:
+    """A value in SI, as a case file could give it."""
+    if isinstance(value, float):
+        size, symbol = units.shown(value, unit or Unit(""), system)
+        return f"{size:.6g} {symbol}".strip()
+    if isinstance(value, tuple):
+        return f"[{', '.join(written(item, unit, system) for item in value)}]"
+    if isinstance(value, dict):
+        return ", ".join(value)
+    if isinstance(value, Table):
+        return f"{value.source}, {len(value.rows)} rows"
+    return str(value).lower() if isinstance(value, bool) else str(value)

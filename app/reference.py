@@ -13,6 +13,7 @@ from pydantic.fields import FieldInfo
 
 from vanecycle import units
 from vanecycle.case import Controls
+from vanecycle.display import written
 from vanecycle.reading.document import STUDIES, Heading
 from vanecycle.reading.sections import BOUNDS, Option, options
 from vanecycle.systems import catalogue
@@ -31,19 +32,6 @@ _QUANTITY = r"^\s*[-+−]?[.,]?[0-9].*[^0-9.,\s]"
 
 def _studies() -> dict[str, type[Section] | None]:
     return {name: pkgutil.resolve_name(kind) if kind else None for name, kind in STUDIES.items()}
-
-
-def written(value: Any, unit: Unit | None, system: units.UnitSystem = "si") -> str:
-    """A value in SI, as a case file could give it."""
-    if isinstance(value, float):
-        return "{:.6g} {}".format(*units.shown(value, unit or Unit(""), system)).strip()
-    if isinstance(value, tuple):
-        return f"[{', '.join(written(item, unit, system) for item in value)}]"
-    if isinstance(value, dict):
-        return ", ".join(value)
-    if isinstance(value, Table):
-        return f"{value.source}, {len(value.rows)} rows"
-    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def _limits(option: Option) -> dict[str, float]:

@@ -10,6 +10,7 @@ import numpy as np
 from vanecycle import files
 from vanecycle.formats import FORMAT
 from vanecycle.solvers.errors import InputError, SolveError
+from vanecycle.solvers.solution import listed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,8 +46,9 @@ class Result:
     ) -> dict[str, dict[str, float]]:
         """Exact derivatives as {output: {path: value}}; by default, of all and by all."""
         problem = self.outcome.problem
-        rows = _names(of, self.outputs)
-        columns = _names(wrt, [path for path in problem.parameters if path not in problem.free])
+        given = [path for path in problem.parameters if path not in problem.free]
+        rows = listed(self.outputs if of is None else of)
+        columns = list(dict.fromkeys(listed(given if wrt is None else wrt)))
         for path in columns:
             if path in self.case.inputs and path not in problem.parameters:
                 raise InputError(f"{path} has no derivative, as it is not a continuous value.")
@@ -92,8 +94,3 @@ def finite(values: Mapping[str, float], what: str = "") -> dict[str, float]:
                 "zero or at a limit slightly off it."
             )
     return {name: float(value) for name, value in values.items()}
-
-
-def _names(given: Iterable[str] | None, default: Iterable[str]) -> list[str]:
-    names = default if given is None else [given] if isinstance(given, str) else given
-    return list(dict.fromkeys(names))

@@ -1,7 +1,7 @@
 """A solved model: its values, its traces and its exact derivatives."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -21,9 +21,9 @@ if TYPE_CHECKING:
 Mode = Literal["auto", "forward", "adjoint"]
 
 
-def listed(names: Sequence[str]) -> Sequence[str]:
+def listed(names: Iterable[str]) -> list[str]:
     """One name stands for a list of it, and not of its letters."""
-    return [names] if isinstance(names, str) else names
+    return [names] if isinstance(names, str) else list(names)
 
 
 class Solution:

@@ -6,10 +6,11 @@ It imports what is slow inside `run`, so that `--help` is instant.
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from vanecycle import files
 from vanecycle.solvers.errors import InputError
 
 if TYPE_CHECKING:
@@ -85,19 +86,33 @@ def _setting(text: str) -> dict[str, Any]:
     return {path: value}
 
 
-def report_folder(args: Namespace) -> Path | None:
-    """The folder of --out, made now so that a bad one costs no solve. --open alone gets one too."""
+def report_folder(
+    args: Namespace, names: Iterable[str] = (), inputs: Collection[Path] = ()
+) -> Path | None:
+    """The folder of --out. --open alone gets one too.
+
+    It is made now, and refused now if a file of these `names` would replace one of the `inputs`,
+    so that a bad one costs no solve.
+    """
+    if args.out is None:
+        return temporary_folder() if args.open else None
+    folder = files.make_folder(args.out)
+    for name in names:
+        files.refuse_overwrite(folder / name, inputs)
+    return folder
+
+
+def temporary_folder() -> Path:
     import tempfile
 
-    from vanecycle.files import make_folder
-
-    if args.out is not None:
-        return make_folder(args.out)
-    return Path(tempfile.mkdtemp(prefix="vanecycle-")) if args.open else None
+    return Path(tempfile.mkdtemp(prefix="vanecycle-"))
 
 
-def announce(args: Namespace, page: Path) -> None:
-    """Say where the report is, and open it if that was asked."""
+def write_report(args: Namespace, found: Any, folder: Path, case: "Case | None" = None) -> None:
+    """Write the page, say where it is, and open it if that was asked."""
+    from vanecycle import report
+
+    page = report.write(found, folder, case, args.units)
     note(f"Report: {page}")
     if args.open:
         import webbrowser

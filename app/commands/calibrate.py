@@ -12,7 +12,8 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from vanecycle import commands
-from vanecycle.commands.studies import conclude, destination, progress
+from vanecycle.commands.designs import conclude, destination
+from vanecycle.commands.progress import progress
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,18 +26,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from vanecycle.workflows import calibrate
+    from vanecycle.workflows import calibrate, calibration
 
     case = calibrate.restated(commands.read_case(args), args.data, args.fit, {})
-    folder = destination(args, calibrate.FILES, case.document.files)
+    folder = destination(args, case, calibration.FILE_NAMES)
     with progress("Solves") as show:
-        result = calibrate.calibrate(case, lambda solves: show(solves, ""))
-    if folder is not None:
-        commands.note(f"Case: {calibrate.save(case, result, folder)}")
-    elif args.out:
-        commands.note(f"Case: {case.set(result.parameters).save(args.out)}")
-    if args.json:
-        commands.print_json(calibrate.summary(result))
-    else:
-        print(calibrate.text(case, result, args.units))
-    conclude(args, folder, case, result)
+        fit = calibrate.calibrate(case, lambda solves: show(solves, ""))
+    conclude(args, folder, case, fit, fit.parameters, calibration)

@@ -81,14 +81,13 @@ def _origin(leaf: "Leaf") -> str:
 
 def _print_tables(args: Namespace, leaves: list["Leaf"], outputs: Outputs) -> None:
     from vanecycle import display, units
-    from vanecycle.reference import written
     from vanecycle.systems.description import Unit, unit_of
 
     rows = []
     for leaf in leaves:
         unit = unit_of(leaf.field) or Unit("")
         name = units.shown(0.0, unit, args.units)[1]
-        value = "" if leaf.value in _NOTHING else written(leaf.value, unit, args.units)
+        value = "" if leaf.value in _NOTHING else display.written(leaf.value, unit, args.units)
         value = value.replace(f" {name}", "") if name else value
         rows.append((leaf.path, value, name, _origin(leaf), leaf.field.description))
     print(display.table(rows, ("key", "value", "unit", "from", "meaning")))

@@ -13,7 +13,8 @@ import itertools
 from argparse import ArgumentParser, Namespace
 
 from vanecycle import commands
-from vanecycle.commands.studies import conclude, destination, progress
+from vanecycle.commands.designs import conclude, destination
+from vanecycle.commands.progress import progress
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,21 +25,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from vanecycle.workflows import optimize, optimum_text
+    from vanecycle.workflows import optimize, optimum
 
     case = optimize.restated(commands.read_case(args), {"starts": args.starts})
     with case.document.located():
         statement = optimize.read_statement(case)
-    folder = destination(args, optimize.file_names(statement), case.document.files)
+    folder = destination(args, case, optimum.file_names(statement))
     with progress("Designs tried") as show:
         count = itertools.count(1)
-        optimum = optimize.optimize(case, lambda step: show(next(count), f"{step.objective:.6g}"))
-    if folder is not None:
-        commands.note(f"Case: {optimize.save(case, optimum, folder)}")
-    elif args.out:
-        commands.note(f"Case: {case.set(optimum.design).save(args.out)}")
-    if args.json:
-        commands.print_json(optimize.summary(optimum))
-    else:
-        print(optimum_text.optimum_text(case, optimum, args.units))
-    conclude(args, folder, case, optimum)
+        found = optimize.optimize(case, lambda step: show(next(count), f"{step.objective:.6g}"))
+    conclude(args, folder, case, found, found.design, optimum)

@@ -18,18 +18,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from vanecycle.display import result_text
-
     case = commands.read_case(args)
     folder = commands.report_folder(args)
     result = case.solve()
+    if folder is not None:
+        result.save(folder)
     if args.json:
         commands.print_json(result.summary())
     else:
+        from vanecycle.display import result_text
+
         print(result_text(result, args.units))
     commands.warn(result.warnings)
     if folder is not None:
-        result.save(folder)
-        from vanecycle.report import write
-
-        commands.announce(args, write(result, folder, units=args.units))
+        commands.write_report(args, result, folder)

@@ -9,7 +9,6 @@ examples:
   vanecycle sensitivities my.toml --of shaft_power --tolerance "machine.eccentricity=10 um"
 """
 
-import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -29,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from vanecycle.workflows import sensitivities
+    from vanecycle.workflows import jacobian_files, sensitivities
 
     for setting in args.tolerance:
         if not all(part.strip() for part in setting.partition("=")):
@@ -38,21 +37,17 @@ def run(args: Namespace) -> None:
                 "The solver's own is --set solver.tolerance=1e-6."
             )
         args.set.append(f"tolerances.{setting.strip()}")
-    folders = [path for path in args.out if sensitivities.is_folder(path)]
+    folders = [path for path in args.out if jacobian_files.is_folder(path)]
     result = commands.read_case(args).solve()
     found = sensitivities.sensitivities(result, args.of, args.wrt)
     for path in args.out:
-        names = ("sensitivities.csv", "sensitivities.json")
-        for file in [path / name for name in names] if path in folders else [path]:
-            sensitivities.save(result, found, file)
+        jacobian_files.save(result, found, path)
     if args.json:
         commands.print_json(sensitivities.summary(result, found))
     else:
-        print(sensitivities.text(result.case, found, args.units, not (args.of or args.wrt)))
+        print(sensitivities.text(result.case, found, args.units, brief=not (args.of or args.wrt)))
     commands.warn(result.warnings)
     if args.open and not folders:
-        folders = [Path(tempfile.mkdtemp(prefix="vanecycle-"))]
+        folders = [commands.temporary_folder()]
     for folder in folders:
-        from vanecycle import report
-
-        commands.announce(args, report.write(found, folder, result.case, args.units))
+        commands.write_report(args, found, folder, result.case)

@@ -34,8 +34,6 @@ def run(args: Namespace) -> None:
         print(selection.text(args.units))
     commands.warn(selection.warnings)
     if folder is not None:
-        from vanecycle.report import write
-
-        commands.announce(args, write(selection, folder, units=args.units))
+        commands.write_report(args, selection, folder)
     elif selection.cases and not args.json:
         commands.note("Add --out DIR to get a case file for each machine.")

@@ -12,20 +12,12 @@ examples:
 import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vanecycle import commands
-from vanecycle.commands.studies import progress
+from vanecycle.commands.progress import progress
 from vanecycle.solvers.errors import InputError, SolveError
 
-if TYPE_CHECKING:
-    from vanecycle.case import Case
-    from vanecycle.studies.sweep.result import Sweep
-    from vanecycle.units import UnitSystem
-
-_ROWS_PRINTED = 30
-_COLUMNS_PRINTED = 4
-_HEADLINES = "net_power", "thermal_efficiency", "shaft_power", "isentropic_efficiency", "mass_flow"
 _QUANTITY = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*(?P<unit>.*)")
 
 
@@ -44,7 +36,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from vanecycle.workflows import sweep
+    from vanecycle.workflows import sweep, sweep_table
 
     table = {"vary": _axes(args.vary), "samples": args.samples, "seed": args.seed}
     case = sweep.restated(
@@ -65,16 +57,14 @@ def run(args: Namespace) -> None:
         commands.note(f"{saved} of {len(plan)} points are saved. The same command resumes.")
         raise
     if args.json:
-        commands.print_json(sweep.summary(result))
+        commands.print_json(sweep_table.summary(result))
     else:
-        print(_text(case, result, args.units))
-    commands.warn(sweep.notices(result))
+        print(sweep_table.text(case, result, args.units))
+    commands.warn(sweep_table.notices(result))
     commands.note(f"Table: {folder / sweep.TABLE}")
     if len(result.failures) == len(result):
         raise SolveError("No point solved. The table gives the reason for each.")
-    from vanecycle import report
-
-    commands.announce(args, report.write(result, folder, case, args.units))
+    commands.write_report(args, result, folder, case)
 
 
 def _axes(settings: list[str] | None) -> dict[str, Any] | None:
@@ -108,29 +98,3 @@ def _sharing_unit(values: list[str]) -> list[str]:
         f"{value} {unit}".strip() if match and not match["unit"] else value
         for value, match in zip(values, matches, strict=True)
     ]
-
-
-def _text(case: "Case", result: "Sweep", system: "UnitSystem") -> str:
-    """A small sweep row by row, and a large one by the range of each output."""
-    import numpy as np
-
-    from vanecycle import display
-    from vanecycle.workflows import common
-
-    counts = f"{len(result)} points, {len(result.failures)} failed"
-    resumed = f", {result.resumed} from an earlier run" if result.resumed else ""
-    heading = f"{display.one_line(case.title)}\n{counts}{resumed}"
-    if len(result) > _ROWS_PRINTED:
-        ranges = [
-            (name, common.shown(case, name, float(np.nanmin(column)), system)[0])
-            + common.shown(case, name, float(np.nanmax(column)), system)
-            for name, column in result.outputs.items()
-            if np.isfinite(column).any()
-        ]
-        return f"{heading}\n\n{display.table(ranges, ('output', 'least', 'greatest', 'unit'))}"
-    names = sorted(result.outputs, key=lambda name: name not in _HEADLINES)[:_COLUMNS_PRINTED]
-    rows = [
-        {name: result[name].item(row) for name in (*result.inputs, *names)}
-        for row in range(len(result))
-    ]
-    return f"{heading}\n\n{common.listing(case, rows, system)}"

@@ -13,8 +13,8 @@ import itertools
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
-from vanecycle import commands, files
-from vanecycle.commands.studies import progress
+from vanecycle import commands
+from vanecycle.commands.progress import progress
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,22 +30,18 @@ def run(args: Namespace) -> None:
     from vanecycle.workflows import transient
 
     case = commands.read_case(args)
-    folder = commands.report_folder(args)
-    if folder is not None:
-        for name in transient.FILE_NAMES:
-            files.refuse_overwrite(folder / name, case.document.files)
+    folder = commands.report_folder(args, transient.FILE_NAMES, case.document.files)
     with progress("Time steps") as show:
         count = itertools.count(1)
         found = transient.transient(
             case, args.of, args.wrt, lambda time: show(next(count), f"{time:.4g} s")
         )
+    if folder is not None:
+        transient.save(case, found, folder)
     if args.json:
         commands.print_json(transient.summary(found))
     else:
         print(transient.text(case, found, args.units))
     commands.warn(found.warnings)
     if folder is not None:
-        transient.save(case, found, folder)
-        from vanecycle.report import write
-
-        commands.announce(args, write(found, folder, case, args.units))
+        commands.write_report(args, found, folder, case)

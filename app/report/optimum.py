@@ -12,6 +12,7 @@ from vanecycle.report.labels import Scales, rounded, signed, words
 from vanecycle.report.run import headlines
 from vanecycle.studies.optimize.result import Optimum
 from vanecycle.units import UnitSystem
+from vanecycle.workflows.optimum import limit_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,7 +106,7 @@ def _active(optimum: Optimum, scales: Scales) -> Table:
         gain = scales.change(goal, limit.cost) / scales.change(limit.name, 1.0)
         rows.append(
             (
-                limit.name + (f" at {limit.point}" if limit.point else ""),
+                limit_name(limit),
                 limit.kind,
                 f"{'≥' if limit.side == 'min' else '≤'} {scales.text(limit.name, limit.limit)}",
                 f"{rounded(gain, 3)} {scales.unit(goal)} per {scales.unit(limit.name) or 'unit'}",

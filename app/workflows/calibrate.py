@@ -1,49 +1,46 @@
-"""The `[calibrate]` table and a bench table as a fit, and the fit as JSON, text and files."""
+"""The `[calibrate]` table and a bench table as measurements, and the fit to them."""
 
 import difflib
-import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from vanecycle import display, files
 from vanecycle.case import Case
-from vanecycle.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
 from vanecycle.solvers.errors import InputError, require_known
+from vanecycle.solvers.solution import listed
 from vanecycle.studies import access
 from vanecycle.studies.calibrate import study
 from vanecycle.studies.calibrate.bench import Measurements, Uncertainty
 from vanecycle.studies.calibrate.result import Calibration
-from vanecycle.systems.description import Unit
-from vanecycle.units import UnitSystem
-from vanecycle.workflows import columns, common
+from vanecycle.workflows import columns, restating, values
 from vanecycle.workflows.sections import CalibrateSection
-
-FILES = "fitted.toml", "calibration.json", "calibration.csv"
 
 
 def restated(
     case: Case, data: Any, parameters: Iterable[str] | None, table: Mapping[str, Any]
 ) -> Case:
-    """The case, with keys of its `[calibrate]` table replaced. A bare path keeps its bounds."""
-    if parameters is not None and not isinstance(parameters, Mapping):
-        stated = case.study("calibrate", CalibrateSection).parameters
-        paths = [parameters] if isinstance(parameters, str) else parameters
-        parameters = {
-            path: case.document.written(f"calibrate.parameters.{path}") if path in stated else {}
-            for path in paths
-        }
-        case = Case(case.document.rewrite({"calibrate.parameters": parameters}))
-        parameters = None
-    given = {"data": columns.source(data), "parameters": common.as_bounds(parameters)}
-    case = common.with_table(case, "calibrate", {**table, **given})
+    """The case, with keys of its `[calibrate]` table replaced."""
+    changes = {**table, "data": columns.source(data)}
+    if isinstance(parameters, Mapping):
+        changes["parameters"] = restating.as_bounds(parameters)
+    elif parameters is not None:
+        case = _fitting(case, listed(parameters))
+    case = restating.with_table(case, "calibrate", changes)
     with case.document.located():
         stated = case.study("calibrate", CalibrateSection).parameters
-        case = common.with_starts(case, stated, "calibrate.parameters")
-    return case
+        return restating.with_starts(case, stated, "calibrate.parameters")
+
+
+def _fitting(case: Case, paths: Iterable[str]) -> Case:
+    """The case, with these parameters to fit. Each keeps any bounds that it had."""
+    stated = case.study("calibrate", CalibrateSection).parameters
+    parameters: dict[str, Any] = {
+        path: case.document.written(f"calibrate.parameters.{path}") if path in stated else {}
+        for path in paths
+    }
+    return Case(case.document.rewrite({"calibrate.parameters": parameters}))
 
 
 def calibrate(case: Case, on_step: Callable[[int], None] = lambda solves: None) -> Calibration:
@@ -55,7 +52,7 @@ def calibrate(case: Case, on_step: Callable[[int], None] = lambda solves: None) 
                 "[calibrate.parameters] table."
             )
         bounds = {
-            path: common.read_span(case, path, stated, f"calibrate.parameters.{path}")
+            path: values.read_span(case, path, stated, f"calibrate.parameters.{path}")
             for path, stated in section.parameters.items()
         }
         data, unused = _measurements(case, section)
@@ -88,7 +85,9 @@ def _measurements(case: Case, section: CalibrateSection) -> tuple[Measurements, 
             'headers in [calibrate.columns], as in mass_flow = "Flow".'
         )
     kept = np.flatnonzero(np.isfinite(list(readings.values())).any(axis=0))
-    conditions = {path: v for path, v in table.conditions.items() if path not in section.ignore}
+    conditions = {
+        path: column for path, column in table.conditions.items() if path not in section.ignore
+    }
     data = Measurements(
         table.source,
         tuple(table.rows[row] for row in kept),
@@ -103,81 +102,26 @@ def _measurements(case: Case, section: CalibrateSection) -> tuple[Measurements, 
 def _headers(case: Case, section: CalibrateSection) -> dict[str, str]:
     """The header for each name, whichever way round the case has them."""
     known = {*access.keys(case.problem), *case.problem.units}
-    pairs = section.columns.items()
-    return dict((b, a) if a not in known and b in known else (a, b) for a, b in pairs)
+    headers = {}
+    for name, header in section.columns.items():
+        if name not in known and header in known:
+            name, header = header, name
+        headers[name] = header
+    return headers
 
 
 def _uncertainties(
     case: Case, stated: Mapping[str, Any], outputs: list[str]
 ) -> dict[str, Uncertainty]:
     require_known(stated, outputs, "measured output")
+    if not stated:
+        return {}
     found = {}
-    for name in outputs if stated else ():
+    for name in outputs:
         key = f"calibrate.uncertainty.{name}"
         if name not in stated:
             raise InputError("is missing. State it for every measured output, or for none.", key)
-        relative = common.is_relative(stated[name])
-        unit = Unit("") if relative else common.unit(case, name, difference=True)
-        found[name] = Uncertainty(case.document.reader.quantity(stated[name], unit, key), relative)
+        found[name] = Uncertainty(*values.read_width(case, name, stated[name], key))
         if found[name].size <= 0:
             raise InputError("must be above zero.", key)
     return found
-
-
-def summary(result: Calibration) -> dict[str, Any]:
-    """The object that `--json` prints. What is unknown or unbounded is null."""
-    plain = finite_or_none
-    return {
-        "format": FORMAT,
-        "parameters": result.parameters,
-        "initial": result.initial,
-        "confidence": result.confidence,
-        "intervals": {path: list(map(plain, ends)) for path, ends in result.intervals.items()},
-        "correlation": [list(map(plain, row)) for row in result.correlation],
-        "errors": {
-            name: {kind: plain(error) for kind, error in errors.items()}
-            for name, errors in result.errors.items()
-        },
-        "solves": result.solves,
-        "warnings": result.warnings,
-    }
-
-
-def save(case: Case, result: Calibration, folder: Path) -> Path:
-    """Returns the fitted case file."""
-    fitted, record, table = (folder / name for name in FILES)
-    files.write_file(record, json_text(summary(result)), case.document.files)
-    titles, cells = zip(*_columns(result), strict=True)
-    rows = zip(*cells, strict=True)
-    files.write_file(table, csv_text([titles, *rows]), case.document.files)
-    return case.set(result.parameters).save(fitted)
-
-
-def _columns(result: Calibration) -> Iterator[tuple[str, list[Any]]]:
-    for path, column in result.conditions.items():
-        yield column_title(path, result.units[path]), column.tolist()
-    for name, comparison in result.comparisons.items():
-        for kind, column in vars(comparison).items():
-            title = column_title(f"{name} {kind}", result.units[name])
-            yield title, list(map(finite_or_none, column))
-
-
-def text(case: Case, result: Calibration, system: UnitSystem = "si") -> str:
-    def row(path: str, value: float) -> tuple[Any, ...]:
-        numbers = result.initial[path], value, *result.intervals[path]
-        cells = [common.shown(case, path, number, system) for number in numbers]
-        return path, *(cell for cell, _ in cells), cells[0][1]
-
-    header = "parameter", "start", "fitted", f"{result.confidence:.0%} from", "to", "unit"
-    errors = [
-        (name, *(None if math.isnan(e) else float(f"{100 * e:.3g}") for e in errors.values()))
-        for name, errors in result.errors.items()
-    ]
-    runs = len(next(iter(result.comparisons.values())).measured)
-    return "\n\n".join(
-        [
-            f"{display.one_line(case.title)}\n{runs} runs, {result.solves} solves",
-            display.table((row(*item) for item in result.parameters.items()), header),
-            display.table(errors, ("rms error, %", "start", "fitted", "leave-one-out")),
-        ]
-    )

@@ -11,7 +11,7 @@ from vanecycle.case import Case
 from vanecycle.reading import tables
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.studies import access
-from vanecycle.workflows import common
+from vanecycle.workflows import values
 
 
 @dataclass
@@ -59,14 +59,14 @@ def read_columns(case: Case, key: str, given: Any, headers: Mapping[str, str]) -
     ambient = case.document.heading.ambient_pressure
     for name, column in found.items():
         if name not in paths:
-            values = sheet.readings(column, case.unit(name), ambient)
-            table.readings[name] = [math.nan if value is None else value for value in values]
-        elif (unit := common.continuous_unit(case, name)) is not None:
+            read = sheet.readings(column, case.unit(name), ambient)
+            table.readings[name] = [math.nan if value is None else value for value in read]
+        elif (unit := values.continuous_unit(case, name)) is not None:
             table.conditions[name] = sheet.numbers(column, unit, ambient)
         else:
             cells = zip(sheet.rows, column.cells, strict=True)
             table.conditions[name] = [
-                common.setting(case, name, cell, f"{sheet.source}, row {row}: {name}")
+                values.setting(case, name, cell, f"{sheet.source}, row {row}: {name}")
                 for row, cell in cells
             ]
     return table
@@ -91,7 +91,7 @@ def _inline(
         name = names.get(header, header)
         places = [(cell, f"{key}.{header}.{index}") for index, cell in enumerate(cells)]
         if name in paths:
-            table.conditions[name] = [common.setting(case, name, *place) for place in places]
+            table.conditions[name] = [values.setting(case, name, *place) for place in places]
         elif name in known:
             table.readings[name] = [_reading(case, name, *place) for place in places]
         else:

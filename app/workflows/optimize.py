@@ -1,33 +1,31 @@
-"""The `[optimize]` table as a statement, and an optimum as JSON and as files."""
+"""The `[optimize]` table as a statement, and the search for its optimum."""
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
-from vanecycle import files, limits
+from vanecycle import limits
 from vanecycle.case import Case
-from vanecycle.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
 from vanecycle.solvers.errors import InputError, SolveError
 from vanecycle.studies import access
 from vanecycle.studies.optimize import study
 from vanecycle.studies.optimize.prices import Infeasible
-from vanecycle.studies.optimize.result import Design, Optimum, Step
+from vanecycle.studies.optimize.result import Optimum, Step
 from vanecycle.studies.optimize.statement import Objective, OperatingPoint, Range, Statement
-from vanecycle.workflows import common
+from vanecycle.workflows import restating, showing, values
+from vanecycle.workflows.optimum import limit_name
 from vanecycle.workflows.sections import Bounds, OptimizeSection
 
 
 def restated(case: Case, table: Mapping[str, Any]) -> Case:
     """The case, with keys of its `[optimize]` table replaced, and a value for each variable."""
     if table.get("maximize") or table.get("minimize"):
-        case = common.without(case, "optimize", "maximize", "minimize")
-    ranges = {key: common.as_bounds(table.get(key)) for key in ("variables", "constraints")}
-    case = common.with_table(case, "optimize", {**table, **ranges})
+        case = restating.without(case, "optimize", "maximize", "minimize")
+    ranges = {key: restating.as_bounds(table.get(key)) for key in ("variables", "constraints")}
+    case = restating.with_table(case, "optimize", {**table, **ranges})
     with case.document.located():
         variables = case.study("optimize", OptimizeSection).variables
-        return common.with_starts(case, variables, "optimize.variables")
+        return restating.with_starts(case, variables, "optimize.variables")
 
 
 def optimize(case: Case, on_step: Callable[[Step], None] = lambda step: None) -> Optimum:
@@ -97,12 +95,12 @@ def _variables(
     variables, choices = {}, {}
     for path, variable in section.variables.items():
         key = f"optimize.variables.{path}"
-        if values := common.listed_values(case, path, variable, key):
-            choices[path] = tuple(dict.fromkeys(values))
+        if listed := values.listed_values(case, path, variable, key):
+            choices[path] = tuple(dict.fromkeys(listed))
         elif path in case.problem.parameters:
-            variables[path] = Range(*common.read_span(case, path, variable, key))
+            variables[path] = Range(*values.read_span(case, path, variable, key))
         else:
-            choices[path] = tuple(common.whole_numbers(case, path, variable, key))
+            choices[path] = tuple(values.whole_numbers(case, path, variable, key))
     return variables, choices
 
 
@@ -112,7 +110,7 @@ def _constraints(case: Case, stated: Mapping[str, Bounds], key: str) -> dict[str
         if bounds.min is None and bounds.max is None:
             raise InputError("needs a min, a max or both.", f"{key}.{name}")
     return {
-        name: Range(*common.read_bounds(case, name, bounds, f"{key}.{name}"))
+        name: Range(*values.read_bounds(case, name, bounds, f"{key}.{name}"))
         for name, bounds in stated.items()
     }
 
@@ -123,12 +121,12 @@ def _points(case: Case, section: OptimizeSection) -> tuple[OperatingPoint, ...]:
         key, name = f"optimize.points.{index}", point.name or f"point {index + 1}"
         if name in points:
             raise InputError("names two points. Give each its own.", f"{key}.name")
-        values = {
-            path: common.setting(case, path, written, f"{key}.set.{path}")
+        conditions = {
+            path: values.setting(case, path, written, f"{key}.set.{path}")
             for path, written in point.set.items()
         }
         constraints = _constraints(case, point.constraints, f"{key}.constraints")
-        points[name] = OperatingPoint(name, point.weight, values, constraints)
+        points[name] = OperatingPoint(name, point.weight, conditions, constraints)
     if points and not any(point.weight for point in points.values()):
         raise InputError("all have the weight 0. Give one a weight.", "[[optimize.points]]")
     return tuple(points.values()) or (OperatingPoint(),)
@@ -138,63 +136,15 @@ def _explained(case: Case, error: Infeasible) -> str:
     lines = [f"{case.document.name}: {error}", "In conflict:"]
     for missed in error.missed:
         limit = missed.limit
-        wanted, reached = (common.text(case, limit.name, v) for v in (limit.limit, missed.reached))
+        side = "least" if limit.side == "min" else "most"
+        wanted = showing.quantity(case, limit.name, limit.limit)
+        why = " to be buildable" if limit.kind == "buildability" else ""
+        reached = showing.quantity(case, limit.name, missed.reached)
         lines.append(
-            f"  {limit.name}{f' at {limit.point}' if limit.point else ''} must be at "
-            f"{'least' if limit.side == 'min' else 'most'} {wanted}"
-            f"{' to be buildable' if limit.kind == 'buildability' else ''}; "
+            f"  {limit_name(limit)} must be at {side} {wanted}{why}; "
             f"the nearest design gives {reached}"
         )
-    lines += [
-        f"  {bound.name} is at its {bound.side} of {common.text(case, bound.name, bound.limit)}"
-        for bound in error.bounds
-    ]
+    for bound in error.bounds:
+        edge = showing.quantity(case, bound.name, bound.limit)
+        lines.append(f"  {bound.name} is at its {bound.side} of {edge}")
     return "\n".join([*lines, "Relax one of these, or search more widely with --starts 10."])
-
-
-def summary(optimum: Optimum) -> dict[str, Any]:
-    """The object that `--json` prints."""
-    return {
-        "format": FORMAT,
-        **_record(optimum.best),
-        "warnings": optimum.warnings,
-        "start": _record(optimum.start),
-        "active": [asdict(limit) for limit in optimum.active],
-        "front": [_record(design) for design in optimum.front],
-        "runs": [
-            asdict(run) | {"objective": finite_or_none(run.objective)} for run in optimum.runs
-        ],
-        "solves": optimum.solves,
-    }
-
-
-def _record(design: Design) -> dict[str, Any]:
-    return {
-        "outputs": design.outputs,
-        "design": design.values,
-        "objectives": design.objectives,
-        "points": design.points,
-    }
-
-
-def file_names(statement: Statement) -> list[str]:
-    """All that `save` may write."""
-    count = statement.front if len(statement.objectives) == 2 else 0
-    cases = [f"front-{number}.toml" for number in range(1, count + 1)]
-    return ["optimum.toml", "optimum.json", *(["front.csv"] if count else []), *cases]
-
-
-def save(case: Case, optimum: Optimum, folder: Path) -> Path:
-    """Returns the optimum's case file."""
-    inputs = case.document.files
-    files.write_file(folder / "optimum.json", json_text(summary(optimum)), inputs)
-    rows = []
-    for number, design in enumerate(optimum.front, 1):
-        name = case.set(design.values).save(folder / f"front-{number}.toml").name
-        rows.append({**design.values, **design.objectives, "case": name})
-    if rows:
-        known = optimum.units
-        header = [column_title(name, known[name]) if name in known else name for name in rows[0]]
-        text = csv_text([header, *(list(row.values()) for row in rows)])
-        files.write_file(folder / "front.csv", text, inputs)
-    return case.set(optimum.design).save(folder / "optimum.toml")

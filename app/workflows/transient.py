@@ -12,6 +12,7 @@ from vanecycle.case import Case
 from vanecycle.formats import FORMAT, column_title, csv_text, json_text
 from vanecycle.result import finite
 from vanecycle.solvers.errors import InputError
+from vanecycle.solvers.solution import listed
 from vanecycle.studies.transient import DEFAULT_TOLERANCE, Schedule, Step, Transient, simulate
 from vanecycle.systems.description import Number, Section, Time
 
@@ -45,7 +46,8 @@ def transient(
 
     `watch` is called with the time after each step.
     """
-    of, wrt = None if of is None else _listed(of), _listed(wrt)
+    of = None if of is None else listed(of)
+    wrt = list(dict.fromkeys(listed(wrt)))
     if of and not wrt:
         raise InputError("--of needs --wrt: name the parameters to differentiate by.")
     with case.document.located():
@@ -54,18 +56,12 @@ def transient(
     return found
 
 
-def _listed(names: Iterable[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(dict.fromkeys(names))
-
-
 def _schedule(case: Case) -> Schedule:
     table = case.study("transient", TransientSection)
-    steps = (
-        Step(
-            step.time, step.path, case.quantity(step.path, step.value, f"transient.step.{i}.value")
-        )
-        for i, step in enumerate(table.step)
-    )
+    steps = []
+    for index, step in enumerate(table.step):
+        value = case.quantity(step.path, step.value, f"transient.step.{index}.value")
+        steps.append(Step(step.time, step.path, value))
     return Schedule(table.duration, table.start, tuple(steps), table.tolerance)
 
 

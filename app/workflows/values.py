@@ -1,0 +1,133 @@
+"""The values and the bounds that a study's table gives for a path or an output, read into SI."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+from pydantic.fields import FieldInfo
+
+from vanecycle import display
+from vanecycle.case import Case
+from vanecycle.reading.sections import Option, options
+from vanecycle.solvers.errors import InputError, require_known
+from vanecycle.studies import access
+from vanecycle.systems import description
+from vanecycle.systems.description import Unit
+from vanecycle.workflows.sections import Axis, Bounds, Variable
+
+
+def setting(case: Case, path: str, written: Any, key: str) -> Any:
+    """A value for any key of the system, of that key's own type, and in SI."""
+    if path in case.problem.parameters:
+        return case.document.reader.quantity(written, case.unit(path), key)
+    return case.document.reader.value(written, options(_field(case, path)), key)
+
+
+def ends(case: Case, path: str, bounds: Bounds, key: str) -> tuple[Any, Any]:
+    """Both bounds of any key of the system, each as `setting` gives it."""
+    return (
+        setting(case, path, bounds.min, f"{key}.min"),
+        setting(case, path, bounds.max, f"{key}.max"),
+    )
+
+
+def continuous_unit(case: Case, path: str) -> Unit | None:
+    """The unit of a key that takes a quantity, though the case may leave it out."""
+    if path in case.problem.parameters:
+        return case.unit(path)
+    return description.unit_of(_field(case, path))
+
+
+def _field(case: Case, path: str) -> FieldInfo:
+    if path in case.inputs:
+        return case.inputs[path].field
+    fields = {leaf.path: leaf.field for leaf in description.leaves(case.problem.system)}
+    require_known([path], fields, "key")
+    return fields[path]
+
+
+def read_bounds(case: Case, name: str, bounds: Bounds, key: str) -> tuple[float, float]:
+    """In SI, and infinite where they are left out."""
+    low, high = (
+        default if written is None else case.quantity(name, written, f"{key}.{side}")
+        for side, written, default in (
+            ("min", bounds.min, -math.inf),
+            ("max", bounds.max, math.inf),
+        )
+    )
+    if low > high:
+        raise InputError("is above max. Swap them.", f"{key}.min")
+    return low, high
+
+
+def read_span(case: Case, path: str, bounds: Bounds, key: str) -> tuple[float, float]:
+    """The bounds of a parameter, narrowed to what its key allows."""
+    access.require_inputs(case.problem, [path])
+    low, high = read_bounds(case, path, bounds, key)
+    least, most = -math.inf, math.inf
+    if path in case.inputs:
+        least, most = description.bounds(case.inputs[path].field)
+    for side, value in (("min", low), ("max", high)):
+        if math.isfinite(value) and not least - 1e-15 <= value <= most + 1e-15:
+            edge = display.written(round(least if value < least else most, 15), unit_of(case, path))
+            raise InputError(f"is beyond {edge}, where the range of {path} ends.", f"{key}.{side}")
+    if low == high:
+        raise InputError("equals max, so nothing can vary. Set the value itself.", f"{key}.min")
+    return max(low, least), min(high, most)
+
+
+def whole_numbers(case: Case, path: str, bounds: Bounds, key: str) -> range:
+    if type(access.keys(case.problem)[path]) is not int:
+        raise InputError("is not a number. Give it a list, as in { values = [...] }.", key)
+    low, high = ends(case, path, bounds, key)
+    for value in (low, high):
+        access.assign(case.problem, {path: value})
+    if low > high:
+        raise InputError("is above max. Swap them.", f"{key}.min")
+    return range(low, high + 1)
+
+
+def listed_values(case: Case, path: str, variable: Variable | Axis, key: str) -> tuple[Any, ...]:
+    """The `values` of a variable or an axis; empty if it has both min and max instead."""
+    access.require_inputs(case.problem, [path], structure=True)
+    given = [end for end in (variable.min, variable.max) if end is not None]
+    if len(given) != (0 if variable.values else 2):
+        raise InputError("needs both min and max, or else a list of values.", key)
+    numbered = enumerate(variable.values)
+    return tuple(setting(case, path, value, f"{key}.values.{index}") for index, value in numbered)
+
+
+def read_width(case: Case, name: str, written: Any, key: str) -> tuple[float, bool]:
+    """A tolerance or an uncertainty, and whether it is a share of the value, given in %."""
+    relative = isinstance(written, str) and written.strip().endswith("%")
+    unit = Unit("") if relative else unit_of(case, name, difference=True)
+    return case.document.reader.quantity(written, unit, key), relative
+
+
+def unit_of(case: Case, name: str, difference: bool = False) -> Unit:
+    """As `Case.unit`, but also of a key that the case leaves out, and of a margin."""
+    if name in case.problem.units:
+        known = case.unit(name)
+    elif name in access.keys(case.problem):
+        known = continuous_unit(case, name) or Unit("")
+    else:
+        known = Unit("")
+    return replace(known, difference=True) if difference else known
+
+
+def read_tolerances(case: Case) -> dict[str, float]:
+    """Each is plus or minus, in its parameter's unit or in per cent of its value."""
+    table = case.document.written("tolerances") or {}
+    stated = case.document.reader.value(table, [Option(dict[str, Any], ())], "tolerances")
+    access.require_inputs(case.problem, stated)
+    widths = {}
+    for path, written in stated.items():
+        key = f"tolerances.{path}"
+        if isinstance(written, str):
+            written = re.sub(r"^\s*(±|\+/?-)", "", written)
+        width, relative = read_width(case, path, written, key)
+        if width < 0:
+            raise InputError("is negative. Give the size of the tolerance, with no sign.", key)
+        widths[path] = width * abs(case.problem.parameters[path]) if relative else width
+    return widths
