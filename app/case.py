@@ -102,7 +102,7 @@ class Case:
 
     @property
     def title(self) -> str:
-        return self.document.heading.title or Path(self.document.name).stem
+        return self.document.title
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -130,9 +130,10 @@ class Case:
             raise SolveError(self._explained(error)) from None
 
     def _explained(self, error: SolveError) -> str:
-        for suspect in diagnosis.suspects(self.problem.parameters):
-            return f"{self.document.locate(suspect)} {error}"
-        return f"{self.document.name}: {error}"
+        suspect = next(diagnosis.suspects(self.problem.parameters), None)
+        if suspect is None:
+            return f"{self.document.name}: {error}"
+        return f"{self.document.locate(suspect)} {error}"
 
     def sensitivities(
         self,

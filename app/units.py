@@ -26,34 +26,41 @@ from vanecycle.systems.description import Unit
 
 UnitSystem = Literal["si", "us"]
 
-# By SI unit: what it measures, what tables show in SI and in US units, and another to suggest.
-_KINDS = {
-    "rad": ("an angle", "deg", "deg", "rad"),
-    "rad/s": ("a speed of rotation", "rpm", "rpm", "rad/s"),
-    "m": ("a length", "mm", "in", "in"),
-    "m^2": ("an area", "mm^2", "in^2", "in^2"),
-    "m^3": ("a volume", "cm^3", "in^3", "L"),
-    "kg": ("a mass", "kg", "lb", "g"),
-    "s": ("a time", "s", "s", "h"),
-    "Pa": ("a pressure", "kPa", "psi", "bar"),
-    "K": ("a temperature", "K", "degF", "degC"),
-    "kg/s": ("a mass flow", "kg/s", "lb/min", "kg/h"),
-    "W": ("a power", "W", "hp", "kW"),
-    "N": ("a force", "N", "lbf", "lbf"),
-    "N*m": ("a torque", "N*m", "lbf*ft", "lbf*ft"),
-    "N/m": ("a spring rate", "N/m", "lbf/in", "N/mm"),
-    "m/s": ("a velocity", "m/s", "ft/s", "ft/s"),
-    "J": ("an energy", "J", "Btu", "kJ"),
-    "J/kg": ("a specific energy", "kJ/kg", "Btu/lb", "J/kg"),
-    "m^3/s": ("a volume flow", "m^3/s", "ft^3/min", "L/min"),
-    "kg/m^3": ("a density", "kg/m^3", "lb/ft^3", "g/cm^3"),
-    "kg*m^2": ("a moment of inertia", "kg*m^2", "lb*ft^2", "g*cm^2"),
-    "Pa*s": ("a viscosity", "Pa*s", "lb/(ft*s)", "cP"),
-    "W/K": ("a conductance", "W/K", "Btu/(h*degF)", "kW/K"),
-    "J/K": ("a heat capacity", "J/K", "Btu/degF", "kJ/K"),
-    "W/(m*K)": ("a conductivity", "W/(m*K)", "Btu/(h*ft*degF)", "mW/(m*K)"),
-    "W/(m^2*K)": ("a film coefficient", "W/(m^2*K)", "Btu/(h*ft^2*degF)", "kW/(m^2*K)"),
-    "J/(kg*K)": ("a specific heat", "J/(kg*K)", "Btu/(lb*degF)", "kJ/(kg*K)"),
+
+class _Kind(NamedTuple):
+    name: str
+    si: str  # the unit that tables show
+    us: str  # and with --units us
+    other: str  # a second one to suggest
+
+
+_KINDS = {  # by SI unit
+    "rad": _Kind("an angle", "deg", "deg", "rad"),
+    "rad/s": _Kind("a speed of rotation", "rpm", "rpm", "rad/s"),
+    "m": _Kind("a length", "mm", "in", "in"),
+    "m^2": _Kind("an area", "mm^2", "in^2", "in^2"),
+    "m^3": _Kind("a volume", "cm^3", "in^3", "L"),
+    "kg": _Kind("a mass", "kg", "lb", "g"),
+    "s": _Kind("a time", "s", "s", "h"),
+    "Pa": _Kind("a pressure", "kPa", "psi", "bar"),
+    "K": _Kind("a temperature", "K", "degF", "degC"),
+    "kg/s": _Kind("a mass flow", "kg/s", "lb/min", "kg/h"),
+    "W": _Kind("a power", "W", "hp", "kW"),
+    "N": _Kind("a force", "N", "lbf", "lbf"),
+    "N*m": _Kind("a torque", "N*m", "lbf*ft", "lbf*ft"),
+    "N/m": _Kind("a spring rate", "N/m", "lbf/in", "N/mm"),
+    "m/s": _Kind("a velocity", "m/s", "ft/s", "ft/s"),
+    "J": _Kind("an energy", "J", "Btu", "kJ"),
+    "J/kg": _Kind("a specific energy", "kJ/kg", "Btu/lb", "J/kg"),
+    "m^3/s": _Kind("a volume flow", "m^3/s", "ft^3/min", "L/min"),
+    "kg/m^3": _Kind("a density", "kg/m^3", "lb/ft^3", "g/cm^3"),
+    "kg*m^2": _Kind("a moment of inertia", "kg*m^2", "lb*ft^2", "g*cm^2"),
+    "Pa*s": _Kind("a viscosity", "Pa*s", "lb/(ft*s)", "cP"),
+    "W/K": _Kind("a conductance", "W/K", "Btu/(h*degF)", "kW/K"),
+    "J/K": _Kind("a heat capacity", "J/K", "Btu/degF", "kJ/K"),
+    "W/(m*K)": _Kind("a conductivity", "W/(m*K)", "Btu/(h*ft*degF)", "mW/(m*K)"),
+    "W/(m^2*K)": _Kind("a film coefficient", "W/(m^2*K)", "Btu/(h*ft^2*degF)", "kW/(m^2*K)"),
+    "J/(kg*K)": _Kind("a specific heat", "J/(kg*K)", "Btu/(lb*degF)", "kJ/(kg*K)"),
 }
 _ABSOLUTE_ZERO = {"degC": -273.15, "degF": -459.67}
 _NO_UNIT = {"", "-", "1", "--", "none", "dimensionless"}
@@ -162,6 +169,7 @@ def _si_scale(symbol: str) -> Scale:
 
 
 def _factor(text: str, target: Scale, symbol: str) -> float:
+    """From the likeliest reading of `text` that is of the target's kind."""
     if target.powers == SPEED and re.fullmatch(r"1? ?/ ?s(ec)?|s(ec)?\^?-1", text, re.IGNORECASE):
         raise InputError("is ambiguous: 1/s may count turns or radians. Write Hz or rad/s.")
     if symbol == "kg/s" and re.match(r"[NS]?(m\^?3|l) ?/|s?cfm|s?lpm", text, re.IGNORECASE):
@@ -171,16 +179,15 @@ def _factor(text: str, target: Scale, symbol: str) -> float:
     known = False
     for group in expressions.readings("" if text in _NO_UNIT else text):
         known = known or bool(group)
-        factors = {_ratio(scale, target) for scale in group} - {None}
+        ratios = (_ratio(scale, target) for scale in group)
+        factors = {ratio for ratio in ratios if ratio is not None}
         if len(factors) > 1:
             raise InputError(f"has an ambiguous unit, {text!r}: m is milli, and M is mega.")
-        for factor in factors:
-            if factor is not None:
-                return factor
+        if factors:
+            return factors.pop()
     if not known:
         raise InputError(f"has an unknown unit, {text!r}. {_advice(symbol)}")
-    kind = _KINDS[symbol][0] if symbol in _KINDS else f"in {symbol}" if symbol else "a pure number"
-    raise InputError(f"has the wrong kind of unit: it must be {kind}. {_advice(symbol)}")
+    raise InputError(f"has the wrong kind of unit: it must be {_kind(symbol)}. {_advice(symbol)}")
 
 
 def _ratio(given: Scale, target: Scale) -> float | None:
@@ -188,11 +195,17 @@ def _ratio(given: Scale, target: Scale) -> float | None:
     if ratio.powers == ONE.powers:
         return ratio.factor
     if {given.powers, target.powers} == {SPEED, FREQUENCY}:  # a frequency counts turns
-        return ratio.factor * (2 * math.pi) ** -ratio.powers[4]
-    only_radians = not any(ratio.powers[:4]) and not ratio.powers[5]
+        return ratio.factor * math.tau**-ratio.powers.rad
+    only_radians = ratio.powers._replace(rad=0) == ONE.powers
     if only_radians and target.powers not in (ONE.powers, ANGLE, SPEED, FREQUENCY):
         return ratio.factor  # N*m/rpm is a kind of N*m*s
     return None
+
+
+def _kind(symbol: str) -> str:
+    if symbol in _KINDS:
+        return _KINDS[symbol].name
+    return f"in {symbol}" if symbol else "a pure number"
 
 
 def _advice(symbol: str) -> str:
@@ -202,7 +215,7 @@ def _advice(symbol: str) -> str:
 
 
 def usual_units(symbol: str) -> tuple[str, ...]:
-    return (_KINDS[symbol][1], _KINDS[symbol][3]) if symbol in _KINDS else (symbol,)
+    return (_KINDS[symbol].si, _KINDS[symbol].other) if symbol in _KINDS else (symbol,)
 
 
 def unit_by_name(name: str, symbol: str) -> Unit:
@@ -214,8 +227,15 @@ def shown(value: float, unit: Unit, system: UnitSystem = "si") -> tuple[float, s
     """An SI value in the unit that tables show it in, and that unit."""
     if unit.symbol not in _KINDS:
         return value, unit.symbol
-    name = _KINDS[unit.symbol][2 if system == "us" else 1]
+    name = shown_symbol(unit, system)
     return conversion(name, unit).from_si(value), name
+
+
+def shown_symbol(unit: Unit, system: UnitSystem = "si") -> str:
+    kind = _KINDS.get(unit.symbol)
+    if kind is None:
+        return unit.symbol
+    return kind.us if system == "us" else kind.si
 
 
 def written_like(value: float, unit: Unit, like: object, ambient: float | None) -> str | float:

@@ -6,7 +6,6 @@ examples:
 """
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from vanecycle import commands
@@ -15,6 +14,7 @@ from vanecycle.solvers.errors import InputError
 if TYPE_CHECKING:
     from vanecycle.reading.document import Document
     from vanecycle.systems.description import Leaf, Unit
+    from vanecycle.units import UnitSystem
 
 Outputs = dict[str, tuple["Unit", str]]  # the unit and the meaning of each
 _NOTHING: tuple[object, ...] = None, (), {}
@@ -29,21 +29,25 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from vanecycle import reference
-
     if args.schema == (args.case is not None):
         raise InputError("Give a CASE, such as vane-air-1500, or --schema, but not both.")
     if args.schema:
-        commands.print_json(reference.json_schema())
+        from vanecycle.schema import json_schema
+
+        commands.print_json(json_schema())
         return
     document = commands.read_document(args)
     leaves, outputs = _contents(document)
     document.check_ambient()
-    (_print_json if args.json else _print_tables)(args, leaves, outputs)
+    if args.json:
+        _print_json(leaves, outputs)
+    else:
+        _print_tables(leaves, outputs, args.units)
 
 
 def _contents(document: "Document") -> tuple[list["Leaf"], Outputs]:
     from vanecycle.case import Case
+    from vanecycle.reading.options import possible_leaves
     from vanecycle.systems.description import leaves
 
     studies = [
@@ -54,49 +58,36 @@ def _contents(document: "Document") -> tuple[list["Leaf"], Outputs]:
     case = Case(document)
     with document.located():
         outputs = {name: (case.unit(name), text) for name, text in case.problem.outputs.items()}
-    system = [inner for leaf in leaves(case.problem.system) for inner in _unfolded(leaf)]
+    system = possible_leaves(case.problem.system)
     return [*system, *leaves(case.solver, "solver."), *studies], outputs
 
 
-def _unfolded(leaf: "Leaf") -> Iterator["Leaf"]:
-    """The key and, if it is a table that the case leaves out, the keys that it could hold."""
-    from vanecycle.reading.sections import options
-    from vanecycle.systems.description import Leaf, Section
-
-    yield leaf
-    tables = [option.type for option in options(leaf.field) if option.kind is Section]
-    if leaf.value is None and tables:
-        for name, info in tables[0].model_fields.items():
-            plain = not (
-                info.is_required() or info.default_factory or isinstance(info.default, Section)
-            )
-            yield from _unfolded(
-                Leaf(f"{leaf.path}.{name}", info.default if plain else None, info, False)
-            )
-
-
 def _origin(leaf: "Leaf") -> str:
-    return "given" if leaf.given else "not set" if leaf.value in _NOTHING else "default"
+    if leaf.given:
+        return "given"
+    return "not set" if leaf.value in _NOTHING else "default"
 
 
-def _print_tables(args: Namespace, leaves: list["Leaf"], outputs: Outputs) -> None:
+def _print_tables(leaves: list["Leaf"], outputs: Outputs, system: "UnitSystem") -> None:
     from vanecycle import display, units
     from vanecycle.systems.description import Unit, unit_of
 
     rows = []
     for leaf in leaves:
         unit = unit_of(leaf.field) or Unit("")
-        name = units.shown(0.0, unit, args.units)[1]
-        value = "" if leaf.value in _NOTHING else display.written(leaf.value, unit, args.units)
+        name = units.shown_symbol(unit, system)
+        value = "" if leaf.value in _NOTHING else display.written(leaf.value, unit, system)
         value = value.replace(f" {name}", "") if name else value
         rows.append((leaf.path, value, name, _origin(leaf), leaf.field.description))
     print(display.table(rows, ("key", "value", "unit", "from", "meaning")))
     if outputs:
-        lines = [(n, units.shown(0.0, u, args.units)[1], text) for n, (u, text) in outputs.items()]
+        lines = [
+            (name, units.shown_symbol(unit, system), text) for name, (unit, text) in outputs.items()
+        ]
         print(f"\n{display.table(lines, ('output', 'unit', 'meaning'))}")
 
 
-def _print_json(args: Namespace, leaves: list["Leaf"], outputs: Outputs) -> None:
+def _print_json(leaves: list["Leaf"], outputs: Outputs) -> None:
     from pydantic_core import to_jsonable_python
 
     from vanecycle.formats import FORMAT

@@ -13,10 +13,11 @@ def shipped() -> dict[str, Path]:
 
 def locate(source: str | os.PathLike[str]) -> Path:
     """The file of this name or, if there is none, the example."""
-    name, known = os.fspath(source), shipped()
+    name = os.fspath(source)
     # os.path, unlike Path, takes a name that no file could have for one that is absent.
     if os.path.exists(name) and not os.path.isdir(name):  # noqa: PTH110, PTH112
         return Path(name)
+    known = shipped()
     if name in known:
         return known[name]
     nearest = difflib.get_close_matches(Path(name).stem.lower(), known, n=3)

@@ -23,15 +23,19 @@ from vanecycle.solvers.errors import InputError
 from vanecycle.systems.description import Pressure, Section, Unit
 
 # The tables that belong to commands, and the section of each as "module:Class".
-STUDIES: dict[str, str | None] = {
+STUDIES = {
     "optimize": "vanecycle.workflows.sections:OptimizeSection",
     "sweep": "vanecycle.workflows.sections:SweepSection",
     "calibrate": "vanecycle.workflows.sections:CalibrateSection",
-    "tolerances": None,
     "transient": "vanecycle.workflows.transient:TransientSection",
     "size": "vanecycle.studies.sizing.description:SizeSection",
 }
-_TABLE_KEYS = "calibrate.data", "sweep.points"  # files that only their command opens
+_COMMAND_TABLES = (*STUDIES, "tolerances")  # the last has paths for keys, so no section
+_FILE_KEYS = "calibrate.data", "sweep.points"  # files that only their command opens
+
+
+def study_type(name: str) -> type[Section]:
+    return pkgutil.resolve_name(STUDIES[name])
 
 
 class Heading(Section):
@@ -61,9 +65,8 @@ class Document:
     def read(cls, source: files.PathLike) -> Self:
         """From a file, or the name of a shipped example."""
         path = examples.locate(source)
-        return cls.parse(
-            files.decode(files.read_bytes(path, limits.CASE_BYTES), str(source)), str(source), path
-        )
+        text = files.decode(files.read_bytes(path, limits.CASE_BYTES), str(source))
+        return cls.parse(text, str(source), path)
 
     @classmethod
     def parse(cls, text: str, name: str = "case", path: Path | None = None) -> Self:
@@ -87,6 +90,10 @@ class Document:
         return paths.lookup(self.tree, path)
 
     @property
+    def title(self) -> str:
+        return self.heading.title or Path(self.name).stem
+
+    @property
     def is_duty(self) -> bool:
         """Whether it asks which machine to build, and so has none yet."""
         return self.written("size") is not None and self.written("machine") is None
@@ -94,7 +101,7 @@ class Document:
     @cached_property
     def reader(self) -> Reader:
         reader = Reader(self.path.parent if self.path else Path(), self.heading.ambient_pressure)
-        for key in _TABLE_KEYS:
+        for key in _FILE_KEYS:
             if isinstance(name := self.written(key), str):
                 reader.file(key, name)
         return reader
@@ -106,13 +113,14 @@ class Document:
 
     def part(self, kind: type[Section]) -> dict[str, Any]:
         """Those keys of the top level that belong to this section."""
-        return {k: v for k, v in self.tree.items() if paths.matching(k, kind.model_fields)}
+        fields = kind.model_fields
+        return {key: value for key, value in self.tree.items() if paths.matching(key, fields)}
 
     def system(self, kind: type[S], others: tuple[str, ...] = ()) -> S:
         """The top level, less the heading, the studies' tables and the `others`."""
         with self.located():
             return self.reader.section(
-                kind, self.tree, "", (*Heading.model_fields, *STUDIES, *others)
+                kind, self.tree, "", (*Heading.model_fields, *_COMMAND_TABLES, *others)
             )
 
     def study(self, name: str, kind: type[S]) -> S:
@@ -123,28 +131,25 @@ class Document:
 
     def studies(self) -> dict[str, Section]:
         """Each study's table that it has, validated."""
-        for name in STUDIES:
+        for name in _COMMAND_TABLES:
             if not isinstance(self.written(name), Mapping | None):
-                with self.located():
-                    raise InputError(f"must be a table, headed [{name}].", name)
+                raise self.locate(InputError(f"must be a table, headed [{name}].", name))
         return {
-            name: self.study(name, pkgutil.resolve_name(kind))
-            for name, kind in STUDIES.items()
-            if kind and self.written(name) is not None
+            name: self.study(name, study_type(name))
+            for name in STUDIES
+            if self.written(name) is not None
         }
 
     def check_ambient(self, *elsewhere: object) -> None:
         """Refuse an ambient pressure that nothing needs, here or in the text `elsewhere`."""
-        reads_tables = self.reader.files or {"calibrate", "sweep"} & set(self.tree)
-        values = {key: value for key, value in self.tree.items() if key != "title"}
-        if self.heading.ambient_pressure and not (
-            reads_tables or units.is_gauge(f"{values} {elsewhere}")
-        ):
-            with self.located():
-                raise InputError(
-                    "has no effect, as no pressure is in gauge units such as barg. Remove it.",
-                    "ambient_pressure",
-                )
+        if not self.heading.ambient_pressure:
+            return
+        if self.reader.files or self.written("calibrate") or self.written("sweep"):
+            return  # a table may be in gauge units
+        values = {key: value for key, value in self.tree.items() if paths.folded(key) != "title"}
+        if not units.is_gauge(f"{values} {elsewhere}"):
+            message = "has no effect, as no pressure is in gauge units such as barg. Remove it."
+            raise self.locate(InputError(message, "ambient_pressure"))
 
     @property
     def files(self) -> list[Path]:

@@ -52,7 +52,7 @@ def read_grid(path: Path) -> Grid:
     text = files.decode(content, str(path))
     try:
         delimiter = _delimiter(text)
-        grid = _locate(_filled(_split(text, delimiter), str(path)))
+        grid = _locate(_within_limits(_split(text, delimiter), str(path)))
     except csv.Error as error:
         raise InputError(f"{path} cannot be split into cells: {error}. Check its quotes.") from None
     for row in grid.rows:
@@ -84,7 +84,7 @@ def _delimiter(text: str) -> str:
     sample = "\n".join(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
 
     def merit(delimiter: str) -> tuple[int, bool]:
-        grid = _locate(_filled(_split(sample, delimiter), ""))
+        grid = _locate(list(_filled(_split(sample, delimiter))))
         width = len(grid.header)
         fitting = [row for row in grid.rows if len(row.cells) <= width]
         return sum(is_number(cell) for row in fitting for cell in row.cells), width > 1
@@ -97,15 +97,20 @@ def _delimiter(text: str) -> str:
     return best if numbers else max(_DELIMITERS, key=sample.count)
 
 
-def _filled(rows: Iterable[Row], source: str) -> list[Row]:
+def _filled(rows: Iterable[Row]) -> Iterator[Row]:
     """The rows that hold anything, less their empty ends."""
-    kept = []
     for row in rows:
         while row.cells and row.cells[-1] == "":
             row.cells.pop()
         if row.cells:
-            kept.append(row)
-        if source and (len(kept) > limits.TABLE_ROWS or len(row.cells) > limits.TABLE_COLUMNS):
+            yield row
+
+
+def _within_limits(rows: Iterable[Row], source: str) -> list[Row]:
+    kept = []
+    for row in _filled(rows):
+        kept.append(row)
+        if len(kept) > limits.TABLE_ROWS or len(row.cells) > limits.TABLE_COLUMNS:
             raise InputError(
                 f"{source} is beyond the limit of {limits.TABLE_ROWS} rows and "
                 f"{limits.TABLE_COLUMNS} columns. Average its steady runs first."
@@ -190,7 +195,9 @@ def _workbook_grid(content: bytes, source: str) -> Grid:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            grids = [_locate(_filled(_sheet_rows(sheet), source)) for sheet in book.worksheets]
+            grids = [
+                _locate(_within_limits(_sheet_rows(sheet), source)) for sheet in book.worksheets
+            ]
     except InputError:
         raise
     except Exception:  # openpyxl lets through whatever a damaged file raises

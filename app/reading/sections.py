@@ -2,95 +2,26 @@
 
 import difflib
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cache, cached_property
 from pathlib import Path
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
+from typing import Any, Literal, TypeVar, get_args
 
 from pydantic import ValidationError
-from pydantic.fields import FieldInfo
 
 from vanecycle import units
+from vanecycle.reading.options import BOUNDS, Option, expected, keys_of
 from vanecycle.reading.paths import folded, matching
 from vanecycle.solvers.errors import InputError
-from vanecycle.systems.description import Section, Table, TableFile, Unit
+from vanecycle.systems.description import Section, Table, Unit
 
 S = TypeVar("S", bound=Section)
 
 _SWITCHES = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
 class SI(float):
     """A number given from Python, which is in SI and so needs no unit."""
-
-
-@dataclass(frozen=True)
-class Option:
-    """One of the types that a value may have, with the markers of its annotation."""
-
-    type: Any
-    markers: tuple[Any, ...]
-
-    @cached_property
-    def kind(self) -> Any:
-        if isinstance(self.type, type) and issubclass(self.type, Section):
-            return Section
-        origin = get_origin(self.type) or self.type
-        return {list: tuple, Mapping: dict}.get(origin, origin)
-
-    @cached_property
-    def unit(self) -> Unit | None:
-        return next((marker for marker in self.markers if isinstance(marker, Unit)), None)
-
-    @property
-    def columns(self) -> dict[str, str]:
-        return next(marker.columns for marker in self.markers if isinstance(marker, TableFile))
-
-    def items(self, index: int = 0) -> list["Option"]:
-        """The options of a list's item, or of a table's values."""
-        inner = [item for item in get_args(self.type) if item is not ...] or [Any]
-        chosen = inner[-1] if self.kind is dict else inner[min(index, len(inner) - 1)]
-        return list(_options(chosen, self.markers))
-
-
-def options(info: FieldInfo) -> list[Option]:
-    return list(_options(info.annotation, tuple(info.metadata)))
-
-
-@cache
-def _keys(kind: type[Section]) -> dict[str, tuple[FieldInfo, list[Option]]]:
-    return {info.alias or name: (info, options(info)) for name, info in kind.model_fields.items()}
-
-
-def _options(annotation: Any, markers: tuple[Any, ...]) -> Iterator[Option]:
-    origin, inner = get_origin(annotation), get_args(annotation)
-    if origin is Annotated:
-        yield from _options(inner[0], (*inner[1:], *markers))
-    elif origin in (Union, UnionType):
-        for member in inner:
-            yield from _options(member, markers)
-    elif annotation is not NoneType:
-        yield Option(annotation, markers)
-
-
-def expected(option: Option) -> str:
-    """What a value of this type is, in words."""
-    if option.kind is Literal:
-        words = [f'"{w}"' if isinstance(w, str) else str(w).lower() for w in get_args(option.type)]
-        return " or ".join(words)
-    if option.kind is float and option.unit and option.unit.symbol:
-        return f"a number with a unit such as {units.usual_units(option.unit.symbol)[0]}"
-    if option.kind is Section:
-        return f"a table with the keys {', '.join(option.type.model_fields)}"
-    if option.kind is tuple:
-        return "a list"
-    if option.kind is Table:
-        return f"a file, or a table, with the columns {', '.join(option.columns)}"
-    kinds = {float: "a number", int: "a whole number", bool: "true or false", str: "text"}
-    return kinds.get(option.kind, "a table")
 
 
 @dataclass
@@ -107,7 +38,7 @@ class Reader:
         if not isinstance(table, Mapping):
             raise InputError(f"must be {expected(Option(kind, ()))}.", path)
         prefix = f"{path}." if path else ""
-        fields = _keys(kind)
+        fields = keys_of(kind)
         given = {}
         for key, value in table.items():
             name = matching(key, [*fields, *others])
@@ -178,7 +109,7 @@ class Reader:
         words += [True, False] if bool in by_kind else []
         spelt = folded(f"{value:g}" if isinstance(value, float) else str(value))
         for word in words:
-            if folded(str(word)) == spelt or word is _SWITCHES.get(spelt, ...):
+            if folded(str(word)) == spelt or (spelt in _SWITCHES and word is _SWITCHES[spelt]):
                 return word
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             return None
@@ -186,10 +117,13 @@ class Reader:
         if isinstance(value, str) and str in by_kind and not (number and number.unit):
             return value.strip()
         if int in by_kind and (number is None or isinstance(value, int)):
-            whole = self.quantity(value, Unit(""), path) if spelt[-1:].isdigit() else math.nan
-            self.units.pop(path, None)
-            return int(whole) if whole.is_integer() else None
+            return self._whole(value, path) if spelt[-1:].isdigit() else None
         return self.quantity(value, number.unit or Unit(""), path) if number else None
+
+    def _whole(self, value: str | float, path: str) -> int | None:
+        number = self.quantity(value, Unit(""), path)
+        del self.units[path]  # a count is not written back as a quantity
+        return int(number) if number.is_integer() else None
 
     def _named(self, table: Mapping[str, Any], allowed: list[Option], path: str) -> dict[str, Any]:
         """A table whose keys are paths, which TOML nests unless they are in quotes."""
@@ -243,24 +177,25 @@ def _holds_paths(table: Mapping[str, Any], own_keys: set[str]) -> bool:
 
 
 def _best_section(table: Mapping[str, Any], allowed: list[Option]) -> type[Section]:
-    """Of several, the one that has most of the table's keys, and its words."""
+    """Of several, the one whose words the table gives, such as a type, or else most of its keys."""
 
-    def fit(kind: type[Section]) -> int:
-        fields = [(kind.model_fields.get(folded(key)), value) for key, value in table.items()]
-        return sum(1 + 9 * (value in get_args(info.annotation)) for info, value in fields if info)
+    def fit(kind: type[Section]) -> tuple[int, int]:
+        fields = kind.model_fields
+        shared = {folded(key): value for key, value in table.items() if folded(key) in fields}
+        words = sum(value in get_args(fields[key].annotation) for key, value in shared.items())
+        return words, len(shared)
 
-    kinds = [option.type for option in allowed if option.kind is Section]
-    return kinds[0] if len(kinds) == 1 else max(kinds, key=fit)
+    return max((option.type for option in allowed if option.kind is Section), key=fit)
 
 
 def _unknown(
     key: str, value: Any, prefix: str, kind: type[Section], others: tuple[str, ...]
 ) -> InputError:
-    known = [*_keys(kind), *others]
+    known = [*keys_of(kind), *others]
     nearest = difflib.get_close_matches(folded(key[:80]), known, n=2, cutoff=0.6)
     inside = [
         f"{name}.{folded(key)}"
-        for name, (_, allowed) in _keys(kind).items()
+        for name, (_, allowed) in keys_of(kind).items()
         for option in allowed
         if option.kind is Section and folded(key) in option.type.model_fields
     ]

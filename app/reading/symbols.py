@@ -9,29 +9,36 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 
+class Powers(NamedTuple):
+    """A dimension. An angle is one here, so that rpm and Hz cannot be confused."""
+
+    kg: float = 0
+    m: float = 0
+    s: float = 0
+    K: float = 0
+    rad: float = 0
+    mol: float = 0
+
+
 class Scale(NamedTuple):
-    """One unit in SI. An angle is a dimension here, so that rpm and Hz cannot be confused."""
+    """One unit in SI."""
 
     factor: float
-    powers: tuple[float, ...]  # of kg, m, s, K, rad and mol
+    powers: Powers
 
     def times(self, other: "Scale", power: float = 1) -> "Scale":
-        powers = tuple(a + power * b for a, b in zip(self.powers, other.powers, strict=True))
+        powers = Powers(*(a + power * b for a, b in zip(self.powers, other.powers, strict=True)))
         return Scale(self.factor * other.factor**power, powers)
 
 
-def _powers(kg: int = 0, m: int = 0, s: int = 0, K: int = 0, rad: int = 0) -> tuple[float, ...]:
-    return kg, m, s, K, rad, 0
+ONE = Scale(1.0, Powers())
+ANGLE, SPEED, FREQUENCY = Powers(rad=1), Powers(s=-1, rad=1), Powers(s=-1)
+PRESSURE, TEMPERATURE = Powers(kg=1, m=-1, s=-2), Powers(K=1)
 
-
-ONE = Scale(1.0, _powers())
-ANGLE, SPEED, FREQUENCY = _powers(rad=1), _powers(s=-1, rad=1), _powers(s=-1)
-PRESSURE, TEMPERATURE = _powers(1, -1, -2), _powers(K=1)
-
-_TURN, _INCH, _POUND = 2 * math.pi, 0.0254, 0.45359237
+_TURN, _INCH, _POUND = math.tau, 0.0254, 0.45359237
 _POUND_FORCE = _POUND * 9.80665
 _PSI = _POUND_FORCE / _INCH**2
-_SIZES: dict[tuple[float, ...], dict[str, float]] = {
+_SIZES: dict[Powers, dict[str, float]] = {
     ONE.powers: {"%": 0.01},
     ANGLE: {"rad": 1, "deg": math.pi / 180, "revolution": _TURN},
     SPEED: {"rpm": _TURN / 60, "rps": _TURN},
@@ -39,21 +46,21 @@ _SIZES: dict[tuple[float, ...], dict[str, float]] = {
     TEMPERATURE: {"K": 1, "degC": 1, "degF": 5 / 9, "degR": 5 / 9},
     PRESSURE: {"Pa": 1, "mPa": 1e-3, "hPa": 1e2, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9}
     | {"bar": 1e5, "mbar": 1e2, "atm": 101325, "psi": _PSI},
-    _powers(m=1): {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": _INCH, "ft": 12 * _INCH}
+    Powers(m=1): {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": _INCH, "ft": 12 * _INCH}
     | {"thou": _INCH / 1000},
-    _powers(m=3): {"L": 1e-3, "mL": 1e-6, "cc": 1e-6},
-    _powers(kg=1): {"kg": 1, "g": 1e-3, "mg": 1e-6, "lb": _POUND},
-    _powers(s=1): {"s": 1, "ms": 1e-3, "min": 60, "h": 3600, "day": 86400},
-    _powers(1, 1, -2): {"N": 1, "kN": 1e3, "lbf": _POUND_FORCE},
-    _powers(1, 2, -2): {"J": 1, "kJ": 1e3, "MJ": 1e6, "kWh": 3.6e6, "Btu": 1055.056},
-    _powers(1, 2, -3): {
+    Powers(m=3): {"L": 1e-3, "mL": 1e-6, "cc": 1e-6},
+    Powers(kg=1): {"kg": 1, "g": 1e-3, "mg": 1e-6, "lb": _POUND},
+    Powers(s=1): {"s": 1, "ms": 1e-3, "min": 60, "h": 3600, "day": 86400},
+    Powers(kg=1, m=1, s=-2): {"N": 1, "kN": 1e3, "lbf": _POUND_FORCE},
+    Powers(kg=1, m=2, s=-2): {"J": 1, "kJ": 1e3, "MJ": 1e6, "kWh": 3.6e6, "Btu": 1055.056},
+    Powers(kg=1, m=2, s=-3): {
         "W": 1,
         "mW": 1e-3,
         "kW": 1e3,
         "MW": 1e6,
         "hp": 6600 * _INCH * _POUND_FORCE,
     },
-    _powers(1, -1, -1): {"cP": 1e-3},
+    Powers(kg=1, m=-1, s=-1): {"cP": 1e-3},
 }
 COMMON = {name: Scale(size, powers) for powers, of in _SIZES.items() for name, size in of.items()}
 
@@ -101,7 +108,7 @@ def rare_scale(word: str) -> Scale | None:
     logarithmic = registry.Quantity(0.0, one.units).to_base_units().magnitude != 0
     if logarithmic or not set(powers) <= set(_BASES):
         return None
-    return Scale(float(size.magnitude), tuple(powers.get(base, 0) for base in _BASES))
+    return Scale(float(size.magnitude), Powers(*(powers.get(base, 0) for base in _BASES)))
 
 
 @cache

@@ -1,10 +1,11 @@
 """The tables that say what was solved: the inputs given, and the defaults used."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
+from vanecycle.reading.options import table_in
 from vanecycle.report.content import Cell, Table
-from vanecycle.report.labels import Scales, typeset
+from vanecycle.report.labels import Scales, plain, typeset
 from vanecycle.systems import description
 from vanecycle.units import UnitSystem, shown
 
@@ -19,7 +20,7 @@ def of_case(case: "Case", system: UnitSystem) -> list[Table]:
     leaves = {leaf.path: leaf for leaf in description.leaves(problem.system)}
     leaves |= {leaf.path: leaf for leaf in _implied(problem.system)}
     given, defaults, omitted = of_leaves(list(leaves.values()), system)
-    scales = Scales(problem.units, system) if problem.fixed else Scales({})
+    scales = Scales(problem.units, system)
     held: list[tuple[Cell, ...]] = [
         (f"fixed.{name}", scales.value(name, value), scales.unit(name), "An output that is held")
         for name, value in problem.fixed.items()
@@ -29,28 +30,21 @@ def of_case(case: "Case", system: UnitSystem) -> list[Table]:
             ("solver.free", ", ".join(problem.free), "", "Solved for, from the value above")
         )
     tolerance = "solver.tolerance", problem.tolerance, "", "Relative error allowed in the averages"
-    stated = case.document.written("solver.tolerance") is not None
-    return [
-        given._replace(rows=[*given.rows, *held, *[tolerance] * stated]),
-        defaults._replace(rows=[*defaults.rows, *[tolerance] * (not stated)]),
-        omitted,
-    ]
+    if case.document.written("solver.tolerance") is None:
+        defaults = defaults._replace(rows=[*defaults.rows, tolerance])
+    else:
+        held.append(tolerance)
+    return [given._replace(rows=[*given.rows, *held]), defaults, omitted]
 
 
 def _implied(system: Any) -> Iterator[description.Leaf]:
     """The values that a machine works out for keys that were left out, if it tells them."""
     for path, value in system.machine.implied(system.physics).items():
-        kind = type(system)
+        kind: Any = type(system)
         for key in (key for key in path.split(".") if not key.isdigit()):
             field = kind.model_fields[key]
-            kind = _section_in(field.annotation)
+            kind = table_in(field)
         yield description.Leaf(path, value, field, given=False)
-
-
-def _section_in(annotation: Any) -> Any:
-    if isinstance(annotation, type) and issubclass(annotation, description.Section):
-        return annotation
-    return next(filter(None, map(_section_in, get_args(annotation))), None)
 
 
 def of_leaves(leaves: list[description.Leaf], system: UnitSystem) -> list[Table]:
@@ -80,4 +74,4 @@ def _row(leaf: description.Leaf, system: UnitSystem) -> tuple[Cell, ...]:
     if isinstance(value, float):
         number, unit = shown(value, description.unit_of(leaf.field) or description.Unit(""), system)
         return leaf.path, number, typeset(unit), meaning
-    return leaf.path, Scales({}).cell(leaf.path, value), "", meaning
+    return leaf.path, plain(value), "", meaning

@@ -65,10 +65,10 @@ def _edge(fluid: Fluid, low: StatePoint, high: StatePoint, vapour: bool) -> Stat
         pressure = low.pressure + np.clip(share, 0, 1) * (high.pressure - low.pressure)
         if rise <= 0 or not _boils(fluid, pressure):
             return None
-        temperature = (fluid.saturation_temperature if vapour else fluid.bubble_temperature)(
-            pressure
-        )
-        state = fluid.single_phase(fluid.saturation(temperature)[1 + vapour], temperature)
+        boiling_point = fluid.saturation_temperature if vapour else fluid.bubble_temperature
+        temperature = boiling_point(pressure)
+        _, liquid_density, vapour_density = fluid.saturation(temperature)
+        state = fluid.single_phase(vapour_density if vapour else liquid_density, temperature)
         share = (state.enthalpy - low.enthalpy) / rise
     point = StatePoint("", pressure, temperature, state.entropy, state.enthalpy, float(vapour))
     return point if 0 < share < 1 else None

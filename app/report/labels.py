@@ -19,8 +19,8 @@ _SHARES = re.compile("efficiency|effectiveness")
 
 
 def typeset(unit: str) -> str:
-    for plain, symbol in _TYPESET.items():
-        unit = unit.replace(plain, symbol)
+    for typed, symbol in _TYPESET.items():
+        unit = unit.replace(typed, symbol)
     return unit
 
 
@@ -30,10 +30,17 @@ def words(name: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def plain(value: object) -> str:
+    """A value that has no unit, as a case file spells it."""
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
 def rounded(value: float, digits: int = 4) -> str:
     """To so many figures, with no exponent at everyday sizes."""
-    if not math.isfinite(value):
-        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
     whole = 10 ** (digits - 1) <= abs(value) < 1e9
     return (f"{value:.0f}" if whole else f"{value + 0.0:.{digits}g}").replace("-", "−")
 
@@ -65,12 +72,10 @@ class Scales:
 
     def cell(self, name: str, value: Any) -> str | float:
         """Of any value that a key can have."""
-        if isinstance(value, float):
-            return self.value(name, value)
-        return str(value).lower() if isinstance(value, bool) else str(value)
+        return self.value(name, value) if isinstance(value, float) else plain(value)
 
     def unit(self, name: str) -> str:
-        return typeset(units.shown(0.0, self._unit(name), self.system)[1])
+        return typeset(units.shown_symbol(self._unit(name), self.system))
 
     def text(self, name: str, value: float) -> str:
         return f"{rounded(self.value(name, value))} {self.unit(name)}".strip().replace(" °", "°")

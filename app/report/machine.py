@@ -102,21 +102,14 @@ def _draw_loops(outcome: Outcome, names: list[str], scales: Scales, axes: "Axes"
         volume, pressure = loop(outcome, name, scales)
         (line,) = axes.plot(volume, pressure, label=_part(name), gid="followed")
         axes.fill(volume, pressure, color=line.get_color(), alpha=0.08, linewidth=0)
-    for plenum, text, side in (("suction", "supply", 1), ("discharge", "exhaust", -1)):
-        name = f"machine.{plenum}.pressure"
+    for name, text, across, offset, align in (
+        ("machine.suction.pressure", "supply", 1, (-4, 6), "right"),
+        ("machine.discharge.pressure", "exhaust", 0, (4, -6), "left"),
+    ):
         level = scales.value(name, outcome.solution[name])
         axes.axhline(level, color=palette.FAINT, linewidth=0.9, linestyle="--", zorder=1)
-        axes.annotate(
-            text,
-            (max(side, 0), level),
-            (-4 * side, 6 * side),
-            xycoords=axes.get_yaxis_transform(),
-            textcoords="offset points",
-            ha="right" if side > 0 else "left",
-            va="center",
-            color=palette.MUTED,
-            fontsize=8.5,
-        )
+        place = axes.get_yaxis_transform()
+        marks.note(axes, text, (across, level), offset, xycoords=place, ha=align, va="center")
     axes.margins(y=0.09)
     label_loop(axes, names[0], scales)
 

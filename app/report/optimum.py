@@ -8,8 +8,8 @@ import numpy as np
 
 from vanecycle.report import cycle, losses, machine, marks, palette
 from vanecycle.report.content import Cell, Plot, Report, Table, Tile
+from vanecycle.report.headlines import headlines
 from vanecycle.report.labels import Scales, rounded, signed, words
-from vanecycle.report.run import headlines
 from vanecycle.studies.optimize.result import Optimum
 from vanecycle.units import UnitSystem
 from vanecycle.workflows.optimum import limit_name
@@ -51,7 +51,7 @@ def _tiles(optimum: Optimum, scales: Scales) -> list[Tile]:
     for name in list(dict.fromkeys([*optimum.best.objectives, *headlines(after)]))[:4]:
         start = scales.tile(name, before.get(name, math.nan))
         mean = name in optimum.best.objectives and len(optimum.statement.points) > 1
-        note = f"{'weighted mean, ' * mean}from {start.value} {start.unit}"
+        note = f"{'weighted mean, ' if mean else ''}from {start.value} {start.unit}"
         tiles.append(scales.tile(name, after[name], note))
     return [*tiles, Tile("Solves", str(optimum.solves))]
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from vanecycle.report import marks, palette
 from vanecycle.report.content import Plot, Report, Table
+from vanecycle.report.headlines import to_draw
 from vanecycle.report.labels import Scales, rounded, signed, words
-from vanecycle.report.run import headlines
 from vanecycle.studies.sensitivities import Influence, Sensitivities
 from vanecycle.units import UnitSystem
 
@@ -17,14 +17,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_BARS = 12
-_MOST_OUTPUTS = 6
 _NEGLIGIBLE = 1e-9  # an elasticity that is rounding
 
 
 def report(found: Sensitivities, system: UnitSystem) -> Report:
-    scales, names = Scales(found.units, system), list(found.outputs)
-    if len(names) > _MOST_OUTPUTS:
-        names = headlines(found.outputs) or names[:_MOST_OUTPUTS]
+    scales, names = Scales(found.units, system), to_draw(found.outputs)
     plots = {
         f"tornado.{name}": Plot(words(name), partial(_draw_tornado, found, name))
         for name in names

@@ -8,28 +8,25 @@ import numpy as np
 
 from vanecycle.report import marks, palette
 from vanecycle.report.content import Plot, Report, Table, Tile
+from vanecycle.report.headlines import to_draw
 from vanecycle.report.labels import Scales, words
-from vanecycle.report.run import headlines
 from vanecycle.studies.sweep.result import Sweep
 from vanecycle.units import UnitSystem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_OUTPUTS = 6
 _MOST_PANELS = 12
 _MOST_ROWS = 200
 _FLATTEST = 0.12  # a triangle's inner over its outer circle
 _MOST_WARNINGS = 5
+_MOST_MARKERS = 40  # on one curve
 _MOST_DRAWN_POINTS = 400  # more are kept as one picture, so that the page stays small
 
 
 def report(sweep: Sweep, system: UnitSystem) -> Report:
     scales = Scales(sweep.units, system)
-    solved = {name: column for name, column in sweep.outputs.items() if np.isfinite(column).any()}
-    names = list(solved)
-    if len(names) > _MOST_OUTPUTS:
-        names = headlines(solved) or names[:_MOST_OUTPUTS]
+    names = to_draw([name for name, column in sweep.outputs.items() if np.isfinite(column).any()])
     tiles = [Tile("Points", str(len(sweep)), note=f"{len(sweep.failures) or 'none'} failed")]
     for name in names[:4]:
         least = scales.tile(name, np.nanmin(sweep[name]))
@@ -119,10 +116,10 @@ def _draw_curves(sweep: Sweep, paths: list[str], scales: Scales, name: str, axes
     for member in dict.fromkeys(family.tolist()):
         rows = np.flatnonzero(family == member)
         rows = rows[np.argsort(x[rows])] if ordered else rows
-        style = "o" if not ordered else "o-" if len(rows) <= 40 else "-"
+        line = "o-" if len(rows) <= _MOST_MARKERS else "-"
         text = scales.text(paths[-1], member) if isinstance(member, float) else member
         label = marks.short(f"{paths[-1].rpartition('.')[2]} {text}")
-        axes.plot(x[rows], y[rows], style, markersize=4, label=label)
+        axes.plot(x[rows], y[rows], line if ordered else "o", markersize=4, label=label)
     _label(axes, sweep, paths[0], name, scales)
     marks.legend(axes)
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from vanecycle.report.content import Plot, Report, Table
+from vanecycle.report.headlines import headlines
 from vanecycle.report.labels import Scales, words
-from vanecycle.report.run import headlines
 from vanecycle.studies.transient import Transient
 from vanecycle.units import UnitSystem
 
@@ -43,9 +43,15 @@ def report(found: Transient, system: UnitSystem) -> Report:
     return Report("Transient", tiles, found.warnings, plots, None, tables)
 
 
+def _clock(duration: float) -> tuple[str, int]:
+    """The unit of time that suits a run, and its seconds."""
+    if duration >= 7200:
+        return "h", 3600
+    return ("min", 60) if duration >= 600 else ("s", 1)
+
+
 def _draw_history(found: Transient, name: str, scales: Scales, axes: "Axes") -> None:
-    end = found.times[-1]
-    unit, seconds = ("h", 3600) if end >= 7200 else ("min", 60) if end >= 600 else ("s", 1)
+    unit, seconds = _clock(found.times[-1])
     axes.plot(found.times / seconds, scales.value(name, found.histories[name]))
     axes.margins(x=0.01)
     axes.set(xlabel=f"Time [{unit}]", ylabel=scales.label(name, words(name)))

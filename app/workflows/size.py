@@ -29,9 +29,8 @@ def size(source: files.PathLike | Case, changes: Mapping[str, Any] | None = None
 def select(document: Document, progress: Callable[[str], None] = lambda text: None) -> "Selection":
     """A machine's own case may hold the duty too: its machine, and its backflow, are set aside."""
     if document.written("supply") is None:
-        with document.located():
-            message = "is missing. Sizing needs [supply] and [exhaust], and not a cycle."
-            raise InputError(message, "supply")
+        message = "is missing. Sizing needs [supply] and [exhaust], and not a cycle."
+        raise document.locate(InputError(message, "supply"))
     of_machine = document.written("machine") is not None
     if of_machine and document.written("exhaust.temperature") is not None:
         document = document.set({"exhaust.temperature": None})
@@ -48,7 +47,7 @@ class Selection:
 
     def __init__(self, document: Document, inputs: list[Leaf], sizing: Sizing) -> None:
         self.document, self.inputs, self.sizing = document, inputs, sizing
-        self.title = document.heading.title or Path(document.name).stem
+        self.title = document.title
 
     @property
     def warnings(self) -> list[str]:

@@ -82,22 +82,22 @@ def _shown(value: float | None, unit: str, system: units.UnitSystem) -> tuple[fl
 
 
 def _ranking(serving: list[Candidate], system: units.UnitSystem) -> list[Row]:
+    figures = [_figures(candidate) for candidate in serving]
     rows: list[Row] = []
-    for index, (name, unit) in enumerate(_RANKING.items() if serving else ()):
-        values, names = zip(
-            *(_shown(_figures(c)[index], unit, system) for c in serving), strict=True
-        )
+    for index, (name, unit) in enumerate(_RANKING.items()):
+        values = [_shown(own[index], unit, system)[0] for own in figures]
         if any(value is not None for value in values):
-            rows.append([name.replace("_", " "), *values, names[0]])
+            rows.append([name.replace("_", " "), *values, units.shown_symbol(Unit(unit), system)])
     return rows
 
 
 def _ratings(serving: list[Candidate], weights: dict[str, float]) -> list[Row]:
     scores = [candidate.score for candidate in serving if candidate.score]
+    if not scores:
+        return []
     return [
         [name, weight, *(float(score.ratings[name]) for score in scores)]
         for name, weight in weights.items()
-        if scores
     ]
 
 

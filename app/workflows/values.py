@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 
 from vanecycle import display
 from vanecycle.case import Case
-from vanecycle.reading.sections import Option, options
+from vanecycle.reading.options import Option, options
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.studies import access
 from vanecycle.systems import description

@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from pydantic import Field
 
 import vanecycle
-from vanecycle import InputError, examples, limits, reference
+from vanecycle import InputError, examples, limits
 from vanecycle.reading.document import Document
+from vanecycle.schema import json_schema
 from vanecycle.systems.description import Angle, Length, Section, Table, TableFile
 
 TEXT = examples.shipped()["vane-air-1500"].read_text()
@@ -248,7 +249,7 @@ def test_a_case_saved_elsewhere_still_finds_its_curve(tmp_path):
 
 
 def test_the_schema_accepts_every_example_and_refuses_a_slip():
-    schema = reference.json_schema()
+    schema = json_schema()
     jsonschema.Draft202012Validator.check_schema(schema)
     validator = jsonschema.Draft202012Validator(schema)
     texts = {name: path.read_text("utf-8") for name, path in examples.shipped().items()}

@@ -1,0 +1,34 @@
+"""Which of a result's many outputs come first."""
+
+from collections.abc import Collection
+
+_OF_A_MACHINE = (
+    "shaft_power",
+    "isentropic_efficiency",
+    "mass_flow",
+    "shaft_torque",
+    "filling_factor",
+    "exhaust_temperature",
+)
+_OF_A_CYCLE = (
+    "net_power",
+    "thermal_efficiency",
+    "mission_hours",
+    "lithium_per_hour",
+    "heat_input",
+    "isentropic_efficiency",
+    "mass_flow",
+)
+_MOST = 6
+
+
+def headlines(outputs: Collection[str]) -> list[str]:
+    names = _OF_A_CYCLE if "net_power" in outputs else _OF_A_MACHINE
+    return [name for name in names if name in outputs][:_MOST]
+
+
+def to_draw(outputs: Collection[str]) -> list[str]:
+    """All of a few outputs, or the headlines of many."""
+    if len(outputs) <= _MOST:
+        return list(outputs)
+    return headlines(outputs) or list(outputs)[:_MOST]
