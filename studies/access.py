@@ -101,3 +101,8 @@ def differentiate(outcome: Outcome, of: Sequence[str], wrt: Sequence[str]) -> np
     if solved and wrt:
         jacobian[solved] = outcome.jacobian([of[row] for row in solved], wrt)
     return jacobian
+
+
+def warning_kind(warning: str) -> str:
+    """The same for warnings that differ only in their numbers."""
+    return "".join(filter(str.isalpha, warning))

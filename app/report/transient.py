@@ -8,7 +8,7 @@ import numpy as np
 from vanecycle.report.content import Plot, Report, Table
 from vanecycle.report.headlines import headlines
 from vanecycle.report.labels import Scales, words
-from vanecycle.studies.transient import Transient
+from vanecycle.studies.transient.result import Transient
 from vanecycle.units import UnitSystem
 
 if TYPE_CHECKING:

@@ -13,7 +13,9 @@ from vanecycle.formats import FORMAT, column_title, csv_text, json_text
 from vanecycle.result import finite
 from vanecycle.solvers.errors import InputError
 from vanecycle.solvers.solution import listed
-from vanecycle.studies.transient import DEFAULT_TOLERANCE, Schedule, Step, Transient, simulate
+from vanecycle.studies.transient.result import Transient
+from vanecycle.studies.transient.schedule import DEFAULT_TOLERANCE, Schedule, Step
+from vanecycle.studies.transient.study import simulate
 from vanecycle.systems.description import Number, Section, Time
 
 FILE_NAMES = "transient.json", "transient.csv"

@@ -1,6 +1,5 @@
 """A calibration from end to end: fit, judge the fit, and say what not to trust."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
@@ -116,9 +115,8 @@ def _model_warnings(bench: Bench) -> list[str]:
     kinds: dict[str, list[tuple[int, str]]] = {}
     for run, outcome in bench.outcomes.items():
         for warning in outcome.warnings:
-            kinds.setdefault(re.sub(r"[\d.]", "", warning), []).append(
-                (bench.data.rows[run], warning)
-            )
+            alike = kinds.setdefault(access.warning_kind(warning), [])
+            alike.append((bench.data.rows[run], warning))
     return [
         f"Row {row}{f' (and {len(more)} more)' if more else ''}: {warning}"
         for (row, warning), *more in kinds.values()

@@ -15,7 +15,7 @@ from vanecycle import report
 from vanecycle.studies.calibrate.result import Calibration, Comparison
 from vanecycle.studies.sensitivities import Sensitivities, Spread
 from vanecycle.studies.sweep.result import Sweep
-from vanecycle.studies.transient import Transient
+from vanecycle.studies.transient.result import Transient
 
 MARKUP = '</svg></td><script>alert("x")</script><b>$\\frac$ &amp;'
 UNITS = {"shaft.speed": "rad/s", "supply.pressure": "Pa", "shaft_power": "W", "time": "s"}

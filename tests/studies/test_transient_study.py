@@ -138,3 +138,9 @@ def test_command_writes_the_histories(command, tmp_path, mission):
     lines = (tmp_path / "out" / "transient.csv").read_text(encoding="utf-8-sig").splitlines()
     assert lines[0].startswith("time [s],net_power [W]")
     assert len(lines) == 1 + len(printed["histories"]["time"])
+
+
+def test_freed_parameter_has_no_derivative_to_ask_for():
+    held = {"fixed.net_power": 1e4, "solver.free": ["cycle.mass_flow"], "transient.duration": 1}
+    with pytest.raises(InputError, match="cycle.mass_flow is freed"):
+        vanecycle.load("orc-simple").set(held).transient(["heat_input"], ["cycle.mass_flow"])

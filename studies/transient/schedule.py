@@ -1,0 +1,121 @@
+"""What a transient is asked for: its checks, and the legs of constant parameters in it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from vanecycle.solvers.errors import InputError, require_known
+from vanecycle.solvers.stepping import Leg
+from vanecycle.studies import access
+from vanecycle.systems.cycle import Cycle
+from vanecycle.systems.problem import Problem
+
+DEFAULT_TOLERANCE = 1e-4
+DURATION = "transient.duration"
+_BOILING, _CONDENSING = (
+    (f"{name}.pressure", f"{name}.saturation_temperature") for name in ("boiler", "condenser")
+)
+_STORES = {  # and the keys that say how full each is
+    "boiler.heat_capacity": _BOILING,
+    "boiler.volume": (*_BOILING, "boiler.outlet_temperature", "boiler.superheat"),
+    "condenser.heat_capacity": (*_CONDENSING, "condenser.subcooling"),
+    "receiver.volume": (*_CONDENSING, "condenser.subcooling", "receiver.charge"),
+    "combustor.heat_capacity": ("combustor.temperature",),
+    "combustor.lithium": ("combustor.fuel_use",),
+    "shaft.inertia": ("shaft.speed",),
+}
+
+
+class Step(NamedTuple):
+    """From `time` on, the parameter at `path` has this `value`."""
+
+    time: float
+    path: str
+    value: float
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """With no `duration`, the transient runs until the lithium is gone."""
+
+    duration: float | None = None
+    start: Literal["steady", "rest"] = "steady"
+    steps: tuple[Step, ...] = ()
+    tolerance: float = DEFAULT_TOLERANCE
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Its own values, by which end values can be differentiated too."""
+        own = {} if self.duration is None else {DURATION: self.duration}
+        for index, step in enumerate(self.steps):
+            own |= {_key(index, "time"): step.time, _key(index, "value"): step.value}
+        return own
+
+
+def check_schedule(problem: Problem, schedule: Schedule) -> None:
+    cycle = problem.system
+    if not isinstance(cycle, Cycle):
+        raise InputError(
+            "A transient needs a cycle, and this is a machine on its rig. Put [boiler], "
+            "[condenser] and [pump] in place of [supply] and [exhaust]."
+        )
+    if schedule.duration is None and cycle.combustor is None:
+        raise InputError("is missing. Only a [combustor] ends a transient by itself.", DURATION)
+    if schedule.start == "rest" and (cycle.has("shaft.speed") or not cycle.has("shaft.inertia")):
+        raise InputError(
+            "needs a free shaft: give shaft.inertia and a load's torque, and no shaft.speed.",
+            "transient.start",
+        )
+    for index, step in _in_order(schedule):
+        require_known([step.path], access.inputs(problem), "given value")
+        if any(step.path in (store, *tied) and cycle.has(store) for store, tied in _STORES.items()):
+            raise InputError(
+                "cannot jump, as stored heat, fluid or momentum would jump with it. Step what "
+                "drives it, such as a heat, a flow or a load.",
+                _key(index, "path"),
+            )
+        if schedule.duration is not None and step.time >= schedule.duration:
+            raise InputError(f"is not before {DURATION}, so it has no effect.", _key(index, "time"))
+        try:
+            problem = problem.set({step.path: step.value})
+            problem.system.check()
+        except InputError as error:
+            raise InputError(f"cannot be taken: {error}", _key(index, "value")) from None
+
+
+def _in_order(schedule: Schedule) -> list[tuple[int, Step]]:
+    return sorted(enumerate(schedule.steps), key=lambda item: item[1].time)
+
+
+def parameter_tangent(problem: Problem, stepped: dict[str, str], wrt: Sequence[str]) -> np.ndarray:
+    """Of the model's parameters by `wrt`. Those that have `stepped` follow their step's value."""
+    rows = [[stepped.get(name, name) == path for path in wrt] for name in problem.model.parameters]
+    return np.array(rows, float).reshape(len(rows), len(wrt))
+
+
+def legs_of(problem: Problem, schedule: Schedule, wrt: Sequence[str]) -> list[Leg]:
+    """One up to each step, and one to the end, with their tangents along each of `wrt`."""
+    values = problem.parameters | {"running": 1.0}
+    stepped: dict[str, str] = {}
+
+    def leg_until(end: float, key: str) -> Leg:
+        moves = np.array([path == key for path in wrt], float)
+        tangent = parameter_tangent(problem, stepped, wrt)
+        return Leg(end, problem.model.vector(values), moves, tangent)
+
+    found, times = [], [0.0, *(step.time for step in schedule.steps)]
+    for index, step in _in_order(schedule):
+        key = _key(index, "time")
+        if key in wrt and times.count(step.time) > 1:
+            raise InputError("has no derivative at the start, or at another step's time.", key)
+        found.append(leg_until(step.time, key))
+        values[step.path], stepped[step.path] = step.value, _key(index, "value")
+    end = math.inf if schedule.duration is None else schedule.duration
+    return [*found, leg_until(end, DURATION)]
+
+
+def _key(index: int, field: str) -> str:
+    return f"transient.step.{index}.{field}"

@@ -1,0 +1,111 @@
+"""A transient from end to end: from the steady state, step by step, to the histories."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from vanecycle.solvers.errors import SolveError, require_known
+from vanecycle.solvers.solution import Solution
+from vanecycle.solvers.stepping import Instant, Stepper
+from vanecycle.studies import access
+from vanecycle.studies.transient.rest import at_rest
+from vanecycle.studies.transient.result import Transient
+from vanecycle.studies.transient.schedule import (
+    Schedule,
+    check_schedule,
+    legs_of,
+    parameter_tangent,
+)
+from vanecycle.systems.problem import Problem
+
+_HOUR = 3600
+_LEAST_POINTS = 12
+_STALLED = 2e-2  # of the steady speed
+
+
+def simulate(
+    problem: Problem,
+    schedule: Schedule,
+    of: Sequence[str] | None = None,
+    wrt: Sequence[str] = (),
+    watch: Callable[[float], None] | None = None,
+) -> Transient:
+    """Run from the problem's steady state, and differentiate the end values `of` by `wrt`."""
+    check_schedule(problem, schedule)
+    require_known(wrt, problem.parameters | schedule.parameters, "parameter")
+    access.require_inputs(problem, [path for path in problem.free if path in wrt])
+    readings = {name: name for name in (*problem.outputs, *problem.free)}
+    readings["net_energy"] = "energy.total"
+    require_known(of or (), ["time", *readings], "output")
+    outcome = problem.solve()
+    steady, legs = outcome.solution, legs_of(problem, schedule, wrt)
+    now = Instant.steady(steady, parameter_tangent(problem, {}, wrt))
+    stepper = _stepper(problem, schedule, steady)
+    if schedule.start == "rest":
+        now = at_rest(now, legs[0], stepper)
+    times, rows = [0.0], [[now.solution[reading] for reading in readings.values()]]
+    warnings = {access.warning_kind(text): text for text in outcome.warnings}
+    for now in stepper.run(now, legs, _sizes(schedule, steady)):  # noqa: B020
+        times.append(now.time)
+        rows.append([now.solution[reading] for reading in readings.values()])
+        for text in now.solution.warnings:
+            warnings.setdefault(access.warning_kind(text), f"At {now.time:.4g} s, {text}")
+        if watch is not None:
+            watch(now.time)
+    if now.event == "shaft.speed":
+        raise SolveError(
+            f"At {now.time:.4g} s, shaft stalls: the expander cannot turn its load. Lighten the "
+            "load, or raise the boiler's pressure or heat."
+        )
+    histories = dict(zip(readings, np.transpose(rows), strict=True))
+    if "mission_hours" in histories:  # the model's are those that are left
+        histories["mission_hours"] = histories["mission_hours"] + np.array(times) / _HOUR
+    return Transient(
+        np.array(times),
+        histories,
+        {"time": "s"} | {name: problem.units[reading] for name, reading in readings.items()},
+        "the lithium is gone" if now.event else "its duration is over",
+        _sensitivities(now, readings, ["time", *readings] if of is None else of, wrt),
+        list(warnings.values()),
+    )
+
+
+def _span(schedule: Schedule, steady: Solution) -> float:
+    """About how long the transient lasts."""
+    mission = steady["mission_hours"] * _HOUR if "mission_hours" in steady else math.inf
+    return min(schedule.duration or math.inf, mission)
+
+
+def _sizes(schedule: Schedule, steady: Solution) -> np.ndarray:
+    """Of what is stored. A tally starts at zero, so it is judged by what it will come to."""
+    sizes, balances = steady.conserved.copy(), steady.solver.dae.slow.equations
+    for tally, rate in (("energy.total", "shaft_power"), ("burnt.total", "lithium_flow")):
+        if tally in balances:
+            sizes[balances.index(tally)] = steady[rate] * _span(schedule, steady)
+    return sizes
+
+
+def _stepper(problem: Problem, schedule: Schedule, steady: Solution) -> Stepper:
+    span, events = _span(schedule, steady), {}
+    first = span / 1e3
+    if "lithium_left" in steady:
+        events["lithium_left"] = 0.0
+    if "shaft.flywheel.momentum" in steady and "shaft.speed" in problem.outputs:
+        events["shaft.speed"] = _STALLED * steady["shaft.speed"]
+    if schedule.start == "rest":
+        run_up = steady["shaft.flywheel.momentum"] / abs(steady["shaft_torque"])
+        first = min(span, run_up) / 50
+    return Stepper(schedule.tolerance, problem.tolerance, first, span / _LEAST_POINTS, events)
+
+
+def _sensitivities(
+    end: Instant, readings: dict[str, str], of: Sequence[str], wrt: Sequence[str]
+) -> dict[str, dict[str, float]]:
+    if not wrt:
+        return {}
+    rows = dict(zip(readings, end.tangents(list(readings.values())), strict=True))
+    rows["time"] = end.time_tangent
+    if "mission_hours" in rows:
+        rows["mission_hours"] = rows["mission_hours"] + end.time_tangent / _HOUR
+    return {name: dict(zip(wrt, rows[name].tolist(), strict=True)) for name in of}
