@@ -11,9 +11,8 @@ _MOST_RAYLEIGH = 1e12
 
 def nusselt(rayleigh: Expr, prandtl: Expr) -> Expr:
     """Of an isothermal horizontal cylinder, by the correlation of Churchill and Chu."""
-    return (
-        0.6 + 0.387 * rayleigh ** (1 / 6) / (1 + (0.559 / prandtl) ** (9 / 16)) ** (8 / 27)
-    ) ** 2
+    prandtl_factor = (1 + (0.559 / prandtl) ** (9 / 16)) ** (8 / 27)
+    return (0.6 + 0.387 * rayleigh ** (1 / 6) / prandtl_factor) ** 2
 
 
 class FreeConvection(Component):
@@ -24,17 +23,18 @@ class FreeConvection(Component):
     ) -> None:
         # A tube that is too cold is refused elsewhere; until then the film must stay finite.
         excess = ca.fmax(wall - ambient, 1e-3)
+        between = ambient + excess / 2
         self.film, self.far = (
             OnIsobar(fluid, pressure, temperature, fluid.estimate_pt(pressure, temperature).density)
-            for temperature in (ambient + excess / 2, ambient)
+            for temperature in (between, ambient)
         )
-        state, transport = (ca.exp(self.film.log_density), ambient + excess / 2), fluid.transport()
-        viscosity, conductivity = transport.viscosity(*state), transport.conductivity(*state)
+        density, transport = ca.exp(self.film.log_density), fluid.transport()
+        viscosity = transport.viscosity(density, between)
+        conductivity = transport.conductivity(density, between)
         buoyancy = 2 * gravity * (self.far.log_density - self.film.log_density)  # g β ΔT
+        grashof = buoyancy * diameter**3 * (density / viscosity) ** 2
         prandtl = viscosity * self.film.found.heat_capacity / conductivity
-        self._rayleigh = ca.fmax(
-            buoyancy * diameter**3 * (state[0] / viscosity) ** 2 * prandtl, 1e-6
-        )
+        self._rayleigh = ca.fmax(grashof * prandtl, 1e-6)
         self.coefficient = nusselt(self._rayleigh, prandtl) * conductivity / diameter
 
     def equations(self) -> Equations:

@@ -116,28 +116,31 @@ class Exchanger(Component):
             name: ca.dot(there, values) / ca.sum1(there)
             for name, values in (("share", self._shares), ("hot", self._hot), ("cold", self._cold))
         }
-        places = {"at its cold end": 0, "at its hot end": 1}
-        for side in (self.hot, self.cold):
-            whose = ""
-            if self.hot.phase_changes and self.cold.phase_changes:
-                whose = "hot side's " if side is self.hot else "cold side's "
-            for name, share in zip(("bubble", "dew"), side.phase_changes, strict=False):
-                places[f"at the {whose}{name} point"] = share
-        places["inside a zone"] = quoted["share"]
-        earlier: Expr = 0
-        for place, share in places.items():
+        advice = (
+            "its temperatures cross, with a pinch of {pinch:.3f} K at {share:.0%} of the duty from "
+            "the cold end (hot side {hot:.2f} K, cold side {cold:.2f} K). Move the two sides' "
+            "temperatures apart, or pass less heat."
+        )
+        quoted["pinch"], margin = self.pinch, self.pinch / 10
+        earlier: Expr = 0  # whether a place before this one is the pinch's
+        for place, share in self._places().items():
             here = ca.dot(there, ca.fabs(self._shares - share) < 1e-9) > 0
-            last = place == "inside a zone"
-            named = ca.logic_and(ca.logic_and(here, ca.logic_not(earlier)), self.pinch < 0)
+            blamed = ca.logic_and(ca.logic_and(here, ca.logic_not(earlier)), self.pinch < 0)
             earlier = ca.logic_or(earlier, here)
+            name = "crossing_" + place.replace("'", "").replace(" ", "_")
             yield Limit(
-                "crossing" if last else "crossing_" + place.replace("'", "").replace(" ", "_"),
-                self.pinch / 10 if last else ca.if_else(named, self.pinch / 10, 1),
-                f"{self._fault} {place}: its temperatures cross, with a pinch of {{pinch:.3f}} K "
-                "at {share:.0%} of the duty from the cold end (hot side {hot:.2f} K, cold side "
-                "{cold:.2f} K). Move the two sides' temperatures apart, or pass less heat.",
-                quoted | {"pinch": self.pinch},
+                name, ca.if_else(blamed, margin, 1), f"{self._fault} {place}: {advice}", quoted
             )
+        yield Limit("crossing", margin, f"{self._fault} inside a zone: {advice}", quoted)
+
+    def _places(self) -> dict[str, Expr]:
+        """Those that have a name, by their share of the duty."""
+        places = {"at its cold end": 0, "at its hot end": 1}
+        both_change = self.hot.phase_changes and self.cold.phase_changes
+        for whose, side in (("hot side's ", self.hot), ("cold side's ", self.cold)):
+            for name, share in zip(("bubble", "dew"), side.phase_changes, strict=False):
+                places[f"at the {whose if both_change else ''}{name} point"] = share
+        return places
 
 
 def _merged(first: Sequence[Expr], second: Sequence[Expr]) -> list[Expr]:

@@ -24,7 +24,7 @@ from vanecycle.solvers.errors import ModelError
 DropLaw = Callable[[Expr], Expr]  # the loss of pressure at a mass flow
 
 
-def friction(drop: Expr, rated_flow: Expr | None = None) -> DropLaw:
+def drop_law(drop: Expr, rated_flow: Expr | None = None) -> DropLaw:
     """A constant `drop`, or one that grows with the square of the flow."""
     return lambda flow: drop if rated_flow is None else drop * (flow / rated_flow) ** 2
 
@@ -78,17 +78,17 @@ class Pipe(Inline):
         self.conductance, self.ambient = parameter(conductance, "W/K"), parameter(ambient, "K")
         self._drop = drop
         entering = self.entering
-        self._capacity = (ca.fabs(self.mass_flow) + 1e-12) * entering.heat_capacity
-        units = self.conductance / self._capacity
+        self._capacity_rate = (ca.fabs(self.mass_flow) + 1e-12) * entering.heat_capacity
+        ntu = self.conductance / self._capacity_rate  # the number of transfer units
         self.expect_rise(
-            ca.expm1(-units) * entering.heat_capacity * (entering.temperature - self.ambient)
+            ca.expm1(-ntu) * entering.heat_capacity * (entering.temperature - self.ambient)
         )
 
     @property
     def heat_loss(self) -> Expr:
         """The ends are so weighted that it is exact for a constant heat capacity, and when wet."""
-        units = self.conductance / self._capacity + 1e-6
-        weight = ca.if_else(units < 1e-2, 0.5 + units / 12, -1 / ca.expm1(-units) - 1 / units)
+        ntu = self.conductance / self._capacity_rate + 1e-6
+        weight = ca.if_else(ntu < 1e-2, 0.5 + ntu / 12, -1 / ca.expm1(-ntu) - 1 / ntu)
         first, last = self.entering.temperature, self.leaving.temperature
         return self.conductance * (first + weight * (last - first) - self.ambient)
 

@@ -22,7 +22,7 @@ from vanecycle.components.loop.saturation import boiling_point
 from vanecycle.components.state import State
 
 
-class Tally(Component):
+class Integrator(Component):
     """The integral of a `rate` while `running` is 1. At 0 it is zero, for a steady state."""
 
     def __init__(self, rate: Expr, running: Parameter, unit: str, nominal: float) -> None:
@@ -30,11 +30,8 @@ class Tally(Component):
         self.total = Variable(unit, guess=0.0, nominal=nominal)
 
     def equations(self) -> Equations:
-        yield (
-            "total",
-            der(self.total),
-            self._running * self._rate - (1 - self._running) * self.total,
-        )
+        rate = self._running * self._rate - (1 - self._running) * self.total
+        yield "total", der(self.total), rate
 
 
 class Holdup(Component):
@@ -87,17 +84,19 @@ class Receiver(Component):
         self.liquid = liquid
         self.inlet, self.outlet = FluidPort(), FluidPort(liquid)
         self.level: Expr | None = None  # the liquid's share of the volume
-        self._store: tuple[Expr, Expr | None, Expr] | None = None
+        self._mass: Expr | None = None
+        self._energy: Expr | None = None
 
     def hold(self, condenser: Pass, heat_capacity: Expr, volume: Expr | None, mass: Expr) -> None:
         """Store fluid and heat at the condenser's temperature, which takes what they give up."""
         self.heat = Variable("W", guess=0.0, nominal=1e3)
         condenser.store(0, -self.heat)
-        self._store = heat_capacity, volume, mass
+        self._energy = heat_capacity * self.liquid.temperature
         if volume is not None:
-            self.level = self._level(volume, mass)[0]
+            self.level, fluid_energy = self._fill(volume, mass)
+            self._mass, self._energy = mass, fluid_energy + self._energy
 
-    def _level(self, volume: Expr, mass: Expr) -> tuple[Expr, Expr]:
+    def _fill(self, volume: Expr, mass: Expr) -> tuple[Expr, Expr]:
         """The liquid's share of the volume, and the energy of both phases."""
         fluid, liquid = self.liquid.fluid, self.liquid
         density, temperature = boiling_point(fluid, self.outlet.pressure, vapour=True)
@@ -109,17 +108,15 @@ class Receiver(Component):
         yield "pressure", self.inlet.pressure, self.outlet.pressure
         yield "mixing", self.inlet.inflow, self.liquid.enthalpy
         yield "backflow", self.inlet.outflow, self.liquid.enthalpy
-        if self._store is None:
-            return
-        heat_capacity, volume, mass = self._store
-        level, energy = (None, 0) if volume is None else self._level(volume, mass)
-        gain = self.inlet.enthalpy_flow + self.outlet.enthalpy_flow - self.heat
-        yield "energy", der(energy + heat_capacity * self.liquid.temperature), gain
-        if level is not None:
-            yield Output("mass", mass, "kg")
-            quoted = {"mass": mass, "level": level}
-            holds = "{mass:.4g} kg of the charge is left for it, a level of {level:.0%}."
-            yield Limit("empty", level, f"runs dry: {holds} Add to the charge.", quoted)
-            yield Limit(
-                "full", 1 - level, f"overflows: {holds} Enlarge it, or charge less.", quoted
-            )
+        if self._energy is not None:
+            gain = self.inlet.enthalpy_flow + self.outlet.enthalpy_flow - self.heat
+            yield "energy", der(self._energy), gain
+        if self.level is not None:
+            yield from self._range_of_level(self.level)
+
+    def _range_of_level(self, level: Expr) -> Equations:
+        yield Output("mass", self._mass, "kg")
+        quoted = {"mass": self._mass, "level": level}
+        holds = "{mass:.4g} kg of the charge is left for it, a level of {level:.0%}."
+        yield Limit("empty", level, f"runs dry: {holds} Add to the charge.", quoted)
+        yield Limit("full", 1 - level, f"overflows: {holds} Enlarge it, or charge less.", quoted)

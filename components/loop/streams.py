@@ -37,19 +37,22 @@ class Stream(Side):
         self.knots: list[OnIsobar] = []
         self.entering = self._sample(self.temperature)
         self._utmost, self._boils = self._reach()
+        self._greatest_gain = self._utmost.enthalpy - self.entering.enthalpy
         self.outlet_temperature = Variable("K", nominal=100.0, lower=1.0, step=150.0)
         rise = self.outlet_temperature - self.temperature
         inner = [self._sample(self.temperature + rise * i / _PIECES) for i in range(1, _PIECES)]
         self.leaving = self._sample(self.outlet_temperature)
         self._samples = [self.entering, *inner, self.leaving][:: self._sign]
-        # The guess is exact at the inlet, in value and slope, and at the utmost temperature.
-        first, last = self.entering, self._utmost
-        whole = last.enthalpy - first.enthalpy
-        bend = first.heat_capacity * (last.temperature - first.temperature) / whole
-        part = self._gain / whole
-        self.outlet_temperature.guess = first.temperature + (
-            last.temperature - first.temperature
-        ) * part / (part + bend * (1 - part))
+        self.outlet_temperature.guess = self._guess_outlet()
+
+    def _guess_outlet(self) -> Expr:
+        """A hyperbola, exact at the inlet, in value and slope, and at the utmost temperature."""
+        inlet, span = self.entering, self._utmost.temperature - self.entering.temperature
+        bend, part = (
+            inlet.heat_capacity * span / self._greatest_gain,
+            self._gain / self._greatest_gain,
+        )
+        return inlet.temperature + span * part / (part + bend * (1 - part))
 
     def _sample(self, temperature: Expr) -> Sample:
         fluid, pressure = self._fluid, self.pressure
@@ -75,14 +78,12 @@ class Stream(Side):
     @property
     def _room(self) -> Expr:
         """The share of the enthalpy that the stream could exchange that is left."""
-        whole = self._utmost.enthalpy - self.entering.enthalpy
-        return 1 - self.heat / (self.mass_flow * whole)
+        return 1 - self.heat / (self.mass_flow * self._greatest_gain)
 
     @property
     def _gain(self) -> Expr:
         """Of each kilogram. It stops at the stream's reach, so that a limit can name the cause."""
-        whole = self._utmost.enthalpy - self.entering.enthalpy
-        return ca.if_else(self._room > 0, self.heat / self.mass_flow, whole)
+        return ca.if_else(self._room > 0, self.heat / self.mass_flow, self._greatest_gain)
 
     def temperatures(self, shares: Expr) -> Expr:
         low = self._samples[0].enthalpy
@@ -99,17 +100,16 @@ class Stream(Side):
         yield Output("entropy_gain", entropy_gain, "W/K")
         name, change = self._fluid.name, "boil" if self._sign > 0 else "condense"
         quoted = {"temperature": self._utmost.temperature, "heat": self._sign * self.heat}
-        for limit, applies, message in (
-            ("phase", self._boils, f"would {change} at {{temperature:.1f}} K"),
-            (
-                "range",
-                1 - self._boils,
-                f"would pass {{temperature:.1f}} K, where {name}'s data end,",
-            ),
-        ):
-            yield Limit(
-                limit,
-                ca.if_else(applies, self._room, 1),
-                f"{message} before it had exchanged {{heat:.4g}} W. {_REMEDY}",
-                quoted,
-            )
+        ending = f"before it had exchanged {{heat:.4g}} W. {_REMEDY}"
+        yield Limit(
+            "phase",
+            ca.if_else(self._boils, self._room, 1),
+            f"would {change} at {{temperature:.1f}} K {ending}",
+            quoted,
+        )
+        yield Limit(
+            "range",
+            ca.if_else(self._boils, 1, self._room),
+            f"would pass {{temperature:.1f}} K, where {name}'s data end, {ending}",
+            quoted,
+        )

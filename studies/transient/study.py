@@ -78,11 +78,11 @@ def _span(schedule: Schedule, steady: Solution) -> float:
 
 
 def _sizes(schedule: Schedule, steady: Solution) -> np.ndarray:
-    """Of what is stored. A tally starts at zero, so it is judged by what it will come to."""
+    """Of what is stored. An integral starts at zero, so it is judged by what it will come to."""
     sizes, balances = steady.conserved.copy(), steady.solver.dae.slow.equations
-    for tally, rate in (("energy.total", "shaft_power"), ("burnt.total", "lithium_flow")):
-        if tally in balances:
-            sizes[balances.index(tally)] = steady[rate] * _span(schedule, steady)
+    for integral, rate in (("energy.total", "shaft_power"), ("burnt.total", "lithium_flow")):
+        if integral in balances:
+            sizes[balances.index(integral)] = steady[rate] * _span(schedule, steady)
     return sizes
 
 

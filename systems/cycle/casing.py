@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 _KEY = "ambient_temperature"
 
 
-def casing_tables(machine: Machine) -> dict[str, type[Section]]:
+def _casing_tables(machine: Machine) -> dict[str, type[Section]]:
     """The machine's tables that have an ambient temperature, whether a case gives them or not."""
     return {
         name: kind
@@ -21,7 +21,13 @@ def casing_tables(machine: Machine) -> dict[str, type[Section]]:
     }
 
 
+def loses_heat(cycle: "Cycle") -> bool:
+    """Whether the machine's model has a casing that the ambient cools."""
+    return bool(cycle.get("physics.heat_transfer") and _casing_tables(cycle.machine))
+
+
 def in_ambient(cycle: "Cycle") -> Machine:
+    """The cycle's machine, with the ambient's temperature round its casing."""
     machine = cycle.machine
     if cycle.ambient is None:
         return machine
@@ -29,6 +35,6 @@ def in_ambient(cycle: "Cycle") -> Machine:
         name: (getattr(machine, name) or kind()).model_copy(
             update={_KEY: cycle.ambient.temperature}
         )
-        for name, kind in casing_tables(machine).items()
+        for name, kind in _casing_tables(machine).items()
     }
     return machine.model_copy(update=changed)

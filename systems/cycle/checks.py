@@ -4,84 +4,27 @@ from typing import TYPE_CHECKING
 
 from vanecycle.components.fluids import Fluid
 from vanecycle.solvers.errors import InputError
-from vanecycle.systems.cycle.casing import casing_tables
+from vanecycle.systems.cycle.casing import loses_heat
 from vanecycle.systems.cycle.fluids import ATMOSPHERE, ambient_fluid, stream_fluid
 from vanecycle.systems.cycle.freedom import check_freedom
+from vanecycle.systems.cycle.keys import check_keys
 from vanecycle.systems.description import leaves
 from vanecycle.systems.fluid import check_vapour, make_fluid, make_transport
 
 if TYPE_CHECKING:
     from vanecycle.systems.cycle.description import Cycle
 
-_EXCHANGERS = ("boiler", "condenser", "recuperator")
-_SIZES = ("pinch", "conductance", "area", "coefficient")
-_ALTERNATIVES = (
-    ("boiler.outlet_temperature", "boiler.superheat", "boiler.outlet_quality"),
-    ("cycle.heat_input", "boiler.duty"),
-    ("combustor.burn_rate", "combustor.heat"),
-    ("source", "combustor"),
-    ("sink", "ambient.fluid"),
-    ("valve.pressure_drop", "valve.area"),
-    *((f"{name}.pressure", f"{name}.saturation_temperature") for name in _EXCHANGERS[:2]),
-    *((f"{name}.conductance", f"{name}.area") for name in _EXCHANGERS),
-    *((f"{name}.torque", f"{name}.power") for name in ("load", "generator")),
-)
-_NEEDS: dict[str, tuple[str, ...]] = {  # one of these
-    "combustor": ("ambient.temperature",),
-    "combustor.turn_down": ("combustor.maximum_heat",),
-    "pump.speed": ("pump.displacement",),
-    "pump.volumetric_efficiency": ("pump.displacement",),
-    "boiler.volume": ("receiver",),
-    "valve": ("valve.pressure_drop", "valve.area"),
-    "load": ("load.torque", "load.power"),
-    "shaft": ("shaft.speed", "shaft.inertia"),
-    **{f"boiler.{key}": ("source", "combustor") for key in _SIZES},
-    **{f"condenser.{key}": ("sink", "ambient") for key in _SIZES},
-}
-_ALSO_NEEDS: dict[str, tuple[str, ...]] = {
-    "boiler.volume": ("source", "combustor"),
-    "recuperator.rated_flow": ("recuperator.pressure_drop", "recuperator.exhaust_pressure_drop"),
-    **{f"{name}.area": (f"{name}.coefficient",) for name in ("boiler", "recuperator")},
-    "condenser.area": ("condenser.coefficient", "condenser.tube_diameter"),
-    "condenser.tube_diameter": ("ambient.fluid",),
-    "ambient.fluid": ("condenser.tube_diameter",),
-    **{f"ambient.{key}": ("ambient.fluid",) for key in ("pressure", "gravity")},
-    **{
-        f"{name}.{zone}_coefficient": (f"{name}.coefficient",)
-        for name in _EXCHANGERS[:2]
-        for zone in ("liquid", "vapour")
-    },
-    **{
-        f"{name}.rated_flow": (f"{name}.pressure_drop",)
-        for name in ("boiler", "condenser", "supply_pipe", "exhaust_pipe")
-    },
-    **{f"{name}.conductance": ("ambient",) for name in ("supply_pipe", "exhaust_pipe")},
-    **{
-        name: (f"{name}.conductance", f"{name}.pressure_drop")
-        for name in ("supply_pipe", "exhaust_pipe")
-    },
-    **{
-        f"{name}.{key}": (f"{name}.fluid",)
-        for name in ("source", "sink")
-        for key in ("mass_flow", "pressure", "outlet_temperature")
-    },
-    **{f"{name}.exponent": (f"{name}.rated_speed",) for name in ("load", "generator")},
-    **{
-        f"{name}.rated_speed": (f"{name}.torque", f"{name}.power") for name in ("load", "generator")
-    },
-}
-
 
 def check(cycle: "Cycle") -> list[str]:
     fluid = make_fluid(cycle.fluid)
-    _check_keys(cycle)
+    check_keys(cycle)
     check_freedom(cycle)
     _check_ambient(cycle)
     _check_pinches(cycle)
     warnings = _check_states(cycle, fluid) + cycle.machine.check(cycle.physics)
-    for name, sign in (("source", -1), ("sink", 1)):
+    for name in ("source", "sink"):
         if cycle.has(f"{name}.fluid"):
-            _check_stream(cycle, name, sign)
+            _check_stream(cycle, name)
     if cycle.transport is not None and not cycle.machine.uses_transport(cycle.physics):
         raise InputError("has no effect with this [physics]. Remove it.", "transport")
     return warnings + _check_atmosphere(cycle)
@@ -101,17 +44,6 @@ def _check_atmosphere(cycle: "Cycle") -> list[str]:
     return gas.transport().warnings(*gas.estimate_pt(pressure, temperature))
 
 
-def _check_keys(cycle: "Cycle") -> None:
-    for keys in _ALTERNATIVES:
-        given = [key for key in keys if cycle.has(key)]
-        if len(given) > 1:
-            raise InputError(f"cannot be given with {given[0]}. Leave one out.", given[1])
-    for key, needed in (*_NEEDS.items(), *_ALSO_NEEDS.items()):
-        if cycle.has(key) and not cycle.has(*needed):
-            wanted = " or ".join(name if "." in name else f"a [{name}]" for name in needed)
-            raise InputError(f"needs {wanted}. Give that, or leave this out.", key)
-
-
 def _check_ambient(cycle: "Cycle") -> None:
     if cycle.ambient is None:
         return
@@ -119,7 +51,7 @@ def _check_ambient(cycle: "Cycle") -> None:
         if leaf.given and leaf.path.endswith(".ambient_temperature"):
             raise InputError("has no effect, as ambient.temperature holds. Remove it.", leaf.path)
     users = ("combustor", "supply_pipe.conductance", "exhaust_pipe.conductance")
-    if cycle.has("sink") and not casing_tables(cycle.machine) and not cycle.has(*users):
+    if cycle.has("sink") and not cycle.has(*users) and not loses_heat(cycle):
         message = "has no effect: [sink] cools the condenser, and nothing loses heat. Remove it."
         raise InputError(message, "ambient.temperature")
 
@@ -136,7 +68,7 @@ def _check_pinches(cycle: "Cycle") -> None:
 
 
 def _check_states(cycle: "Cycle", fluid: Fluid) -> list[str]:
-    high, low = (_pressure(cycle, name, fluid) for name in ("boiler", "condenser"))
+    high, low = (_checked_pressure(cycle, name, fluid) for name in ("boiler", "condenser"))
     if high is not None and low is not None and low >= high:
         key = "pressure" if cycle.has("condenser.pressure") else "saturation_temperature"
         raise InputError(
@@ -154,13 +86,11 @@ def _check_states(cycle: "Cycle", fluid: Fluid) -> list[str]:
     return make_transport(fluid, cycle.transport).warnings(*supply)
 
 
-def _pressure(cycle: "Cycle", name: str, fluid: Fluid) -> float | None:
+def _checked_pressure(cycle: "Cycle", name: str, fluid: Fluid) -> float | None:
     """If it is given, one way or the other; it must be one at which the fluid can change phase."""
     assert fluid.critical_pressure is not None and fluid.critical_temperature is not None
-    pressure, temperature = (
-        cycle.get(f"{name}.pressure"),
-        cycle.get(f"{name}.saturation_temperature"),
-    )
+    pressure = cycle.get(f"{name}.pressure")
+    temperature = cycle.get(f"{name}.saturation_temperature")
     coldest, critical = fluid.minimum_temperature, fluid.critical_temperature
     if temperature is not None:
         if not coldest <= temperature < critical:
@@ -189,8 +119,8 @@ def _pressure(cycle: "Cycle", name: str, fluid: Fluid) -> float | None:
     return float(pressure)
 
 
-def _check_stream(cycle: "Cycle", name: str, sign: int) -> None:
-    stream = cycle.get(name)
+def _check_stream(cycle: "Cycle", name: str) -> None:
+    stream, sign = cycle.get(name), 1 if name == "sink" else -1
     fluid = stream_fluid(stream.fluid, f"{name}.fluid")
     for key in ("temperature", "outlet_temperature"):
         value = getattr(stream, key)

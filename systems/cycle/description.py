@@ -56,6 +56,17 @@ class Cycle(System):
         """Whether any of these keys or tables has a value."""
         return any(self.get(path) is not None for path in paths)
 
+    def given_keys(self) -> set[str]:
+        """Every table that it `has`, and every key directly in one: quicker, for many questions."""
+        given = set()
+        for name, table in vars(self).items():
+            if isinstance(table, Section):
+                given.add(name)
+                given.update(
+                    f"{name}.{key}" for key, value in vars(table).items() if value is not None
+                )
+        return given
+
     def first(self, *paths: str, otherwise: Any = None) -> Any:
         """The value of the first of these keys that has one."""
         return next((self.get(path) for path in paths if self.has(path)), otherwise)
@@ -67,9 +78,7 @@ class Cycle(System):
     @property
     def has_speed(self) -> bool:
         """An expander of fixed efficiency needs none, unless something else asks for it."""
-        loads = (
-            f"{load}.{key}" for load in ("load", "generator") for key in ("torque", "rated_speed")
-        )
+        loads = "load.torque", "load.rated_speed", "generator.torque", "generator.rated_speed"
         return self.machine.turns or self.has("shaft", "machine.intake_volume", *loads)
 
     @property

@@ -55,15 +55,21 @@ def unknowns(cycle: "Cycle") -> list[str]:
 
 def conditions(cycle: "Cycle") -> list[str]:
     """The keys that are given, and the laws that hold, each of which is one equation."""
-    laws = {MACHINE: cycle.machine_sets_flow, LOAD: cycle.torque_balances}
-    return [name for name in _SETTLES if laws.get(name, cycle.has(name))]
+    holding = cycle.given_keys()
+    if cycle.machine_sets_flow:
+        holding.add(MACHINE)
+    if cycle.torque_balances:
+        holding.add(LOAD)
+    return [name for name in _SETTLES if name in holding]
 
 
 def check_freedom(cycle: "Cycle") -> None:
     """Pair each condition with an unknown, and refuse whatever is left over on either side."""
-    sought, paired = unknowns(cycle), dict[str, str]()
+    sought = unknowns(cycle)
+    paired: dict[str, str] = {}  # the condition that settles each unknown
 
     def pair(condition: str, tried: set[str]) -> bool:
+        """Take a free unknown, or one whose own condition can move to another."""
         for unknown in _SETTLES[condition]:
             if unknown in sought and unknown not in tried:
                 tried.add(unknown)
@@ -73,7 +79,8 @@ def check_freedom(cycle: "Cycle") -> None:
         return False
 
     for condition in conditions(cycle):
-        if not pair(condition, taken := set[str]()):
+        taken: set[str] = set()
+        if not pair(condition, taken):
             rivals = ", ".join(paired[unknown] for unknown in sought if unknown in taken)
             message = f"is one condition too many, beside {rivals}. Leave one of them out."
             if condition == LOAD:

@@ -30,10 +30,8 @@ def limits(plant: "Plant") -> Equations:
     )
     yield from _vapour(plant)
     if fluid.maximum_saturation_temperature is not None:
-        boiling, most = (
-            fluid.saturation_temperature(plant.high),
-            fluid.maximum_saturation_temperature,
-        )
+        boiling = fluid.saturation_temperature(plant.high)
+        most = fluid.maximum_saturation_temperature
         yield Limit(
             "boiler.saturation_range",
             1 - boiling / most,

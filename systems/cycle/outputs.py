@@ -35,7 +35,7 @@ def _totals(plant: "Plant") -> Quantities:
     cycle, heat, shaft = plant.description, plant.duty["boiler"], plant.shaft
     yield "net_power", plant.net_power, "W", "Electric and shaft power delivered, less the pump's"
     yield "thermal_efficiency", plant.net_power / heat, "", "Net power over heat input"
-    yield "carnot_efficiency", carnot_efficiency(plant), "", "Between the hottest and coldest fluid"
+    yield "carnot_efficiency", _carnot(plant), "", "Between the hottest and coldest fluid"
     yield "heat_input", heat, "W", "To the working fluid, in the boiler"
     yield "heat_rejected", plant.duty["condenser"], "W", "By the condenser"
     yield "pump_power", plant.pump.power, "W", "Taken by the feed pump"
@@ -47,7 +47,7 @@ def _totals(plant: "Plant") -> Quantities:
     yield "exhaust_quality", quality, "", "Vapour's share of the exhaust; 1 when it is dry"
 
 
-def carnot_efficiency(plant: "Plant") -> Expr:
+def _carnot(plant: "Plant") -> Expr:
     """A boiler that loses much pressure is hottest where it begins to boil."""
     ends = [plant.states[name].temperature for name in ("pump_inlet", "boiler_outlet")]
     ends += [plant.machine.suction.temperature, plant.machine.discharge.temperature]

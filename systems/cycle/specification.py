@@ -50,6 +50,7 @@ class Specification(Conditions):
                 self.hold(exchanger.closeness - exchanger.closeness.guess)
 
     def _settling(self, unknown: str) -> tuple[str, ...]:
+        """The keys that would settle this unknown on the spot."""
         if unknown == freedom.FLOW and not self._plant.description.machine_sets_flow:
             return "cycle.mass_flow", "pump.speed", "cycle.heat_input", "boiler.duty"
         return {
@@ -89,7 +90,8 @@ class Specification(Conditions):
             freedom.BATH: ("bath_temperature", found.get("combustor.temperature")),
         }
         if unknown in guessed:
-            if not plant.description.has(*(key for key, its in _WIRED.items() if its == unknown)):
+            wiring = [key for key, settled in _WIRED.items() if settled == unknown]
+            if not plant.description.has(*wiring):
                 self.hold_at_guess(*guessed[unknown])
         elif unknown == freedom.OUTLET:
             self.hold_at_guess("superheat", found["boiler.superheat"])
@@ -100,9 +102,8 @@ class Specification(Conditions):
             span = plant.passes["exhaust"].entering.temperature - plant.pump.leaving.temperature
             self.hold(found["recuperator.cold_end_difference"] - span / 3)
         else:
-            name, facing = (
-                ("source", "boiler") if unknown == freedom.SOURCE else ("sink", "condenser")
-            )
+            name = "source" if unknown == freedom.SOURCE else "sink"
+            facing = "boiler" if unknown == freedom.SOURCE else "condenser"
             likely = stream_outlet(plant.description, name, plant.passes[facing])
             self.hold(found[f"{name}.outlet_temperature"] - likely)
 

@@ -194,6 +194,15 @@ def test_contradictory_case_is_refused_by_key(changes, words):
         vanecycle.load("orc-simple").set(changes)
 
 
+def test_ambient_that_cools_nothing_is_refused():
+    walls = {"base_radius": 4e-3, "thickness": 4e-3, "height": 0.04}
+    machine = {"machine": {"type": "scroll", "volume_ratio": 3, **walls}, "shaft.speed": 150}
+    surroundings = {"cycle": None, "sink.temperature": 285, "ambient.temperature": 300}
+    cooled = vanecycle.load("orc-simple").set(machine | surroundings)
+    with pytest.raises(InputError, match="ambient.temperature .*has no effect"):
+        cooled.set({"physics.heat_transfer": False})
+
+
 def test_state_beyond_the_fluids_data_is_never_silent():
     assert "440 K" in " ".join(solve("orc-simple", {"boiler.outlet_temperature": 500}).warnings)
     hotter = {"boiler.saturation_temperature": 1100, "boiler.outlet_temperature": 1150}
