@@ -76,8 +76,9 @@ def _gather(client: Any, job: Job, batches: Iterator[Batch]) -> Iterator[Row]:
         except KilledWorker:
             if len(batch) == 1:
                 yield Row(batch[0][0], failure=f"{MISHAP} death of each worker.")
-            for point in batch if len(batch) > 1 else ():
-                submit([point])
+            else:
+                for point in batch:
+                    submit([point])
         fill()
 
 

@@ -61,8 +61,10 @@ class Plan:
         strips = max(1, round(len(self) ** (1 / max(len(numbers), 1))))
         for index, column in enumerate(numbers, 1):
             rank = _ranks(column)
+            # Scattered values are binned into strips, but for the last, which runs along them.
             whole = self.shape or index == len(numbers) or rank.max() < strips
             levels.append(rank if whole else rank * strips // (rank.max() + 1))
+        # A level runs backwards wherever those before it have moved on an odd number of times.
         keys, turns = [], np.zeros(len(self), dtype=int)
         for level in levels:
             keys.append(np.where(turns % 2, -level, level))

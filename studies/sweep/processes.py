@@ -10,15 +10,18 @@ import queue
 import subprocess
 import sys
 import threading
-from collections import deque
+import time
 from collections.abc import Generator, Iterator
 from contextlib import suppress
 from typing import IO, Any
 
 from vanecycle.solvers.errors import SolveError
-from vanecycle.studies.sweep.solving import MISHAP, Batch, Job, PointSolver, Row
+from vanecycle.studies.sweep.solving import MISHAP, Batch, Job, Point, PointSolver, Row
 
 _ATTEMPTS = 3
+# Quick rows travel together, as waking the parent for each would take a core from the workers.
+_LONGEST_HELD = 0.05  # s of work
+_LOST = EOFError, OSError, pickle.UnpicklingError  # how a dead process shows
 _LAUNCH = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
     f"from {__name__} import serve; serve()"
@@ -32,8 +35,8 @@ def core_count() -> int:
 def solve_in_processes(
     job: Job, batches: Iterator[Batch], count: int
 ) -> Generator[Row, None, None]:
-    """Each row as soon as it is solved."""
-    arrivals: queue.SimpleQueue[Row | Exception | None] = queue.SimpleQueue()
+    """The rows as they are solved, in no set order."""
+    arrivals: queue.SimpleQueue[list[Row] | Exception | None] = queue.SimpleQueue()
     lock, workers = threading.Lock(), [_Worker(job) for _ in range(count)]
 
     def take() -> Batch | None:
@@ -43,8 +46,8 @@ def solve_in_processes(
     def drive(worker: _Worker) -> None:
         try:
             for batch in iter(take, None):
-                for row in worker.rows(batch):
-                    arrivals.put(row)
+                for rows in worker.solve(batch):
+                    arrivals.put(rows)
             arrivals.put(None)
         except Exception as error:
             arrivals.put(error)
@@ -58,7 +61,7 @@ def solve_in_processes(
             for arrival in iter(arrivals.get, None):
                 if isinstance(arrival, Exception):
                     raise arrival
-                yield arrival
+                yield from arrival
     finally:
         for worker in workers:
             worker.stop()
@@ -71,27 +74,45 @@ class _Worker:
         self._job, self._stopped, self._lock = job, False, threading.Lock()
         self._process: Any = None
 
-    def rows(self, batch: Batch) -> Iterator[Row]:
-        pending, deaths = deque(batch), 0
-        while pending:
-            ready = False
+    def solve(self, batch: Batch) -> Iterator[list[Row]]:
+        """A process that dies takes unsent rows with it, so its points then go one at a time."""
+        pending = dict(batch)
+        with suppress(*_LOST):
+            for rows in self._exchange(batch):
+                yield rows
+                for row in rows:
+                    del pending[row.number]
+        for point in pending.items():
+            yield self._alone(point)
+
+    def _alone(self, point: Point) -> list[Row]:
+        for _ in range(_ATTEMPTS):
+            with suppress(*_LOST):
+                return next(self._exchange([point]))
+        return [Row(point[0], failure=f"{MISHAP} death of each worker.")]
+
+    def _exchange(self, batch: Batch) -> Iterator[list[Row]]:
+        if self._process is None:
+            self._start()
+        try:
+            _send(self._process.stdin, batch)
+            awaited = len(batch)
+            while awaited:
+                rows = pickle.load(self._process.stdout)
+                awaited -= len(rows)
+                yield rows
+        except _LOST:
+            self.discard()
+            raise
+
+    def _start(self) -> None:
+        for _ in range(_ATTEMPTS):
             try:
-                if self._process is None:
-                    self._launch()
-                ready = True
-                _send(self._process.stdin, list(pending))
-                while pending:
-                    yield pickle.load(self._process.stdout)
-                    pending.popleft()
-                    deaths = 0
-            except (EOFError, OSError, pickle.UnpicklingError):
+                self._launch()
+                return
+            except _LOST:
                 self.discard()
-                deaths += 1
-            if deaths == _ATTEMPTS and not ready:
-                raise SolveError("A worker process cannot start. Try with one worker.")
-            if deaths == _ATTEMPTS:
-                deaths = 0
-                yield Row(pending.popleft()[0], failure=f"{MISHAP} death of each worker.")
+        raise SolveError("A worker process cannot start. Try with one worker.")
 
     def _launch(self) -> None:
         one_thread = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
@@ -136,5 +157,16 @@ def serve() -> None:
         solver = PointSolver(pickle.load(sys.stdin.buffer))
         _send(replies, "ready")
         while True:
-            for row in solver.rows(pickle.load(sys.stdin.buffer)):
-                _send(replies, row)
+            for rows in _grouped(solver.rows(pickle.load(sys.stdin.buffer))):
+                _send(replies, rows)
+
+
+def _grouped(rows: Iterator[Row]) -> Iterator[list[Row]]:
+    group, since = [], time.monotonic()
+    for row in rows:
+        group.append(row)
+        if time.monotonic() - since > _LONGEST_HELD:
+            yield group
+            group, since = [], time.monotonic()
+    if group:
+        yield group

@@ -13,7 +13,8 @@ from vanecycle.systems.problem import Outcome, Problem
 MISHAP = "Unexpected"  # begins a failure that may not recur, so that a later run tries again
 _NEIGHBOURS_KEPT = 4
 
-Batch = Sequence[tuple[int, dict[str, Any]]]  # the number and the values of each point
+Point = tuple[int, dict[str, Any]]  # its number in the plan, and its values
+Batch = Sequence[Point]
 
 
 class Row(NamedTuple):
@@ -63,7 +64,6 @@ class PointSolver:
 
     def _outputs(self, outcome: Outcome) -> tuple[float, ...]:
         """Another structure may lack one of them."""
-        found = {
-            name: outcome.solution[name] for name in self.job.outputs if name in outcome.solution
-        }
+        solution = outcome.solution
+        found = {name: solution[name] for name in self.job.outputs if name in solution}
         return tuple(found.get(name, math.nan) for name in self.job.outputs)

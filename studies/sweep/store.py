@@ -29,7 +29,8 @@ class Store:
         self._database = database
 
     def add(self, row: Row) -> None:
-        record = row._replace(outputs=np.array(row.outputs, dtype="<f8").tobytes())  # type: ignore
+        outputs = np.array(row.outputs, dtype="<f8").tobytes()
+        record = row.number, outputs, row.failure, row.warning
         self._database.execute("INSERT OR IGNORE INTO points VALUES (?, ?, ?, ?)", record)
 
     def rows(self) -> Iterator[Row]:

@@ -19,7 +19,7 @@ from vanecycle.studies.sweep.store import Store, open_store
 from vanecycle.systems.description import Table
 from vanecycle.systems.problem import Problem
 
-_LOCAL_BATCH = 64  # rows come back one by one, so a long run of neighbours risks nothing
+_LOCAL_BATCH = 256  # rows come back as they are solved, so a long run of neighbours risks nothing
 _CLUSTER_BATCH = 8  # rows come back together
 _POINTS_WORTH_A_PROCESS = 8
 

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import vanecycle
+from vanecycle.studies.sweep import processes
 from vanecycle.studies.sweep.plan import Plan
 from vanecycle.studies.sweep.study import sweep
 
@@ -143,6 +144,21 @@ def test_lost_process_is_replaced(case, monkeypatch):
     monkeypatch.setattr(subprocess, "Popen", recorded)
     assert_whole(sweep(case.problem, speeds(24), workers=2, on_progress=kill_one))
     assert len(started) > 2
+
+
+def test_point_that_kills_its_worker_costs_no_other(monkeypatch):
+    fatal = (
+        "import os; from vanecycle.studies import access; assign = access.assign; "
+        "access.assign = lambda problem, values: "
+        "os._exit(1) if values['cycle.mass_flow'] == 3 else assign(problem, values); "
+    )
+    monkeypatch.setattr(processes, "_LAUNCH", fatal + processes._LAUNCH)
+    plan = Plan.grid({"cycle.mass_flow": np.arange(1.0, 17).tolist()})
+    result = sweep(vanecycle.load("orc-simple").problem, plan, workers=2)
+    assert result.failures == {2: "Unexpected death of each worker."}
+    # TESPy 0.11.3 gives 13439.10 W for each 0.5 kg/s.
+    expected = 2 * 13439.10 * result["cycle.mass_flow"]
+    assert np.delete(result["shaft_power"], 2) == pytest.approx(np.delete(expected, 2), rel=1e-5)
 
 
 def test_dask_cluster_survives_the_loss_of_a_worker(case):
