@@ -27,17 +27,12 @@ _HEAT_CAPACITY = 1.8e6  # J/(m³ K)
 
 class Duct(NamedTuple):
     area: Expr  # wetted
-    diameter: Expr  # hydraulic
+    diameter: Expr  # hydraulic, of the mean section: a sliver's film would grow without bound
     speed: Expr  # of the gas past the wall
     curvature: Expr = 0.0  # of the gas's path
 
 
-def hydraulic_diameter(width: Expr, height: Expr) -> Expr:
-    """Of a channel's mean section. That of a sliver would make its film grow without bound."""
-    return 2 * width * height / (width + height)
-
-
-class Housing(Component):
+class Casing(Component):
     """`size` is the volume that the machine displaces in a turn."""
 
     def __init__(

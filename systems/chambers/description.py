@@ -100,7 +100,7 @@ class ChamberDescription(Machine):
         return physics.leakage or physics.heat_transfer
 
 
-def number(value: Any) -> float:
+def value_of(value: Any) -> float:
     """A field's value, also while it stands as a symbol."""
     return getattr(value, "value", value)
 

@@ -1,9 +1,8 @@
 """Wiring for a ring of chambers: ports, leaks, friction and the casing."""
 
-import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import casadi as ca
@@ -18,37 +17,15 @@ from vanecycle.components.language import (
     Output,
     connect,
     ring,
-    step,
 )
 from vanecycle.components.leakage import SlitLaw
 from vanecycle.components.nozzle import real_nozzle
 from vanecycle.components.volumes import Chamber, Curve
-from vanecycle.systems.chambers.casing import Duct, Housing
+from vanecycle.systems.chambers.casing import Casing, Duct
 from vanecycle.systems.chambers.description import ChamberDescription, Physics
+from vanecycle.systems.chambers.life import Life
 from vanecycle.systems.expander import DisplacementMachine, Setting
 from vanecycle.systems.losses import Losses
-
-_FINEST = 1e-9  # m: keeps the slope of a square root finite where a clearance is zero
-_JUST_AFTER = 1e-9  # rad: a chamber's last instant is guessed as the end of its life, not the start
-
-
-@dataclass(frozen=True)
-class Life:
-    """What each of `count` chambers goes through. Chamber i has the age angle + i · `period`."""
-
-    count: int
-    period: float
-    volume: Curve  # of the age
-    opens: Expr  # the ages at which the inlet opens and closes, and the outlet opens
-    cut_off: Expr
-    release: Expr
-    smallest: Expr
-    largest: Expr
-
-    @property
-    def fills(self) -> float:
-        """Chambers filled in one turn."""
-        return 2 * math.pi / self.period
 
 
 class Link(NamedTuple):
@@ -90,11 +67,12 @@ class ChamberMachine(DisplacementMachine):
         if physics.heat_transfer:
             self.adiabatic = False
             size = life.largest * life.fills
-            self.housing = Housing(self, machine.thermal, setting.transport(), size)
+            self.housing = Casing(self, machine.thermal, setting.transport(), size)
             self.add_films()
         powers = {name: friction.power for name, friction in self.frictions.items()}
-        parts = self._volumes, self.inlets, self.outlets, self.leaks, powers
-        self.losses = None if physics.ideal else Losses(self, *parts)
+        self.losses = None
+        if not physics.ideal:
+            self.losses = Losses(self, self._volumes, self.inlets, self.outlets, self.leaks, powers)
 
     def make_ports(self) -> tuple[list[Port], list[Port]]:
         """Those on the way in, and those on the way out."""
@@ -109,7 +87,7 @@ class ChamberMachine(DisplacementMachine):
 
     def add_films(self) -> None:
         for index, chamber in enumerate(self.chambers):
-            self.housing.wet(chamber, self._aged(self.duct, index))
+            self.housing.wet(chamber, self._life.of_chamber(index, self.duct))
 
     def add_friction(self) -> None:
         friction, life = self._friction, self._life
@@ -119,6 +97,7 @@ class ChamberMachine(DisplacementMachine):
         self.rub("bearing", load + displaced * pressure)
 
     def rub(self, name: str, torque: Expr) -> None:
+        """A friction on the shaft, which the losses report by this name."""
         self.frictions[name] = Friction(torque)
         connect(self.shaft.friction, self.frictions[name].flange)
 
@@ -126,7 +105,7 @@ class ChamberMachine(DisplacementMachine):
         """One from `source` to each chamber, of which `opening(age)` is open."""
         ports = []
         for index, chamber in enumerate(self.chambers):
-            ports.append(Port(self._nozzle, ca.SX(area), self._aged(opening, index)))
+            ports.append(Port(self._nozzle, ca.SX(area), self._life.of_chamber(index, opening)))
             self.join(source, ports[-1], chamber.port)
         ring(ports)
         return ports
@@ -143,7 +122,7 @@ class ChamberMachine(DisplacementMachine):
 
     def _gaps(self, path: str, links: Iterable[Link], law: FlowLaw, shape: Callable) -> None:
         for a, b, index in links:
-            gap = Gap(law, self._aged(shape, index))
+            gap = Gap(law, self._life.of_chamber(index, shape))
             self.leaks.setdefault(path, []).append(gap)
             self.join(a, gap, b)
 
@@ -158,30 +137,17 @@ class ChamberMachine(DisplacementMachine):
 
     def neighbours(self) -> list[Link]:
         """From each chamber but the oldest to the one ahead."""
-        pairs = enumerate(zip(self.chambers, self.chambers[1:], strict=False))
+        pairs = enumerate(pairwise(self.chambers))
         return [Link(behind.port, ahead.port, index) for index, (behind, ahead) in pairs]
 
     def each_to(self, port: FluidPort) -> list[Link]:
+        """From every chamber to one port."""
         return [Link(chamber.port, port, index) for index, chamber in enumerate(self.chambers)]
 
-    def _aged(self, function: Callable, index: int) -> Callable:
-        return partial(_shifted, function, index * self._life.period)
-
     def _chambers(self) -> list[Chamber]:
-        life = self._life
-        scale = life.count * life.period / (2 * math.pi)  # the guess takes a life for one turn
-        guess = self.ideal_cycle(
-            lambda angle: life.volume(angle * scale),
-            life.opens / scale + _JUST_AFTER,
-            life.cut_off / scale,
-            life.release / scale,
-        )
+        life, guess = self._life, self._life.guess(self)
         chambers = [
-            Chamber(
-                self.fluid,
-                self._aged(life.volume, index),
-                self._aged(lambda age: guess(age / scale), index),
-            )
+            Chamber(self.fluid, life.of_chamber(index, life.volume), life.of_chamber(index, guess))
             for index in range(life.count)
         ]
         ring(chambers)
@@ -211,25 +177,3 @@ class ChamberMachine(DisplacementMachine):
             yield from self.losses.report()
         if not self.adiabatic:
             yield from self.housing.report()
-
-
-def _shifted(function: Callable, lead: float, angle: Expr, *others: Expr) -> Expr:
-    return function(angle + lead, *others)
-
-
-def ramp(angle: Expr, width: Expr) -> Expr:
-    """Rises in a line from 0 to 1 over `width`, once, with a mesh point on each corner."""
-    return (step(angle) * angle - step(angle - width) * (angle - width)) / width
-
-
-def clip(value: Expr, low: Expr, high: Expr) -> Expr:
-    return ca.fmin(ca.fmax(value, low), high)
-
-
-def slit(height: Expr, width: Expr, length: Expr, wall_speed: Expr = 0.0) -> Passage:
-    return Passage(height * width, height=height, length=length, wall_speed=wall_speed)
-
-
-def contact_length(height: Expr, curvature: Expr) -> Expr:
-    """Of the even slit that resists laminar flow as does the gap between two curved walls."""
-    return 3 * math.pi / 8 * ca.sqrt(2 * (height + _FINEST) / curvature)

@@ -10,9 +10,11 @@ from vanecycle.components.flow import Passage, Port
 from vanecycle.components.language import Equations, Expr, FluidPort, Variable
 from vanecycle.systems.chambers.casing import Duct
 from vanecycle.systems.chambers.description import Physics
-from vanecycle.systems.chambers.machine import ChamberMachine, Life, slit
+from vanecycle.systems.chambers.life import Life
+from vanecycle.systems.chambers.machine import ChamberMachine
 from vanecycle.systems.description import either
 from vanecycle.systems.expander import Setting
+from vanecycle.systems.passages import slit
 from vanecycle.systems.piston.description import PistonMachine, Valve
 
 _SEAT_WIDTH = 0.05  # of a valve's diameter

@@ -14,10 +14,12 @@ LEAST_HUB_RATIO, GREATEST_SHROUD_RATIO = 0.4, 0.7
 NOZZLE_DIAMETER_RATIO, BLOCKAGE = 1.3, 0.85  # their eqs. 50 and 10
 LENGTH_RATIO = 1.5  # the rotor's length beyond its inlet, over the exit blade height; assumed
 
-_SWITCHED_BY = {
-    "tip_clearance": "leakage",
-    "back_clearance": "friction",
-    "bearing_torque": "friction",
+_SWITCHED_BY = {  # a key has an effect if any of its switches is on
+    "tip_clearance": ["leakage"],
+    "back_clearance": ["friction"],
+    "bearing_torque": ["friction"],
+    "nozzle_vanes": ["blade_losses"],
+    "blades": ["blade_losses", "leakage"],
 }
 
 
@@ -49,19 +51,17 @@ class RadialMachine(Machine):
     bearing_torque: Torque = Field(0.0, ge=0, description="Drag of the bearings and seals")
 
     def check(self, physics: RadialPhysics) -> list[str]:
-        for key, switch in _SWITCHED_BY.items():
-            if key in self.model_fields_set and not getattr(physics, switch):
-                message = f"has no effect with physics.{switch} = false. Remove it."
-                raise InputError(message, f"machine.{key}")
-        if "nozzle_vanes" in self.model_fields_set and not physics.blade_losses:
-            message = "has no effect with physics.blade_losses = false. Remove it."
-            raise InputError(message, "machine.nozzle_vanes")
-        if "blades" in self.model_fields_set and not (physics.blade_losses or physics.leakage):
-            message = "has no effect without physics.blade_losses or leakage. Remove it."
-            raise InputError(message, "machine.blades")
-        nested = [("hub_diameter", "shroud_diameter"), ("shroud_diameter", "rotor_diameter")]
-        nested += [("blade_height", "rotor_diameter")]
-        nested += [("tip_clearance", "blade_height")] if physics.leakage else []
+        for key, switches in _SWITCHED_BY.items():
+            if key in self.model_fields_set and not any(getattr(physics, s) for s in switches):
+                off = " and ".join(f"physics.{switch} = false" for switch in switches)
+                raise InputError(f"has no effect with {off}. Remove it.", f"machine.{key}")
+        nested = [
+            ("hub_diameter", "shroud_diameter"),
+            ("shroud_diameter", "rotor_diameter"),
+            ("blade_height", "rotor_diameter"),
+        ]
+        if physics.leakage:
+            nested.append(("tip_clearance", "blade_height"))
         for inner, outer in nested:
             if getattr(self, inner) >= getattr(self, outer):
                 raise InputError(

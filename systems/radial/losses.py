@@ -5,10 +5,11 @@ import math
 import casadi as ca
 
 from vanecycle.components.language import Expr
+from vanecycle.systems.passages import hydraulic_diameter
 from vanecycle.systems.radial.description import LENGTH_RATIO, NOZZLE_DIAMETER_RATIO, RadialMachine
 
 
-class Losses:
+class Correlations:
     """In J/kg, but for the disc's power. Station 1 is the rotor's inlet and 2 its exit."""
 
     def __init__(self, machine: RadialMachine) -> None:
@@ -48,8 +49,7 @@ class Losses:
         return coefficient * (inlet_speed**2 + exit_speed**2) / 2
 
     def _hydraulic_diameter(self, radius: Expr, height: Expr) -> Expr:
-        pitch = 2 * math.pi * radius / self.machine.blades
-        return 2 * pitch * height / (pitch + height)
+        return hydraulic_diameter(2 * math.pi * radius / self.machine.blades, height)
 
     def clearance(self, tip_speed: Expr, inlet_meridional: Expr, exit_meridional: Expr) -> Expr:
         """Moustapha et al.: flow over the tips, with equal axial and radial gaps."""

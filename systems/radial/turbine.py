@@ -19,7 +19,7 @@ from vanecycle.components.loop.inline import expect
 from vanecycle.components.state import State
 from vanecycle.systems.expander import Expander, Setting
 from vanecycle.systems.radial.description import RadialMachine, RadialPhysics
-from vanecycle.systems.radial.losses import Losses
+from vanecycle.systems.radial.losses import Correlations
 
 WETTEST = 0.88  # the quality below which droplets are taken to erode the blades; assumed
 
@@ -32,7 +32,7 @@ class RadialTurbine(Expander):
 
     def __init__(self, machine: RadialMachine, physics: RadialPhysics, setting: Setting) -> None:
         fluid = self.fluid = setting.fluid
-        self._machine, self._physics, self._losses = machine, physics, Losses(machine)
+        self._machine, self._physics, self._losses = machine, physics, Correlations(machine)
         if machine.uses_transport(physics):
             self._viscosity = setting.transport().viscosity
         self.suction, self.discharge = State(fluid, averaged=True), State(fluid, averaged=True)
@@ -49,11 +49,11 @@ class RadialTurbine(Expander):
         ring = math.pi * machine.rotor_diameter * machine.blade_height * machine.blockage
         eye = math.pi * 2 * self._losses.mid_radius * self._losses.exit_height * machine.blockage
         throats = ring * ca.sin(machine.nozzle_angle) / (eye * ca.sin(machine.exit_angle))
-        # The logarithm of that of the nozzle's pressure ratio, so that no iterate flows backwards.
+        # ln ln of the nozzle's pressure ratio, so that no iterate flows backwards.
         self.nozzle_drop = Variable(guess=self._guess_drop(throats), step=0.5, averaged=True)
-        self._gap = supply * ca.exp(-ca.exp(self.nozzle_drop))
+        self._gap_pressure = supply * ca.exp(-ca.exp(self.nozzle_drop))
         self.nozzle = BladeRow(
-            self.suction, self._gap, ring, machine.nozzle_angle, self._nozzle_loss
+            self.suction, self._gap_pressure, ring, machine.nozzle_angle, self._nozzle_loss
         )
 
         swirl, meridional = self.nozzle.swirl, self.nozzle.meridional
@@ -143,7 +143,9 @@ class RadialTurbine(Expander):
         yield "relative_enthalpy", self.relative.enthalpy, gap.enthalpy + self._recovery
         # Past limit loading, the nozzle's jet is throttled to the pressure that the rotor asks for.
         throttling = (
-            gap.pressure / (gap.density * gap.temperature) * ca.log(gap.pressure / self._gap)
+            gap.pressure
+            / (gap.density * gap.temperature)
+            * ca.log(gap.pressure / self._gap_pressure)
         )
         yield "relative_entropy", self.relative.entropy, gap.entropy + throttling
         yield "continuity", ca.log(self.rotor.mass_flow / flow), 0

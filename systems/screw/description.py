@@ -7,7 +7,13 @@ from typing import Literal
 from pydantic import Field
 
 from vanecycle.solvers.errors import InputError
-from vanecycle.systems.chambers.description import ChamberDescription, Orifice, Physics, mm, number
+from vanecycle.systems.chambers.description import (
+    ChamberDescription,
+    Orifice,
+    Physics,
+    mm,
+    value_of,
+)
 from vanecycle.systems.description import Angle, Area, Length, Number, Section, Volume, either
 from vanecycle.systems.expander import Expander, Setting
 from vanecycle.systems.outline import Shape
@@ -59,7 +65,7 @@ class ScrewMachine(ChamberDescription):
     def layout(self) -> int:
         """The most chambers that there are at once."""
         rotors = self.geometry
-        return math.ceil((rotors.round_trip + number(self.wrap_angle)) / rotors.pitch - 1e-9)
+        return math.ceil((rotors.round_trip + value_of(self.wrap_angle)) / rotors.pitch - 1e-9)
 
     def check_geometry(self) -> list[str]:
         rotors = self.geometry

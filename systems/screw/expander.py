@@ -8,9 +8,11 @@ from vanecycle.components.flow import Passage, Port
 from vanecycle.components.language import Equations, Expr, Variable
 from vanecycle.systems.chambers.casing import Duct
 from vanecycle.systems.chambers.description import Physics
-from vanecycle.systems.chambers.machine import ChamberMachine, Life, contact_length, ramp, slit
+from vanecycle.systems.chambers.life import Life, ramp
+from vanecycle.systems.chambers.machine import ChamberMachine
 from vanecycle.systems.description import either
 from vanecycle.systems.expander import Setting
+from vanecycle.systems.passages import contact_length, slit
 from vanecycle.systems.screw.description import ScrewMachine
 
 _TIP_LAND = 0.01  # of the diameter
@@ -49,11 +51,12 @@ class ScrewExpander(ChamberMachine):
             inlet,
             lambda age: rotors.opened(age) * (1 - ramp(age + pitch - self.cut_off, pitch)),
         )
-        return inlets, self.ports(
+        outlets = self.ports(
             self.discharge.inner,
             outlet,
             lambda age: ramp(age - rotors.life / 2, pitch) * rotors.opened(rotors.life - age),
         )
+        return inlets, outlets
 
     def add_leaks(self) -> None:
         self.leak("tip", self.neighbours(), self._tips)

@@ -6,7 +6,13 @@ from typing import Literal
 from pydantic import Field
 
 from vanecycle.solvers.errors import InputError
-from vanecycle.systems.chambers.description import ChamberDescription, Orifice, Physics, mm, number
+from vanecycle.systems.chambers.description import (
+    ChamberDescription,
+    Orifice,
+    Physics,
+    mm,
+    value_of,
+)
 from vanecycle.systems.description import Angle, Length, Number, Section, Volume
 from vanecycle.systems.expander import Expander, Setting
 from vanecycle.systems.outline import Shape
@@ -43,7 +49,9 @@ class ScrollMachine(ChamberDescription):
 
     def layout(self) -> int:
         """The most pairs of pockets that there are at once."""
-        wraps = Involutes(1, 1, 1, number(self.start_angle) + math.pi, number(self.volume_ratio))
+        wraps = Involutes(
+            1, 1, 1, value_of(self.start_angle) + math.pi, value_of(self.volume_ratio)
+        )
         return 1 + math.ceil(wraps.release / TURN)
 
     def check_geometry(self) -> list[str]:

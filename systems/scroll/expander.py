@@ -8,11 +8,13 @@ import casadi as ca
 from vanecycle.components.flow import Passage, Port
 from vanecycle.components.language import Equations, Expr, connect, step
 from vanecycle.components.volumes import Chamber, Curve
-from vanecycle.systems.chambers.casing import Duct, hydraulic_diameter
+from vanecycle.systems.chambers.casing import Duct
 from vanecycle.systems.chambers.description import Physics
-from vanecycle.systems.chambers.machine import ChamberMachine, Life, Link, contact_length, slit
+from vanecycle.systems.chambers.life import Life
+from vanecycle.systems.chambers.machine import ChamberMachine, Link
 from vanecycle.systems.description import either
 from vanecycle.systems.expander import Setting
+from vanecycle.systems.passages import contact_length, hydraulic_diameter, slit
 from vanecycle.systems.scroll.description import ScrollMachine
 from vanecycle.systems.scroll.geometry import TURN
 
@@ -47,39 +49,44 @@ class ScrollExpander(ChamberMachine):
         mouth = scrolls.widest_mouth * self._machine.mouth_coefficient
         inner_mouth = Port(self._nozzle, mouth, _parted)
         self.join(self.centre.port, inner_mouth, self.chambers[0].port)
-        return [feed, inner_mouth], self.ports(
+        outlets = self.ports(
             self.discharge.inner,
             mouth,
             lambda age: self._emptying(age) * _parted(age - scrolls.release),
         )
+        return [feed, inner_mouth], outlets
 
     def _emptying(self, age: Expr) -> Expr:
         return step(age - self._scrolls.release) - step(age - self._scrolls.release - TURN)
 
     def add_leaks(self) -> None:
-        """Across each pair's inner contacts. An open pair is a sliver for part of its turn, so the
-        leak comes from the centre in place of a filling one, and passes by an emptying one."""
-        sources = list(enumerate([self.centre, *self.chambers[1:-1]], start=1))
-        closed = [Link(a.port, self.chambers[index].port, index) for index, a in sources[:-1]]
-        opened = [Link(a.port, self.discharge.inner, index) for index, a in sources]
+        """Across each pair's inner contacts: into it while it is closed, and past it once it opens.
+
+        An open pair is a sliver for part of its turn. So the leak comes from the centre in place
+        of the pair that is filling, and goes to the exhaust in place of one that is emptying.
+        """
+        behind = dict(enumerate([self.centre, *self.chambers[1:-1]], start=1))  # by the pair ahead
+        opened = [Link(inner.port, self.discharge.inner, pair) for pair, inner in behind.items()]
+        # The oldest pair is never closed.
+        closed = [Link(a, self.chambers[pair].port, pair) for a, _, pair in opened[:-1]]
         for path, shape in (("flank", self._flanks), ("radial", self._tips)):
-            for links, there in ((closed, self._closed), (opened, self._emptying)):
-                self.leak(path, links, partial(shape, there))
+            for links, present in ((closed, self._closed), (opened, self._emptying)):
+                self.leak(path, links, partial(shape, present))
 
     def _closed(self, age: Expr) -> Expr:
         return 1 - step(age - self._scrolls.release)
 
-    def _flanks(self, there: Curve, age: Expr, speed: Expr) -> Passage:
+    def _flanks(self, present: Curve, age: Expr, speed: Expr) -> Passage:
         scrolls, gap = self._scrolls, self._machine.clearances.flank
         radius = scrolls.mean_radius(scrolls.start + age - TURN)
         length = contact_length(gap, scrolls.orbit_radius / radius**2)
-        return slit(gap, there(age) * 2 * scrolls.height, length)
+        return slit(gap, present(age) * 2 * scrolls.height, length)
 
-    def _tips(self, there: Curve, age: Expr, speed: Expr) -> Passage:
+    def _tips(self, present: Curve, age: Expr, speed: Expr) -> Passage:
         """Half a turn of each wall, inward of the contact, parts one pair from the next."""
         scrolls = self._scrolls
         width = TURN * scrolls.mean_radius(scrolls.start + age - TURN)
-        return slit(self._machine.clearances.radial, there(age) * width, scrolls.thickness)
+        return slit(self._machine.clearances.radial, present(age) * width, scrolls.thickness)
 
     def add_films(self) -> None:
         super().add_films()

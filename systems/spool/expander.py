@@ -6,23 +6,18 @@ import casadi as ca
 
 from vanecycle.components import windows
 from vanecycle.components.flow import Passage, Port
+from vanecycle.components.fluids.symbolic import clip
 from vanecycle.components.heat import Conduction
 from vanecycle.components.language import Equations, Expr, Limit, Output, connect, wrap
-from vanecycle.systems.chambers.casing import Duct, hydraulic_diameter
+from vanecycle.systems.chambers.casing import Duct
 from vanecycle.systems.chambers.description import Physics
-from vanecycle.systems.chambers.machine import (
-    ChamberMachine,
-    Life,
-    Link,
-    clip,
-    contact_length,
-    ramp,
-    slit,
-)
+from vanecycle.systems.chambers.life import Life, ramp
+from vanecycle.systems.chambers.machine import ChamberMachine, Link
 from vanecycle.systems.description import either
 from vanecycle.systems.expander import Setting
+from vanecycle.systems.passages import contact_length, hydraulic_diameter, slit
 from vanecycle.systems.spool.description import SpoolMachine, Window
-from vanecycle.systems.spool.shell import Space, WarmerWall
+from vanecycle.systems.spool.shell import SteadyVolume, WarmerWall
 
 _SEAL_WIDTH = 0.025  # of the stator's radius: tip and face seals, along the leak
 _VALVE_LAND = 0.05  # of the valve's diameter: what covers the port when it is shut
@@ -49,24 +44,25 @@ class SpoolExpander(ChamberMachine):
         super().__init__(machine, physics, setting, life)
 
     def make_ports(self) -> tuple[list[Port], list[Port]]:
-        machine, self._supply = self._machine, self.suction.inner
+        machine = self._machine
+        self._supply = self.suction.inner
         if self._physics.heat_transfer:
-            self.pipe = Space(self.fluid, self.suction.estimate)
+            # The supply gives heat to the metal before it reaches the valve.
+            self.pipe = SteadyVolume(self.fluid, self.suction.estimate)
             connect(self.suction.inner, self.pipe.feed)
             self._supply = self.pipe.inner
         port = self._area(machine.inlet, 0.7)
         widest = machine.length * machine.valve_diameter / 2 * machine.valve.swing
 
         def opening(age: Expr) -> Expr:
+            """The valve and the port are two orifices in series."""
             valve = widest * self._lift(age)
             return _share(machine.inlet, age) * valve / ca.hypot(valve, port)
 
         inlets = self.ports(self._supply, port * machine.inlet.discharge_coefficient, opening)
-        return inlets, self.ports(
-            self.discharge.inner,
-            self._area(machine.outlet, 0.25) * machine.outlet.discharge_coefficient,
-            lambda age: _share(machine.outlet, age),
-        )
+        outlet = self._area(machine.outlet, 0.25) * machine.outlet.discharge_coefficient
+        outlets = self.ports(self.discharge.inner, outlet, lambda age: _share(machine.outlet, age))
+        return inlets, outlets
 
     def _area(self, port: Window, open_share: float) -> Expr:
         """Ribs that carry the tip seal take the rest of the window."""
@@ -91,7 +87,7 @@ class SpoolExpander(ChamberMachine):
         self.leak("vane", self.neighbours(), self._vane_ends)
         self.leak("vane", [Link(suction.port, discharge.port, 0)], self._slot)
         middle = ca.sqrt(self.suction.pressure * self.discharge.pressure)
-        self.shell = Space(self.fluid, self.fluid.estimate_ph(middle, self.suction.enthalpy))
+        self.shell = SteadyVolume(self.fluid, self.fluid.estimate_ph(middle, self.suction.enthalpy))
         self.leak("face", self.each_to(self.shell.inner), self._faces)
         fed = self.each_to(self._supply)[:2]
         self.leak("valve_around", fed, self._around_valve)
@@ -149,9 +145,9 @@ class SpoolExpander(ChamberMachine):
         return Duct(area, diameter, speed * radius / 2, 1 / radius)
 
     def add_films(self) -> None:
-        self.bore = [WarmerWall(self._aged(self._excess, index)) for index in range(3)]
+        self.bore = [WarmerWall(self._life.of_chamber(index, self._excess)) for index in range(3)]
         for index, (chamber, wall) in enumerate(zip(self.chambers, self.bore, strict=True)):
-            self.housing.wet(chamber, self._aged(self.duct, index), wall.a)
+            self.housing.wet(chamber, self._life.of_chamber(index, self.duct), wall.a)
             connect(wall.b, self.housing.wall.port)
             connect(self.shaft.flange, wall.flange)
         bore, radius = self._machine.valve_diameter, self._spool.stator_radius
@@ -163,11 +159,11 @@ class SpoolExpander(ChamberMachine):
             end_plates = Duct(2 * math.pi * radius**2, radius, self.drive.speed * radius / 2)
             self.shell_film = self._film(self.shell, end_plates)
 
-    def _film(self, space: Space, duct: Duct) -> Conduction:
-        film = Conduction(self.housing.conductance(space, duct))
-        connect(space.wall, film.a)
+    def _film(self, volume: SteadyVolume, duct: Duct) -> Conduction:
+        film = Conduction(self.housing.conductance(volume, duct))
+        connect(volume.wall, film.a)
         connect(film.b, self.housing.wall.port)
-        self._volumes.append(space)
+        self._volumes.append(volume)
         return film
 
     def _excess(self, age: Expr) -> Expr:

@@ -9,7 +9,8 @@ from vanecycle.systems.spool.description import SpoolMachine, Window
 
 
 def outline(machine: SpoolMachine, angle: float) -> list[Shape]:
-    spool, (passed, angle) = machine.geometry, divmod(angle, math.pi)
+    spool = machine.geometry
+    passed, angle = divmod(angle, math.pi)
     rim, rotor = 0.15 * spool.stator_radius, spool.rotor_radius
 
     def bore(first: float, last: float, beyond: float = 0.0) -> np.ndarray:

@@ -15,7 +15,7 @@ from vanecycle.components.state import State
 from vanecycle.components.volumes import Curve
 
 
-class Space(State):
+class SteadyVolume(State):
     """Gas that a turn's pulses do not stir. They reach it at `inner`, and `feed` makes them good.
 
     With `feed` unconnected, its pressure is that at which as much leaves as comes.

@@ -69,15 +69,17 @@ class TabulatedMachine(ChamberDescription):
                 "the volume falls to nothing. Give a machine.dead_volume, such as a thousandth of "
                 "the largest volume.",
             )
+        columns = {
+            "volume": (fitted.volume,),
+            "inlet_area": fitted.inlet,
+            "outlet_area": fitted.outlet,
+        }
+        misses = {name: max(spline.miss for spline in each) for name, each in columns.items()}
         return [
             f"{self.table.source}: {name} is so rough that its smooth curve misses a row by "
             f"{miss:.1%} of its largest value."
-            for name, splines in (
-                ("volume", [fitted.volume]),
-                ("inlet_area", fitted.inlet),
-                ("outlet_area", fitted.outlet),
-            )
-            if (miss := max(spline.miss for spline in splines)) > _VISIBLE_MISS
+            for name, miss in misses.items()
+            if miss > _VISIBLE_MISS
         ]
 
     def uses_transport(self, physics: Physics) -> bool:

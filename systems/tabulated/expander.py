@@ -1,7 +1,5 @@
 """A ring of chambers that follow the curves of a table."""
 
-from functools import partial
-
 import casadi as ca
 
 from vanecycle.components.flow import Port
@@ -9,7 +7,8 @@ from vanecycle.components.language import Expr, turns
 from vanecycle.components.volumes import Plenum
 from vanecycle.systems.chambers.casing import Duct
 from vanecycle.systems.chambers.description import Physics
-from vanecycle.systems.chambers.machine import ChamberMachine, Life, Link
+from vanecycle.systems.chambers.life import Life
+from vanecycle.systems.chambers.machine import ChamberMachine, Link
 from vanecycle.systems.description import either
 from vanecycle.systems.expander import Setting
 from vanecycle.systems.tabulated.description import TabulatedMachine, TabulatedPort
@@ -50,7 +49,7 @@ class TabulatedExpander(ChamberMachine):
         return self.ports(
             plenum.inner,
             widest * port.scale * port.discharge_coefficient,
-            lambda age: sum(map(partial(self._area, age - port.shift), stretches)) / widest,
+            lambda age: sum(self._area(age - port.shift, each) for each in stretches) / widest,
         )
 
     def _area(self, age: Expr, stretch: Spline) -> Expr:

@@ -54,7 +54,7 @@ def fit(x: np.ndarray, y: np.ndarray, error: float, periodic: bool = False) -> S
     weights, allowed = 1 / np.maximum(error, noise), float(len(dense_x))
     while True:
         spline, *_ = splrep(dense_x, dense_y, weights, s=allowed, per=periodic, full_output=True)
-        if len(spline[0]) - 7 <= _MOST_PIECES:
+        if len(spline[0]) - 7 <= _MOST_PIECES:  # each end has three spare knots
             break
         allowed *= 4
     pieces = PPoly.from_spline(spline)
@@ -78,14 +78,11 @@ def _filled_in(x: np.ndarray, y: np.ndarray, periodic: bool) -> tuple[np.ndarray
 
     slope = CubicSpline(x, y, bc_type="periodic" if periodic else "not-a-knot")(x, 1)
     secant = np.diff(y) / np.diff(x)
-    before, after = (
-        np.r_[secant[-1 if periodic else 0], secant],
-        np.r_[secant, secant[0 if periodic else -1]],
-    )
+    before = np.r_[secant[-1 if periodic else 0], secant]
+    after = np.r_[secant, secant[0 if periodic else -1]]
     bound = 3 * np.minimum(np.abs(before), np.abs(after))
-    slope = np.clip(
-        slope, -bound * (np.minimum(before, after) < 0), bound * (np.maximum(before, after) > 0)
-    )
+    may_fall, may_rise = np.minimum(before, after) < 0, np.maximum(before, after) > 0
+    slope = np.clip(slope, -bound * may_fall, bound * may_rise)
     parts = math.ceil(_SAMPLES / len(secant))
     dense = np.interp(np.arange(parts * len(secant) + 1) / parts, np.arange(len(x)), x)
     return dense, CubicHermiteSpline(x, y, slope)(dense)

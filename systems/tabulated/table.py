@@ -11,6 +11,7 @@ from vanecycle.systems.description import Table
 from vanecycle.systems.tabulated.spline import Spline, fit
 
 COLUMNS = {"angle": "rad", "volume": "m^3", "inlet_area": "m^2", "outlet_area": "m^2"}
+_CURVES = [name for name in COLUMNS if name != "angle"]
 _FEWEST_ROWS = 5
 _SAME_ANGLE = 1e-4  # relative: an angle written in radians to five digits
 _SAME_VALUE = 1e-3  # of a column's largest value
@@ -37,7 +38,7 @@ def curves(table: Table, chambers: int) -> Curves:
     rows = slice(-1 if is_closed else None)
     angle = np.array([*table["angle"][rows], table["angle"][0] + span])
     closed = {}
-    for name in list(COLUMNS)[1:]:
+    for name in _CURVES:
         _check_periodic(table, name, is_closed)
         closed[name] = np.array([*table[name][rows], table[name][0]])
     return Curves(
@@ -58,13 +59,15 @@ def _check_rows(table: Table) -> None:
     angle = table["angle"]
     if len(angle) < _FEWEST_ROWS:
         raise InputError(f"{table.source} has {len(angle)} rows. Give at least {_FEWEST_ROWS}.")
-    for index in np.flatnonzero(np.diff(angle) <= 0)[:1]:
-        message = f"angle = {math.degrees(angle[index + 1]):g} deg is not above the row before."
-        raise row_error(table, index + 1, f"{message} Sort the rows, and give each angle once.")
-    for name in list(COLUMNS)[1:]:
-        for index in np.flatnonzero(np.array(table[name]) < 0)[:1]:
-            value = f"{name} = {table[name][index]:g} {COLUMNS[name]}"
-            raise row_error(table, index, f"{value} is negative. Correct it.")
+    for index in range(1, len(angle)):
+        if angle[index] <= angle[index - 1]:
+            message = f"angle = {math.degrees(angle[index]):g} deg is not above the row before."
+            raise row_error(table, index, f"{message} Sort the rows, and give each angle once.")
+    for name in _CURVES:
+        for index, value in enumerate(table[name]):
+            if value < 0:
+                message = f"{name} = {value:g} {COLUMNS[name]} is negative. Correct it."
+                raise row_error(table, index, message)
         if max(table[name]) == 0:
             raise InputError(f"{table.source}: {name} is zero in every row. Check the column.")
     if min(table["volume"]) == max(table["volume"]):

@@ -7,6 +7,7 @@ import casadi as ca
 from vanecycle.components.language import Expr
 from vanecycle.components.vane import Blade
 from vanecycle.systems.description import either, parameters
+from vanecycle.systems.passages import contact_length, shear_length
 from vanecycle.systems.vane.description import VaneMachine, VanePhysics
 from vanecycle.systems.vane.geometry import CircularStator, CrossSection, EllipticStator
 from vanecycle.systems.vane.layout import Layout
@@ -14,6 +15,7 @@ from vanecycle.systems.vane.parts import Clearances, Material, Materials, VaneMa
 
 _FRICTION = 0.075  # carbon on steel with a trace of oil (Robertson 1977, §4.3.2)
 _FIT = 20e-6  # m: what machining leaves between parts of any size
+_ROUGHNESS = 1e-6  # m: no seal is tighter
 _SLOT_KEYS = ("vane_height", "tip_radius", "slot_root_radius", "under_vane", "groove_area")
 
 
@@ -108,7 +110,8 @@ class Dimensions:
     def seal_length(self, height: Expr, power: int) -> Expr:
         """Of the even gap that has the curved seal's integral of 1/height^`power`, for 1 or 3."""
         closing = 1 / self.rotor_radius - self.stator.seal_curvature
-        return ca.pi * {1: 1, 3: 3 / 8}[power] * ca.sqrt(2 * (height + 1e-6) / closing)
+        length = shear_length if power == 1 else contact_length
+        return length(height, closing, _ROUGHNESS)
 
     def chamber_volume(self, trailing: Expr) -> Expr:
         """Between two vanes, without slot or dead volume."""

@@ -36,17 +36,17 @@ class Layout:
         return 2 * math.pi / self.lobes
 
     @property
-    def _abreast(self) -> int:
+    def abreast(self) -> int:
         """How many vanes pass a seal line together."""
         return math.gcd(self.vanes, self.lobes)
 
     @property
     def period(self) -> float:
-        return self.lobe * self._abreast / self.vanes
+        return self.lobe * self.abreast / self.vanes
 
     @property
     def leads(self) -> list[float]:
-        return [index // self._abreast * self.period for index in range(self.vanes)]
+        return [index // self.abreast * self.period for index in range(self.vanes)]
 
     @property
     def cells(self) -> list[Cell]:
@@ -64,9 +64,9 @@ class Layout:
 
     def neighbours(self, vane: int) -> tuple[int, int]:
         """The chambers behind and ahead of a vane."""
-        return (
-            (vane, vane + self.lobes) if self.sealed else ((vane - self.lobes) % self.vanes, vane)
-        )
+        if self.sealed:
+            return vane, vane + self.lobes
+        return (vane - self.lobes) % self.vanes, vane
 
     @property
     def seals(self) -> list[tuple[int, int]]:
@@ -75,5 +75,5 @@ class Layout:
 
     def repeat(self, members: Sequence[Component]) -> None:
         """Declare that each of these, one to a vane or a chamber, takes its successor's place."""
-        for first in range(self._abreast):
-            ring(members[first :: self._abreast])
+        for first in range(self.abreast):
+            ring(members[first :: self.abreast])

@@ -44,7 +44,7 @@ def _chambers(sizes: Dimensions, angle: float) -> list[Shape]:
     """After each period, every chamber has moved on to its successor's cell."""
     layout = sizes.layout
     periods, phase = divmod(angle, layout.period)
-    moved = int(periods) * math.gcd(layout.vanes, layout.lobes)
+    moved = int(periods) * layout.abreast
     shapes = []
     for index, cell in enumerate(layout.cells):
         start, end = np.add(layout.span(cell, phase), (index + moved) % layout.lobes * layout.lobe)

@@ -22,9 +22,10 @@ def port(sizes: Dimensions, window: VanePort, cell: Cell) -> Port:
     start, width = layout.lobes * window.start, layout.lobes * (window.end - window.start)
 
     def passed(angle: Expr) -> Expr:
+        """The share of the window that lies behind a vane, or behind the seal line."""
         if isinstance(angle, ca.SX):
             share = windows.covered(layout.lobes * angle, start, width) / width
-        else:
+        else:  # the seal line stands still, at 0 or a whole lobe
             share = _at_seal(start, width) + angle / layout.lobe
         return share if window.shape == "slot" else _of_circle(share)
 
@@ -33,6 +34,7 @@ def port(sizes: Dimensions, window: VanePort, cell: Cell) -> Port:
         return passed(leading) - passed(trailing)
 
     def met(angle: Expr) -> Expr:
+        """1 while any of the window lies in the chamber, else 0."""
         trailing, leading = layout.span(cell, angle)
         if layout.sealed:
             reached = 1 if cell.leading is None else step(leading - window.start)
@@ -40,7 +42,7 @@ def port(sizes: Dimensions, window: VanePort, cell: Cell) -> Port:
         return windows.within(layout.lobes * leading, start, width + layout.lobes * layout.pitch)
 
     if law == "linear":
-        return Port(LinearLaw(window.rated_flow), 0 * width, met)
+        return Port(LinearLaw(window.rated_flow), ca.SX(0), met)
     nozzle = real_nozzle if law == "real-nozzle" else ideal_nozzle
     return Port(nozzle, sizes.port_area(window) * window.discharge_coefficient, overlap)
 
