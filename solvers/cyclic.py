@@ -8,9 +8,8 @@ border, so the cost is in proportion to the number of intervals.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetrs
 
-from vanecycle.solvers.dense import DenseInverse
+from vanecycle.solvers.dense import DenseInverse, factorise
 
 
 class CyclicMatrix(NamedTuple):
@@ -33,13 +32,12 @@ class CyclicInverse:
         intervals, self._size, _ = matrix.own.shape
         _, stored, width = matrix.ends.shape
         self._stored, self._last = stored, slice(self._size - width, None)
-        # As in DenseInverse, the transposes are factorised.
-        self._factors = [dgetrf(block.T, overwrite_a=True)[:2] for block in matrix.own]
+        self._own = factorise(matrix.own)
         carried = stored + len(matrix.coupling)
         drive = np.zeros((intervals, self._size, carried))
         drive[:, :, :stored] = np.tile(np.eye(width, stored), (self._size // width, 1))
         drive[:, :, stored:] = -matrix.coupled
-        self._response = self._each(drive, trans=1)
+        self._response = self._own.solve(drive)
         step = matrix.ends @ self._response[:, self._last]
         self._steps = np.ascontiguousarray(step[:, :, :stored])
         self._reach = np.empty((intervals + 1, carried, carried))
@@ -60,16 +58,10 @@ class CyclicInverse:
         scale = np.concatenate([np.abs(matrix.ends).max((0, 2), initial=1e-100), border_scale])
         return DenseInverse(condensed, scale)
 
-    def _each(self, right: np.ndarray, trans: int) -> np.ndarray:
-        if not right.size:
-            return right
-        blocks = zip(self._factors, right, strict=True)
-        return np.array([dgetrs(lu, pivots, block, trans)[0] for (lu, pivots), block in blocks])
-
     def __call__(self, right: np.ndarray) -> np.ndarray:
-        matrix, stored, count = self._matrix, self._stored, len(self._factors) * self._size
+        matrix, stored, count = self._matrix, self._stored, len(self._steps) * self._size
         columns = right.reshape(len(right), -1)
-        local = self._each(columns[:count].reshape(len(self._factors), self._size, -1), trans=1)
+        local = self._own.solve(columns[:count].reshape(len(self._steps), self._size, -1))
         drift = np.zeros((len(local) + 1, stored, columns.shape[1]))
         drift[1:] = matrix.ends @ local[:, self._last]
         for step, before, after in zip(self._steps, drift, drift[1:], strict=False):
@@ -106,4 +98,4 @@ class CyclicInverse:
         costates, weights = self.costates(gradients)
         local = -matrix.averaged.mT @ weights[len(weights) - matrix.averaged.shape[1] :]
         local[:, self._last] += matrix.ends.mT @ costates[1:]
-        return np.concatenate([self._each(local, trans=0).reshape(-1, weights.shape[1]), weights])
+        return np.concatenate([self._own.solve(local, True).reshape(-1, weights.shape[1]), weights])

@@ -1,27 +1,63 @@
-"""Small dense linear systems."""
+"""Dense linear systems. A singular matrix gives non-finite solutions rather than an error.
+
+Transposes are factorised, so that pivoting depends only on the unknowns' scales, and not on how
+each equation happens to be scaled.
+"""
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetrs
+
+# Up to this size, inverting a whole stack in one call beats a loop over LU factorisations.
+_LARGEST_INVERTED = 48
+
+
+class Inverted:
+    """A stack of small matrices. A right-hand side is a stack of matrices too."""
+
+    def __init__(self, matrices: np.ndarray) -> None:
+        try:
+            self._transposed = np.linalg.inv(matrices.mT)
+        except np.linalg.LinAlgError:
+            self._transposed = np.full_like(matrices, np.nan)
+
+    def solve(self, right: np.ndarray, transposed: bool = False) -> np.ndarray:
+        return (self._transposed if transposed else self._transposed.mT) @ right
+
+
+class Factorised:
+    """The same for large ones, which it overwrites."""
+
+    def __init__(self, matrices: np.ndarray) -> None:
+        from scipy.linalg.lapack import dgetrf  # takes longer to import than a small model to solve
+
+        self._factors = [dgetrf(matrix.T, overwrite_a=True)[:2] for matrix in matrices]
+
+    def solve(self, right: np.ndarray, transposed: bool = False) -> np.ndarray:
+        from scipy.linalg.lapack import dgetrs
+
+        solutions = np.empty(right.shape)
+        if right.size:
+            for index, (factors, pivots) in enumerate(self._factors):
+                solutions[index] = dgetrs(factors, pivots, right[index], int(not transposed))[0]
+        return solutions
+
+
+def factorise(matrices: np.ndarray) -> Inverted | Factorised:
+    return Inverted(matrices) if matrices.shape[-1] <= _LARGEST_INVERTED else Factorised(matrices)
 
 
 class DenseInverse:
-    """A factorised matrix. A singular one gives non-finite solutions rather than an error.
-
-    The transpose is factorised, so that pivoting depends only on `scale`, the size of each
-    unknown, and not on how each equation happens to be scaled.
-    """
+    """Of one matrix, whose unknowns are of the sizes in `scale`."""
 
     def __init__(self, matrix: np.ndarray, scale: np.ndarray) -> None:
-        self._scale = scale
-        if len(scale):
-            self._factors, self._pivots, _ = dgetrf((matrix * scale).T, overwrite_a=True)
+        self._scale = scale[:, None]
+        self._factors = factorise((matrix * scale)[None])
 
     def __call__(self, right: np.ndarray) -> np.ndarray:
-        if not right.size:
-            return right
-        return (dgetrs(self._factors, self._pivots, right, trans=1)[0].T * self._scale).T
+        return (self._factors.solve(_stacked(right))[0] * self._scale).reshape(right.shape)
 
     def transposed(self, right: np.ndarray) -> np.ndarray:
-        if not right.size:
-            return right
-        return dgetrs(self._factors, self._pivots, (right.T * self._scale).T)[0]
+        return self._factors.solve(_stacked(right) * self._scale, True).reshape(right.shape)
+
+
+def _stacked(right: np.ndarray) -> np.ndarray:
+    return right[None] if right.ndim == 2 else right[None, :, None]
