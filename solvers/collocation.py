@@ -23,7 +23,8 @@ class Collocation:
         self._averages = active.columns[len(self._slow_rows) :]
         self._coupled = np.flatnonzero((model.border.coupling[:, None] == active.columns).any(1))
         self._coupling = np.searchsorted(active.columns, model.border.coupling[self._coupled])
-        self._lengths = orbit.mesh.place(orbit.edges)[1]
+        self._least = np.flatnonzero(model.rotation.averages.least)
+        self._stretch(orbit.edges)
         self.pull = 0.0
         self.box = Box(
             *(
@@ -35,13 +36,19 @@ class Collocation:
         )
         self.start = np.concatenate([orbit.nodes.ravel(), orbit.border[active.columns]])
 
+    def _stretch(self, edges: np.ndarray) -> None:
+        self._lengths = self._mesh.lengths(edges)
+        self._shares = self._quadrature(self._lengths[:, None])
+        # Takes the rates at an interval's nodes to their integrals from its start to each node.
+        self._integrating = self._lengths[:, None, None] * self._mesh.scheme.matrix
+
     def orbit(self, point: np.ndarray, roots: np.ndarray | None = None) -> Orbit:
         old = self._orbit
         border, edges = old.border.copy(), old.edges
         border[self._active.columns] = point[self._count :]
         if self.model.moving:
             edges = old.mesh.events.edges(self.model.lines(border, old.given))
-            self._lengths = old.mesh.place(edges)[1]
+            self._stretch(edges)
         return Orbit(old.mesh, edges, self.parts(point)[0], border, old.given, roots)
 
     def parts(self, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -62,46 +69,43 @@ class Collocation:
         return self._residual(orbit, terms, self.model.border.residual(orbit.border, orbit.given))
 
     def _residual(self, orbit: Orbit, terms: np.ndarray, slow: np.ndarray) -> np.ndarray:
-        averages = (self.weights(terms) * self.integrands(terms)).sum(0)
+        averages = self._averaged(terms, terms)
+        defects = self._defects(terms[..., None]).ravel()
         return np.concatenate(
-            [
-                self._defects(terms[..., None]).ravel(),
-                slow[self._slow_rows],
-                orbit.border[self._averages] - averages,
-            ]
+            [defects, slow[self._slow_rows], orbit.border[self._averages] - averages]
         )
 
-    def integrands(self, terms: np.ndarray) -> np.ndarray:
+    def _integrands(self, terms: np.ndarray) -> np.ndarray:
         return terms[:, self.model.stored + self.model.width :]
 
-    def weights(self, terms: np.ndarray) -> np.ndarray:
+    def _weights(self, terms: np.ndarray) -> np.ndarray:
         """Of each node in each average; one column if it is the same for all."""
-        integrands, least = self.integrands(terms), self.model.rotation.averages.least
-        quadrature = self._quadrature(self._lengths[:, None])
-        if not least.any():
-            return quadrature
-        lowest = np.arange(len(terms))[:, None] == integrands.argmin(0)
-        return np.where(least, lowest, quadrature)
+        if not len(self._least):
+            return self._shares
+        integrands = self._integrands(terms)
+        weights = self._shares.repeat(integrands.shape[1], 1)
+        weights[:, self._least] = 0
+        weights[integrands[:, self._least].argmin(0), self._least] = 1
+        return weights
+
+    def _averaged(self, terms: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """The averages of `values`, which are the `terms` or their derivatives."""
+        return np.einsum("na,na...->a...", self._weights(terms), self._integrands(values))
 
     def _quadrature(self, lengths: np.ndarray) -> np.ndarray:
         weights = self._mesh.scheme.matrix[-1, :, None] / self.model.rotation.period
         return (lengths[:, None] * weights).reshape(-1, lengths.shape[1])
-
-    def _integrals(self, terms: np.ndarray) -> np.ndarray:
-        """The rates integrated from each interval's start to each node, per unit of its length."""
-        stored = self.model.stored
-        rates = terms[:, stored : 2 * stored].reshape(*self._shape, -1)
-        return (self._mesh.scheme.matrix @ rates).reshape(*self._shape, stored, terms.shape[-1])
 
     def _defects(self, terms: np.ndarray) -> np.ndarray:
         """Each node's equations. They are linear in `terms`, whose last axis holds directions."""
         stored, width = self.model.stored, self.model.width
         staged = terms.reshape(*self._shape, *terms.shape[1:])
         defects = staged[:, :, stored : stored + width].copy()
-        ends = staged[:, -1, :stored]
-        starts = np.concatenate([ends[-1:, self.model.predecessors], ends[:-1]])
-        gained = self._lengths[:, None, None, None] * self._integrals(terms)
-        defects[:, :, :stored] = staged[:, :, :stored] - starts[:, None] - gained
+        balances, ends = defects[:, :, :stored], staged[:, -1, :stored]
+        gained = (self._integrating @ balances.reshape(*self._shape, -1)).reshape(balances.shape)
+        gained[0] += ends[-1, self.model.predecessors]
+        gained[1:] += ends[:-1, None]
+        np.subtract(staged[:, :, :stored], gained, out=balances)
         return defects
 
     def _directional(
@@ -111,17 +115,15 @@ class Collocation:
 
         `moved` holds the terms' derivatives by the angle, and the derivatives of the edges.
         """
-        if moved:
-            angles, lengths = self._mesh.place(moved[1])
-            rates = rates + moved[0][:, :, None] * angles.reshape(len(terms), 1, -1)
-        defects = self._defects(rates)
-        averages = (self.weights(terms)[:, :, None] * self.integrands(rates)).sum(0)
-        if moved:
-            stretched = self._integrals(terms[..., None]) * lengths[:, None, None]
-            defects[:, :, : self.model.stored] -= stretched
-            means = self.integrands(terms) * ~self.model.rotation.averages.least
-            averages += means.T @ self._quadrature(lengths)
-        return defects, averages
+        if moved is None:
+            return self._defects(rates), self._averaged(terms, rates)
+        stored, (angles, lengths) = self.model.stored, self._mesh.place(moved[1])
+        rates = rates + moved[0][:, :, None] * angles.reshape(len(terms), 1, -1)
+        defects, averages = self._directional(terms, rates, None)
+        gained = self._mesh.scheme.matrix @ terms[:, stored : 2 * stored].reshape(*self._shape, -1)
+        defects[:, :, :stored] -= gained[..., None] * lengths[:, None, None]
+        means = self._integrands(terms) * ~self.model.rotation.averages.least
+        return defects, averages + means.T @ self._quadrature(lengths)
 
     def linearise(
         self, point: np.ndarray, known: Linearisation | None = None
@@ -153,7 +155,7 @@ class Collocation:
         border[len(self._slow_rows) :, self._coupling] -= averages
 
         staged = jacobian[:, :, :width].reshape(intervals, stages, -1, width)
-        averaged = -self.weights(terms)[:, :, None] * self.integrands(jacobian)[:, :, :width]
+        averaged = -self._weights(terms)[:, :, None] * self._integrands(jacobian)[:, :, :width]
         averaged = averaged.reshape(intervals, stages, -1, width).swapaxes(1, 2)
         return self._residual(orbit, terms, slow), CyclicMatrix(
             own=self._own_blocks(staged),
@@ -167,13 +169,11 @@ class Collocation:
 
     def _own_blocks(self, staged: np.ndarray) -> np.ndarray:
         stored, width, (intervals, stages) = self.model.stored, self.model.width, self._shape
-        own = np.zeros((intervals, stages, width, stages, width))
-        rates = (self._lengths[:, None, None, None] * staged[:, :, stored : 2 * stored]).swapaxes(
-            1, 2
-        )
-        np.multiply(
-            -self._mesh.scheme.matrix[:, None, :, None], rates[:, None], out=own[:, :, :stored]
-        )
+        own = np.empty((intervals, stages, width, stages, width))
+        rates = staged[:, :, stored : 2 * stored].swapaxes(1, 2).reshape(intervals, 1, stored, -1)
+        factors = -self._integrating.repeat(width, 2)[:, :, None]
+        np.multiply(factors, rates, out=own.reshape(intervals, stages, width, -1)[:, :, :stored])
+        own[:, :, stored:] = 0
         for stage in range(stages):
             own[:, stage, :stored, stage] += staged[:, stage, :stored]
             own[:, stage, stored:, stage] = staged[:, stage, 2 * stored : stored + width]

@@ -35,15 +35,15 @@ class CyclicInverse:
         self._own = factorise(matrix.own)
         carried = stored + len(matrix.coupling)
         drive = np.zeros((intervals, self._size, carried))
-        drive[:, :, :stored] = np.tile(np.eye(width, stored), (self._size // width, 1))
+        drive.reshape(intervals, -1, width, carried)[:, :, :stored] = np.eye(stored, carried)
         drive[:, :, stored:] = -matrix.coupled
         self._response = self._own.solve(drive)
         step = matrix.ends @ self._response[:, self._last]
         self._steps = np.ascontiguousarray(step[:, :, :stored])
         self._reach = np.empty((intervals + 1, carried, carried))
         self._reach[:] = np.eye(carried)
-        for index in range(intervals):
-            np.dot(step[index], self._reach[index], out=self._reach[index + 1, :stored])
+        for one, before, after in zip(step, self._reach, self._reach[1:, :stored], strict=False):
+            one.dot(before, after)
         self._averaged = matrix.averaged @ self._response
         self._condensed = self._condense(border_scale)
 
@@ -82,7 +82,9 @@ class CyclicInverse:
         side of the border's equations.
         """
         stored = self._stored
-        weights = self._condensed.transposed(np.pad(gradients, ((stored, 0), (0, 0))))
+        weights = self._condensed.transposed(
+            np.concatenate([np.zeros((stored, gradients.shape[1])), gradients])
+        )
         costates = np.empty((len(self._steps) + 1, stored, gradients.shape[1]))
         costates[-1, self._matrix.predecessors] = weights[:stored]
         costates[:-1] = -self._averaged[:, :, :stored].mT @ weights[self._average_rows]

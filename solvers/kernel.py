@@ -10,6 +10,8 @@ from vanecycle.solvers.native.compilation import Compilation
 from vanecycle.solvers.structure import column
 
 _MAPS_KEPT = 64
+_WORTH_COMPILING = 2000  # instructions; with fewer, the call costs more than the work
+_BUSY = 300  # calls, by when interpreting has cost as much as a search of the cache would
 
 
 class Kernel:
@@ -17,9 +19,16 @@ class Kernel:
 
     def __init__(self, inputs: Sequence[ca.SX], output: ca.SX) -> None:
         self.size = output.numel()
-        self._call = _Call(ca.Function("kernel", list(inputs), [column(output)]))
+        function = ca.Function("kernel", list(inputs), [column(output)])
+        large = function.n_instructions() >= _WORTH_COMPILING
+        self._call, self._compilation = (
+            _Call(function),
+            Compilation(function, _BUSY) if large else None,
+        )
 
     def __call__(self, *arguments: np.ndarray) -> np.ndarray:
+        if self._compilation and (library := self._compilation.library()):
+            return library(arguments, 1)[0]
         return self._call(arguments, np.empty(self.size))
 
 
@@ -62,12 +71,11 @@ class NodeKernel:
         )
         self._constants = Kernel(shared, column(constants))
         self.function = ca.Function("node", [*varying, column(symbols)], [column(body)])
-        self.compilation, self.used = Compilation(self.function), False
+        self.compilation = Compilation(self.function)
         self._maps: dict[int, _Call] = {}
 
     def __call__(self, varying: Sequence[np.ndarray], shared: Sequence[np.ndarray]) -> np.ndarray:
         """Each varying input, and the result, has one row for each node."""
-        self.used = True
         count, arguments = len(varying[0]), (*varying, self._constants(*shared))
         if library := self.compilation.library():
             return library(arguments, count)

@@ -137,6 +137,10 @@ class Mesh:
         count = len(self.events.switches) + 2
         return self.place(np.eye(count))[0].reshape(-1, count)
 
+    def lengths(self, edges: np.ndarray) -> np.ndarray:
+        """Of the intervals."""
+        return (edges[1:] - edges[:-1])[self.segments] * self.shares
+
     def place(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each node's angle, by interval, and each interval's length.
 

@@ -76,10 +76,15 @@ def newton(
     tolerance: float,
     iterations: int = 30,
     inverse: Inverse | None = None,
+    correction: np.ndarray | None = None,
 ) -> Root:
-    """Iterate until no scaled correction exceeds `tolerance`. An old `inverse` is tried first."""
+    """Iterate until no scaled correction exceeds `tolerance`.
+
+    An old `inverse` is tried first, beginning with its `correction` at `point` if that is known.
+    """
     box = equations.box
-    correction = None if inverse is None else inverse(equations.residual(point))
+    if inverse is not None and correction is None:
+        correction = inverse(equations.residual(point))
     damping = 1.0
     while True:
         fresh = correction is None

@@ -33,7 +33,6 @@ class NodeModel:
             raise ModelError("Nothing varies as the shaft turns. Add a chamber, or drop the Shaft.")
         self.stored, self.width = fast.conserved.numel(), len(fast.names)
         self.box = Box(fast.scale, fast.lower, fast.upper, fast.step)
-        self.kernels: list[NodeKernel] = []
         self.predecessors = self._predecessors()
         lines = ca.vertcat(rotation.switch_offsets, rotation.switch_slopes)
         self._lines = Kernel(border.inputs, lines)
@@ -96,8 +95,7 @@ class NodeModel:
     def kernel(self, expressions: ca.SX, *more: ca.SX) -> NodeKernel:
         rotation = self.rotation
         varying = [rotation.fast.unknowns, rotation.angle, rotation.switches, *more]
-        self.kernels.append(NodeKernel(varying, self.border.inputs, expressions))
-        return self.kernels[-1]
+        return NodeKernel(varying, self.border.inputs, expressions)
 
     def lines(self, border: np.ndarray, given: np.ndarray) -> np.ndarray:
         return self._lines(border, given).reshape(2, -1)

@@ -74,12 +74,6 @@ class Solver:
                 raise failure.explained() from None
             return self._solution(found, given, strict)
 
-    def compile(self) -> bool:
-        """Wait until the kernels that have been used are compiled; tell if that worked."""
-        kernels = self.periodic.model.kernels if self.periodic else []
-        compiled = [kernel.compilation.wait() for kernel in kernels if kernel.used]
-        return all(compiled)
-
     def _from(
         self, start: Solution | Mapping[str, float], given: np.ndarray, tolerance: float
     ) -> Converged | np.ndarray:

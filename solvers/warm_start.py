@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from vanecycle.solvers.collocation import Collocation
 from vanecycle.solvers.mesh import Orbit
+from vanecycle.solvers.newton import Diverged, newton
 from vanecycle.solvers.node_model import NodeModel
-from vanecycle.solvers.orbits import EXACT, Converged, Stalled, converge, in_order, polish
+from vanecycle.solvers.orbits import EXACT, Converged, converge, in_order
 from vanecycle.solvers.periodic import PeriodicSolver
 
 _MESH_HOLDS = 0.05  # how far the unknowns may move before the error is estimated again
@@ -22,22 +24,27 @@ def warm_start(
     model, old = solver.model, start.orbit
     events, edges = model.events(old.border, given)
     if events.matches(old.mesh.events) and start.estimated_on and start.error <= tolerance:
-        found = _on_same_mesh(model, replace(old, edges=edges, given=given), start)
-        if found.orbit.mesh is old.mesh and _mesh_holds(model, start.estimated_on, found.orbit):
-            return replace(start, orbit=found.orbit, inverse=found.inverse)
-        old = found.orbit
+        moved = replace(old, edges=edges, given=given)
+        equations = Collocation(model, moved, model.border.everything)
+        correction = start.inverse(equations.residual(equations.start))
+        if _mesh_holds(model, start.estimated_on, equations.orbit(equations.start - correction)):
+            found = _on_same_mesh(equations, start, correction)
+            if found.orbit.mesh is old.mesh and _mesh_holds(model, start.estimated_on, found.orbit):
+                return replace(start, orbit=found.orbit, inverse=found.inverse)
+            old = found.orbit
     return solver.from_rough_mesh(old, given, tolerance)
 
 
-def _on_same_mesh(model: NodeModel, orbit: Orbit, start: Converged) -> Converged:
+def _on_same_mesh(equations: Collocation, start: Converged, correction: np.ndarray) -> Converged:
+    roots = start.orbit.roots
     try:
-        return polish(model, replace(start, orbit=orbit), EXACT, iterations=0)
-    except Stalled:
-        return converge(model, orbit, EXACT)
+        point = newton(equations, equations.start, EXACT, 0, start.inverse, correction).point
+    except Diverged:
+        return converge(equations.model, equations.orbit(equations.start, roots), EXACT)
+    return Converged(equations.orbit(point, roots), start.inverse)
 
 
 def _mesh_holds(model: NodeModel, then: Orbit, now: Orbit) -> bool:
-    moved = np.abs(now.nodes - then.nodes) / model.box.scale
-    stretched = np.abs(np.diff(now.edges) - np.diff(then.edges)) / now.mesh.events.period
-    near = max(moved.mean(0).max(), stretched.max()) <= _MESH_HOLDS
-    return near and in_order(model, now)
+    moved = (np.abs(now.nodes - then.nodes).mean(0) / model.box.scale).max()
+    stretched = np.abs(np.diff(now.edges - then.edges)).max() / now.mesh.events.period
+    return moved <= _MESH_HOLDS and stretched <= _MESH_HOLDS and in_order(model, now)

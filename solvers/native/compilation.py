@@ -8,6 +8,7 @@ import ctypes
 import hashlib
 import threading
 from collections.abc import Sequence
+from weakref import WeakSet
 
 import casadi as ca
 import numpy as np
@@ -43,24 +44,32 @@ class Library:
 class Compilation:
     """One function, and its library once there is one."""
 
-    def __init__(self, function: ca.Function) -> None:
-        self._function, self._name = function, ""
+    def __init__(self, function: ca.Function, patience: int = 0) -> None:
+        """The cache is searched, or the library built, only after `patience` calls."""
+        self._function, self._patience, self._name = function, patience, ""
         self._library: Library | None = None
         self._building: threading.Event | None = None
 
     def library(self) -> Library | None:
-        """The first call looks in the cache and, failing that, has the library built."""
+        """To be asked before each call."""
         if toolchain.disabled():
             return None
         if not self._name:
-            self._request()
+            _called.add(self)
+            self._patience -= 1
+            if self._patience < 0:
+                self._request()
         elif self._building and self._building.is_set():
             self._building, self._library = None, self._load()
         return self._library
 
-    def wait(self) -> bool:
-        """Until the compiler has finished, as a benchmark must; tell whether it worked."""
+    def hurry(self) -> None:
+        self._patience = 0
         self.library()
+
+    def wait(self) -> bool:
+        """Until the compiler has finished; tell whether it worked."""
+        self.hurry()
         if self._building:
             self._building.wait()
         return self.library() is not None
@@ -82,6 +91,18 @@ class Compilation:
             return Library(str(folder.absolute() / self._name), self._function)
         except OSError:
             return None
+
+
+_called: WeakSet[Compilation] = WeakSet()
+
+
+def compile_all() -> bool:
+    """Wait for every function that has been called, as a benchmark must; tell if all compiled."""
+    compilations = list(_called)
+    for compilation in compilations:
+        compilation.hurry()
+    worked = [compilation.wait() for compilation in compilations]
+    return all(worked) and not toolchain.disabled()
 
 
 def _anonymous(function: ca.Function) -> ca.Function:

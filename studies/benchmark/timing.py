@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from vanecycle.solvers.native.compilation import compile_all
 from vanecycle.systems.problem import Problem
 
 K = TypeVar("K", bound=Hashable)
@@ -77,5 +78,6 @@ def no_compiler() -> Iterator[None]:
 
 def compiled(problems: Iterable[Problem]) -> str:
     """Build the models and wait for the compiler. Gives a note of how their kernels now run."""
-    worked = [problem.solve().solution.solver.compile() for problem in problems]
-    return "compiled" if all(worked) else "interpreted, as no compiler worked"
+    for problem in problems:
+        problem.solve()
+    return "compiled" if compile_all() else "interpreted, as no compiler worked"

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from collections import Counter
+from weakref import WeakSet
 
 import casadi as ca
 import numpy as np
@@ -14,7 +15,7 @@ import pytest
 import vanecycle
 from vanecycle.solvers import cache
 from vanecycle.solvers.kernel import NodeKernel
-from vanecycle.solvers.native import c_source
+from vanecycle.solvers.native import c_source, compilation
 from vanecycle.solvers.native.program import program
 from vanecycle.studies.benchmark.timing import no_compiler
 
@@ -27,6 +28,7 @@ EXPECTED = np.sin(POINTS) * np.exp(0.5)
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("VANECYCLE_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("VANECYCLE_CC", raising=False)
+    monkeypatch.setattr(compilation, "_called", WeakSet())
     return tmp_path / "cache"
 
 
@@ -135,11 +137,13 @@ def test_a_process_that_ends_leaves_no_compiler_running(folder, tmp_path):
 
 
 @needs_compiler
-def test_a_compiled_machine_gives_the_interpreted_answer():
-    problem = vanecycle.load("thesis").problem
+@pytest.mark.parametrize("name", ["thesis", "orc-simple"])
+def test_a_compiled_model_gives_the_very_bits_of_the_interpreted_one(name):
+    problem = vanecycle.load(name).problem
     with no_compiler():
         interpreted = problem.solve().outputs
-    assert problem.model.solver.compile()
+    problem.solve()
+    assert compilation.compile_all()
     assert problem.solve().outputs == interpreted
 
 
