@@ -3,14 +3,14 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
+from vanecycle.solvers.continuation import enforce_limits
 from vanecycle.solvers.errors import InputError, SolveError
 from vanecycle.studies import access
-from vanecycle.studies.optimize.statement import Range, Statement
+from vanecycle.studies.optimize.statement import Range, Side, Statement
 from vanecycle.systems.problem import Outcome, Problem
 
 ROUNDING = 1e-9  # a margin as little below zero as this is met
@@ -22,7 +22,7 @@ class Limit:
 
     name: str
     kind: Literal["constraint", "buildability"]
-    side: Literal["min", "max"]
+    side: Side
     value: float
     point: int | None
 
@@ -38,19 +38,22 @@ class Trial:
     landscape: "Landscape" = field(repr=False)
     x: np.ndarray
     outcomes: list[Outcome]
+    _gradients: list[dict[str, np.ndarray]] = field(default_factory=list, repr=False)
 
     def value(self, name: str, point: int | None = None) -> float:
         return float(self._mean([access.read(each, [name])[0] for each in self.outcomes], point))
 
     def gradient(self, name: str, point: int | None = None) -> np.ndarray:
-        return self._mean([gradients[name] for gradients in self.gradients], point)
+        self.differentiate()
+        return self._mean([gradients[name] for gradients in self._gradients], point)
 
     def _mean(self, values: list[Any], point: int | None) -> Any:
         return self.landscape.weights @ np.array(values) if point is None else values[point]
 
-    @cached_property
-    def gradients(self) -> list[dict[str, np.ndarray]]:
-        """By the unit box, of all that is sought or limited, at each operating point."""
+    def differentiate(self) -> None:
+        """Once, by the unit box: all that is sought or limited. It may raise `SolveError`."""
+        if self._gradients:
+            return
         found = []
         for outcome in self.outcomes:
             names = list(dict.fromkeys([*self.landscape.names, *_margins(outcome)]))
@@ -58,7 +61,7 @@ class Trial:
             if not np.isfinite(jacobian).all():
                 raise SolveError("A derivative is not finite at this design.")
             found.append(dict(zip(names, jacobian * self.landscape.span, strict=True)))
-        return found
+        self._gradients = found
 
 
 class Landscape:
@@ -107,11 +110,9 @@ class Landscape:
                 raise SolveError("An output is not finite at this design.")
             for name, margin in outcome.margins.items():
                 # With no slope to lead back, a broken limit is as good as a failure.
-                if (
-                    -math.inf < margin < -ROUNDING
-                    and np.abs(trial.gradient(name, index)).sum() < -1e-6 * margin
-                ):
-                    outcome.problem.solve(outcome)
+                broken = -math.inf < margin < -ROUNDING
+                if broken and np.abs(trial.gradient(name, index)).sum() < -1e-6 * margin:
+                    enforce_limits(outcome.solution)
         return trial
 
     def limits(self, trial: Trial, waived: Collection[str]) -> list[Limit]:

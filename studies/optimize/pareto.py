@@ -9,7 +9,7 @@ from vanecycle.studies.optimize.descent import Descent
 from vanecycle.studies.optimize.landscape import Limit
 from vanecycle.studies.optimize.prices import Infeasible
 from vanecycle.studies.optimize.search import Search
-from vanecycle.studies.optimize.statement import Objective
+from vanecycle.studies.optimize.statement import Objective, Side
 
 
 def pareto_front(search: Search, objectives: Sequence[Objective], count: int) -> list[Descent]:
@@ -18,13 +18,13 @@ def pareto_front(search: Search, objectives: Sequence[Objective], count: int) ->
     front, far_end = [search.best(first)], search.best(second)
     ends = [descent.best.value(second.name) for descent in (front[0], far_end)]
     resolution = 10 * far_end.landscape.tolerance
-    if second.sign * (ends[0] - ends[1]) <= resolution * far_end.size:
+    if second.sign * (ends[0] - ends[1]) <= resolution * far_end.merit.size:
         return front  # one design is best at both
-    side = "max" if second.sign > 0 else "min"
+    side: Side = "max" if second.sign > 0 else "min"
     # The last level stops just short of the far end, which leaves room to improve the first.
-    last = ends[1] + second.sign * 0.1 * resolution * far_end.size
+    last = ends[1] + second.sign * 0.1 * resolution * far_end.merit.size
     for index, level in enumerate(np.linspace(ends[0], last, count)[1:], 2):
-        limit = Limit(second.name, "constraint", side, float(level), None)  # type: ignore[arg-type]
+        limit = Limit(second.name, "constraint", side, float(level), None)
         neighbour = far_end.best if index == count else front[-1].best
         others = search.starts if len(search.starts) > 1 else []
         with suppress(Infeasible):

@@ -31,7 +31,7 @@ class Infeasible(SolveError):
 def active_limits(descent: Descent) -> list[ActiveLimit]:
     """Each with its Lagrange multiplier, the dearest in relative terms first."""
     met = descent.limits_met()
-    return _priced(descent, met, descent.cost_gradient(descent.best), descent.size)
+    return _priced(descent, met, descent.merit.cost_gradient(descent.best), descent.merit.size)
 
 
 def conflict(descent: Descent) -> Infeasible:
@@ -39,10 +39,10 @@ def conflict(descent: Descent) -> Infeasible:
     trial = descent.best
     missed = [
         Missed(_described(descent, limit), trial.value(limit.name, limit.point))
-        for limit, broken in zip(descent.limits, descent.broken(trial), strict=True)
+        for limit, broken in zip(descent.merit.limits, descent.merit.broken(trial), strict=True)
         if broken
     ]
-    bounds = _priced(descent, np.empty(0, int), descent.violation_gradient(trial), 0.0)
+    bounds = _priced(descent, np.empty(0, int), descent.merit.violation_gradient(trial), 0.0)
     names = ", ".join(dict.fromkeys(each.limit.name for each in missed))
     reasons = [*(wall.reason for wall in descent.walls_met()), descent.obstacle]
     message = " ".join([f"No design was found that meets the limits on {names}.", *reasons])
@@ -66,7 +66,7 @@ def _priced(
     descent: Descent, met: np.ndarray, gradient: np.ndarray, size: float
 ) -> list[ActiveLimit]:
     """The multipliers are relative. The objective's `size` and each limit's own turn them to SI."""
-    limits = [(_described(descent, descent.limits[i]), descent.sizes[i]) for i in met]
+    limits = [(_described(descent, descent.merit.limits[i]), descent.merit.sizes[i]) for i in met]
     limits += [(_bound(descent, i), descent.landscape.span[i]) for i in descent.bounds_met()]
     priced = zip(descent.multipliers(gradient, met)[0], limits, strict=False)
     return [

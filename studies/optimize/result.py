@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from vanecycle.studies.optimize.statement import Statement
+from vanecycle.studies.optimize.statement import Side, Statement
 from vanecycle.systems.problem import Outcome
 
 
@@ -25,7 +25,7 @@ class ActiveLimit:
 
     name: str
     kind: Literal["bound", "constraint", "buildability"]
-    side: Literal["min", "max"]
+    side: Side
     limit: float
     cost: float  # what the first objective would gain for each SI unit that the limit gave way
     point: str = ""  # the operating point at which it binds

@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from vanecycle.solvers.errors import SolveError
 from vanecycle.studies import access
 from vanecycle.studies.optimize.descent import Descent
 from vanecycle.studies.optimize.landscape import ROUNDING, Landscape, Limit, Trial
+from vanecycle.studies.optimize.merit import Merit
 from vanecycle.studies.optimize.prices import conflict
 from vanecycle.studies.optimize.result import Run, Step
 from vanecycle.studies.optimize.statement import Objective, Statement
@@ -38,16 +40,13 @@ class Search:
                 f"At the case's own: {self.runs[0].failure}"
             )
         # The case's own design or, where that cannot be had, what stands in for it.
-        given = access.keys(problem).items()
-        self.first = min(
-            self.starts,
-            key=lambda at: sum(pair not in given for pair in at.landscape.choice.items()),
-        )
-        cautions = (pair for at in self.first.outcomes for pair in at.solution.cautions.items())
-        self._waived = {
-            *statement.allow,
-            *(name for name, margin in cautions if margin < -ROUNDING),
-        }
+        given = access.keys(problem)
+        self.first = min(self.starts, key=lambda start: _departures(start.landscape.choice, given))
+        # A limit that only warns is not kept if the case's own design already breaks it.
+        self._waived = set(statement.allow)
+        for outcome in self.first.outcomes:
+            cautions = outcome.solution.cautions
+            self._waived.update(name for name in cautions if cautions[name] < -ROUNDING)
 
     @property
     def solves(self) -> int:
@@ -60,11 +59,11 @@ class Search:
         for x in self._candidates(own):
             try:
                 trial = landscape.solve(x)
-                if trial.gradients:
-                    yield trial
+                trial.differentiate()
             except access.UNSOLVED as error:
                 failures.append(Run(landscape.values(x), {}, math.nan, 1, str(error)))
                 continue
+            yield trial
             wanted -= 1
             if not wanted:
                 return
@@ -81,20 +80,21 @@ class Search:
         self, objective: Objective, extra: Sequence[Limit] = (), starts: Sequence[Trial] = ()
     ) -> Descent:
         """Raises `Infeasible` if no descent ends within the limits."""
+
+        def standing(descent: Descent) -> tuple[float, float]:
+            trial = descent.best
+            return descent.merit.violation(trial), objective.sign * trial.value(objective.name)
+
         descents = (self._descend(start, objective, extra) for start in starts or self.starts)
-        best = min(
-            descents,
-            key=lambda d: (d.violation(d.best), objective.sign * d.best.value(objective.name)),
-        )
+        best = min(descents, key=standing)
         if not best.feasible:
             raise conflict(best)
         return best
 
     def _descend(self, start: Trial, objective: Objective, extra: Sequence[Limit]) -> Descent:
         landscape = start.landscape
-        descent = Descent(
-            start, objective, [*landscape.limits(start, self._waived), *extra], self._on_step
-        )
+        limits = [*landscape.limits(start, self._waived), *extra]
+        descent = Descent(start, Merit(start, objective, limits), self._on_step)
         descent.run()
         self.runs.append(
             Run(
@@ -106,3 +106,7 @@ class Search:
             )
         )
         return descent
+
+
+def _departures(choice: Mapping[str, Any], given: Mapping[str, Any]) -> int:
+    return sum(value != given[path] for path, value in choice.items())

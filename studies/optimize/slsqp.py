@@ -74,7 +74,7 @@ class Round:
 
     def _gradient(self, x: np.ndarray) -> np.ndarray:
         trial = self._accept(x)
-        self._path.append((float(self._cost.value(trial)), self._descent.violation(trial)))
+        self._path.append((float(self._cost.value(trial)), self._descent.merit.violation(trial)))
         recent = self._path[-_SETTLED:]
         if len(recent) == _SETTLED and np.ptp(recent, axis=0).max() < self._noise:
             raise _Over
@@ -92,7 +92,8 @@ class Round:
         """SLSQP asks for gradients only at the end of a line search."""
         trial = self._at(x)
         with suppress(*access.UNSOLVED):
-            if trial and trial.gradients:
+            if trial:
+                trial.differentiate()
                 self._base = trial
         if self._base is not trial:
             raise _Over(self._reason or "A derivative is not finite there.")

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
+
+Side = Literal["min", "max"]  # of a limit
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """An optimisation from end to end: check the statement, search, and confirm what was found."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
@@ -22,7 +23,8 @@ def optimize(
     """Raises `Infeasible` if the limits cannot all be met."""
     _check(problem, statement)
     search = Search(problem, statement, on_step)
-    objectives, warnings = statement.objectives, list[str]()
+    objectives = statement.objectives
+    warnings: list[str] = []
     start = _start(problem, search, warnings)
     if len(objectives) == 2:
         descents = pareto_front(search, objectives, statement.front)
@@ -55,10 +57,12 @@ def _check(problem: Problem, statement: Statement) -> None:
     require_known(statement.allow, cautions, "limit that only warns")
     for point in statement.points:
         access.require_inputs(problem, point.values, structure=True)
-        for path in point.values.keys() & {*statement.variables, *statement.choices}:
-            raise InputError(
-                f"{path} is a variable of the design, so the point {point.name!r} cannot set it."
-            )
+        for path in point.values:
+            if path in statement.variables or path in statement.choices:
+                raise InputError(
+                    f"{path} is a variable of the design, so the point {point.name!r} cannot "
+                    "set it."
+                )
 
 
 def _start(problem: Problem, search: Search, warnings: list[str]) -> Design:
@@ -70,10 +74,8 @@ def _start(problem: Problem, search: Search, warnings: list[str]) -> Design:
             "outside the variables' bounds or does not solve."
         )
     if trial.landscape.statement.points[0].values:
-        try:
+        with suppress(*access.UNSOLVED):
             return _design(trial, _solve_case(trial, strict=False))
-        except access.UNSOLVED:
-            pass
     return _design(trial, trial.outcomes[0])
 
 
@@ -137,7 +139,7 @@ def _doubts(descent: Descent) -> Iterator[str]:
     if descent.obstacle:
         yield f"The design meets every limit, but may not be the optimum. {descent.obstacle}"
     trial = descent.best
-    slopes = np.vstack([descent.cost_gradient(trial), descent.slack_gradients(trial)])
+    slopes = np.vstack([descent.merit.cost_gradient(trial), descent.merit.slack_gradients(trial)])
     for path, slope in zip(trial.landscape.paths, np.abs(slopes).max(axis=0), strict=True):
         if slope < 1e-12:
             yield f"{path} has no effect here on the objective or on any limit."

@@ -30,7 +30,8 @@ def fence(
     """
     signs = np.sign(outside - inside)
     probes = np.clip(inside + np.diag(_PROBE * signs), 0, 1)
-    normal = -signs * [bool(sign) and not solves(x) for sign, x in zip(signs, probes, strict=True)]
+    fails = [bool(sign) and not solves(x) for sign, x in zip(signs, probes, strict=True)]
+    normal = -signs * fails
     if not normal.any():
         return None
     normal /= np.linalg.norm(normal)
