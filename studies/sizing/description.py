@@ -43,9 +43,10 @@ class SizeSection(Section):
             raise InputError("cannot be given with size.mass_flow. Drop one.", "size.power")
         if not self.machines:
             raise InputError("is empty. Name a machine, or leave it out for all.", "size.machines")
-        for machine in self.model_fields_set & set(get_args(MachineType)) - set(self.machines):
-            message = "has no effect, as size.machines leaves it out. Remove it."
-            raise InputError(message, f"size.{machine}")
+        for machine in get_args(MachineType):
+            if machine in self.model_fields_set and machine not in self.machines:
+                message = "has no effect, as size.machines leaves it out. Remove it."
+                raise InputError(message, f"size.{machine}")
         if not any(weight for _, weight in self.weights):
             raise InputError("are all zero, so nothing can be ranked. Raise one.", "size.weights")
         if self.radial.speed is not None and "specific_speed" in self.radial.model_fields_set:

@@ -36,10 +36,8 @@ class PistonProcedure(DisplacementProcedure):
         swept = displacement / self.cylinders
         bore = (4 * swept / (math.pi * self.stroke_ratio)) ** (1 / 3)  # eq. 131
         stroke = self.stroke_ratio * bore
-        rod, dead = (
-            _ROD_OVER_CRANK * stroke / 2,
-            swept * _DEAD_SHARE / (max(ratio, 4) - _DEAD_SHARE),
-        )
+        rod = _ROD_OVER_CRANK * stroke / 2
+        dead = swept * _DEAD_SHARE / (max(ratio, 4) - _DEAD_SHARE)
         valves = _valves(Crank(swept, dead, bore, rod), ratio)
         wet = (
             f"The expansion ends at a quality of {duty.ideal_end.quality:.2f}. Condensate on the "

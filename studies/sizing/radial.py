@@ -37,6 +37,15 @@ _FEWER_BLADES = math.pi / 30 * (math.degrees(_NOZZLE_ANGLE) + 20) / _FLOW_COEFFI
 _GREATEST_TIP_SPEED, _LEAST_BLADE_HEIGHT, _WETTEST_IDEAL_END = 600.0, 5e-4, 0.75
 _LEAST_BLADE_SPEED_RATIO = 0.6  # to which it is lowered to spare the tips
 
+_CASE_KEYS = (
+    "rotor_diameter",
+    "blade_height",
+    "shroud_diameter",
+    "hub_diameter",
+    "nozzle_angle",
+    "exit_angle",
+)
+
 
 class MeanLineDesign(Component):
     """Radial relative inflow, axial outflow, and a relative speed that doubles in the rotor."""
@@ -148,7 +157,6 @@ class RadialProcedure(Procedure):
             raise CannotServe("Its rotor would have no room for a hub. Lower its speed.")
         blades = math.ceil(_LEAST_BLADES if self.conservative_blades else _FEWER_BLADES)
         counts = {"blades": blades, "nozzle_vanes": blades - 2}  # eq. 51
-        shape = "rotor_diameter blade_height shroud_diameter hub_diameter nozzle_angle exit_angle"
         length = sized["blade_height"] + LENGTH_RATIO * sized["exit_height"]
         off_best = (
             f"Its blade speed ratio is {ratio:.2f}, and should be near {BEST_BLADE_SPEED_RATIO}."
@@ -161,7 +169,7 @@ class RadialProcedure(Procedure):
             | {name: Dimension(count, "") for name, count in counts.items()},
             machine={
                 "type": "radial",
-                **{name: sized[name] for name in shape.split()},
+                **{name: sized[name] for name in _CASE_KEYS},
                 **counts,
                 "tip_clearance": self.tip_clearance,
             },

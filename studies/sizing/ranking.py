@@ -3,12 +3,14 @@
 He prints ratings but no rule for them. The bands here are assumed, and agree with his table.
 """
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 from pydantic import Field
 
 from vanecycle.studies.sizing.procedure import RPM, Procedure
-from vanecycle.studies.sizing.result import Design, Score
+from vanecycle.studies.sizing.result import Candidate, Design, Score
 from vanecycle.systems.description import Number, Section
 
 
@@ -21,7 +23,38 @@ class Weights(Section):
     part_load: Number = Field(1.0, ge=0, description="Efficiency at part load")
 
 
-def rate(procedure: Procedure, design: Design, efficiency: float, smaller: int) -> dict[str, int]:
+def ranked(
+    candidates: list[Candidate], procedures: Mapping[str, Procedure], weights: Weights
+) -> list[Candidate]:
+    """With their scores, the best first. Efficiency parts those of equal rank."""
+    designs = {c.machine: c.design for c in candidates if c.design}
+    by_size = sorted(designs, key=lambda machine: designs[machine].envelope)
+
+    def scores(efficiencies: dict[str, float]) -> dict[str, Score]:
+        ratings = {
+            machine: _rate(
+                procedures[machine], designs[machine], efficiency, by_size.index(machine)
+            )
+            for machine, efficiency in efficiencies.items()
+        }
+        return _score(ratings, weights)
+
+    estimated = {c.machine: c.efficiency for c in candidates if c.efficiency}
+    simulated = {c.machine: c.simulation.efficiency for c in candidates if c.simulation}
+    by_estimate, by_simulation = scores(estimated), scores(simulated)
+    best_known = estimated | simulated
+    return sorted(
+        (
+            replace(
+                c, score=by_estimate.get(c.machine), simulated_score=by_simulation.get(c.machine)
+            )
+            for c in candidates
+        ),
+        key=lambda c: (c.score.rank if c.score else math.inf, -best_known.get(c.machine, 0)),
+    )
+
+
+def _rate(procedure: Procedure, design: Design, efficiency: float, smaller: int) -> dict[str, int]:
     """`smaller` counts the other machines that take less room."""
     rpm = design.speed / RPM
     ratings = {
@@ -34,7 +67,8 @@ def rate(procedure: Procedure, design: Design, efficiency: float, smaller: int) 
     return {name: int(ratings[name]) for name in Weights.model_fields}
 
 
-def score(ratings: Mapping[str, dict[str, int]], weights: Weights) -> dict[str, Score]:
+def _score(ratings: Mapping[str, dict[str, int]], weights: Weights) -> dict[str, Score]:
+    # Rounded, so that equal totals tie whatever the order of their terms.
     totals = {
         machine: float(f"{sum(weight * rated[name] for name, weight in weights):.12g}")
         for machine, rated in ratings.items()
