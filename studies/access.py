@@ -93,7 +93,7 @@ def read(outcome: Outcome, names: Iterable[str]) -> np.ndarray:
 
 
 def differentiate(outcome: Outcome, of: Sequence[str], wrt: Sequence[str]) -> np.ndarray:
-    """The Jacobian of whatever `read` reads."""
+    """The Jacobian of whatever `read` reads. A given parameter's row is one of the identity."""
     jacobian = np.array([[float(name == path) for path in wrt] for name in of])
     jacobian = jacobian.reshape(len(of), len(wrt))
     given = set(inputs(outcome.problem))

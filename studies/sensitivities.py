@@ -74,8 +74,10 @@ class Sensitivities:
     def unit(self, output: str, path: str) -> str:
         """Of one derivative."""
         above, below = self.units[output], self.units[path]
-        if above == below or not below:
-            return "" if below else above
+        if not below:
+            return above
+        if above == below:
+            return ""
         return f"{above or 1}/{below if below.isalpha() else f'({below})'}"
 
 

@@ -33,7 +33,7 @@ class Measurements:
     uncertainties: Mapping[str, Uncertainty] = field(default_factory=dict)
 
 
-class Bench:
+class Misfit:
     """Arrays have a row for each run and a column for each output. Each run starts warm."""
 
     def __init__(self, problem: Problem, data: Measurements, paths: Sequence[str]) -> None:
@@ -56,8 +56,8 @@ class Bench:
 
     def residuals(self, values: np.ndarray, runs: Sequence[int]) -> np.ndarray:
         """One for each reading of these runs."""
-        misfit = (self.predict(values, runs) - self.measured[runs]) / self.scales[runs]
-        return misfit[self.known[runs]]
+        errors = (self.predict(values, runs) - self.measured[runs]) / self.scales[runs]
+        return errors[self.known[runs]]
 
     def jacobian(self, values: np.ndarray, runs: Sequence[int]) -> np.ndarray:
         outcomes = (self._solve(values, run) for run in runs)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares, lsq_linear
 
 from vanecycle.studies import access
-from vanecycle.studies.calibrate.bench import Bench
+from vanecycle.studies.calibrate.bench import Misfit
 
 _EVALUATIONS = 100
 # A leave-one-out fit is one Gauss-Newton step if the run left out then moves as the linear model
@@ -18,7 +18,7 @@ _LINEAR = 0.05
 
 @dataclass(frozen=True)
 class Fitter:
-    bench: Bench
+    misfit: Misfit
     low: np.ndarray
     high: np.ndarray
     sizes: np.ndarray  # a typical change of each parameter
@@ -28,7 +28,7 @@ class Fitter:
         self, start: np.ndarray, runs: Sequence[int], precision: float
     ) -> tuple[np.ndarray, str]:
         """The best values, and what kept the search from converging, if anything did."""
-        count, failure = len(self.bench.residuals(start, runs)), ""
+        count, failure = len(self.misfit.residuals(start, runs)), ""
 
         # The start is all ones, which gives a first step of about the `sizes`.
         def values(x: np.ndarray) -> np.ndarray:
@@ -36,9 +36,9 @@ class Fitter:
 
         def residuals(x: np.ndarray) -> np.ndarray:
             nonlocal failure
-            self.on_step(self.bench.solves)
+            self.on_step(self.misfit.solves)
             try:
-                return self.bench.residuals(values(x), runs)
+                return self.misfit.residuals(values(x), runs)
             except access.UNSOLVED as error:
                 failure = str(error)
                 return np.full(count, np.nan)  # the trust region then shrinks
@@ -46,7 +46,7 @@ class Fitter:
         result = least_squares(
             residuals,
             np.ones(start.size),
-            lambda x: self.bench.jacobian(values(x), runs) * self.sizes,
+            lambda x: self.misfit.jacobian(values(x), runs) * self.sizes,
             bounds=(1 + (self.low - start) / self.sizes, 1 + (self.high - start) / self.sizes),
             xtol=precision,
             ftol=precision / 10,
@@ -56,6 +56,7 @@ class Fitter:
         best = values(result.x)
         if not result.success:
             return best, f"It was still moving after {_EVALUATIONS} steps."
+        # It is blocked if a long step would still gain much, and some step failed to solve.
         step = (self._step(best, result.jac / self.sizes, result.fun) - best) / self.sizes
         promised = np.sum((result.jac @ step) ** 2)
         blocked = failure and promised > 0.1 * np.sum(result.fun**2) > 0 and max(abs(step)) > 0.01
@@ -63,21 +64,23 @@ class Fitter:
 
     def left_out(self, best: np.ndarray, precision: float) -> np.ndarray:
         """Each run, as predicted by a fit to the others. NaN where that does not solve."""
-        bench, runs = self.bench, list(range(len(self.bench.measured)))
-        jacobian, residuals = bench.jacobian(best, runs), bench.residuals(best, runs)
-        run_of, predictions = np.nonzero(bench.known)[0], np.full(bench.measured.shape, np.nan)
+        misfit, runs = self.misfit, list(range(len(self.misfit.measured)))
+        jacobian, residuals = misfit.jacobian(best, runs), misfit.residuals(best, runs)
+        run_of, predictions = np.nonzero(misfit.known)[0], np.full(misfit.measured.shape, np.nan)
         allowed = _LINEAR * np.sqrt(np.mean(residuals**2))
-        for run in runs if len(runs) > 1 else ():
-            self.on_step(bench.solves)
+        if len(runs) == 1:
+            return predictions
+        for run in runs:
+            self.on_step(misfit.solves)
             own, curvature = run_of == run, np.inf
             values = self._step(best, jacobian[~own], residuals[~own])
             with suppress(*access.UNSOLVED):
                 linear = residuals[own] + jacobian[own] @ (values - best)
-                curvature = np.abs(bench.residuals(values, [run]) - linear).max()
+                curvature = np.abs(misfit.residuals(values, [run]) - linear).max()
             with suppress(*access.UNSOLVED):
                 if curvature > allowed:
                     values = self.fit(best, [other for other in runs if other != run], precision)[0]
-                predictions[run] = bench.predict(values, [run])[0]
+                predictions[run] = misfit.predict(values, [run])[0]
         return predictions
 
     def _step(self, values: np.ndarray, jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 
 from vanecycle.solvers.errors import InputError
 from vanecycle.studies import access
-from vanecycle.studies.calibrate.bench import Bench, Measurements
+from vanecycle.studies.calibrate.bench import Measurements, Misfit
 from vanecycle.studies.calibrate.confidence import Confidence, confidence
 from vanecycle.studies.calibrate.fitting import Fitter
 from vanecycle.studies.calibrate.result import Calibration, Comparison
@@ -26,20 +26,21 @@ def calibrate(
     """Fit the parameters that have `bounds`, starting from the problem's own values."""
     _check(problem, data, bounds)
     paths, runs = list(bounds), list(range(len(data.rows)))
-    bench, initial = Bench(problem, data, paths), np.array([problem.parameters[p] for p in paths])
+    misfit = Misfit(problem, data, paths)
+    initial = np.array([problem.parameters[p] for p in paths])
     low, high = np.array(list(bounds.values())).T
-    start, before = np.clip(initial, low, high), bench.predict(initial, runs)
-    fitter = Fitter(bench, low, high, _sizes(bench, start, high - low), on_step)
+    start, before = np.clip(initial, low, high), misfit.predict(initial, runs)
+    fitter = Fitter(misfit, low, high, _sizes(misfit, start, high - low), on_step)
     best, obstacle = fitter.fit(start, runs, problem.tolerance)
-    fitted = bench.predict(best, runs)
-    jacobian, residuals = bench.jacobian(best, runs) * fitter.sizes, bench.residuals(best, runs)
+    fitted = misfit.predict(best, runs)
+    jacobian, residuals = misfit.jacobian(best, runs) * fitter.sizes, misfit.residuals(best, runs)
     # Stated uncertainties hold even if the residuals happen to be smaller; nor is the model exact.
     floor = 1.0 if data.uncertainties else (0.1 * problem.tolerance) ** 2
-    judged = confidence(jacobian, residuals, np.nonzero(bench.known)[1], floor, level)
+    judged = confidence(jacobian, residuals, np.nonzero(misfit.known)[1], floor, level)
     half = judged.half_widths * fitter.sizes
     warnings = [f"The fit may not be the best. {obstacle}"] if obstacle else []
     warnings += _doubts(fitter, best, judged)
-    warnings += _model_warnings(bench)
+    warnings += _model_warnings(misfit)
     left_out = fitter.left_out(best, min(_LEAVE_ONE_OUT_LOOSENING * problem.tolerance, 1e-2))
     if np.isnan(left_out).any():
         warnings.append("There is no leave-one-out error, as a row has no fit without it.")
@@ -54,10 +55,10 @@ def calibrate(
         correlation=judged.correlation,
         conditions={path: np.array(column) for path, column in data.conditions.items()},
         comparisons={
-            name: Comparison(bench.measured[:, i], before[:, i], fitted[:, i], left_out[:, i])
-            for i, name in enumerate(bench.outputs)
+            name: Comparison(misfit.measured[:, i], before[:, i], fitted[:, i], left_out[:, i])
+            for i, name in enumerate(misfit.outputs)
         },
-        solves=bench.solves,
+        solves=misfit.solves,
         units={
             name: access.unit(problem, name) for name in (*paths, *data.conditions, *data.readings)
         },
@@ -69,8 +70,9 @@ def _check(problem: Problem, data: Measurements, bounds: Mapping[str, object]) -
     access.require_inputs(problem, bounds)
     access.require_inputs(problem, data.conditions, structure=True)
     access.require_readable(problem, data.readings)
-    for path in bounds.keys() & data.conditions.keys():
-        raise InputError(f"{path} is a column of {data.source}, so it cannot also be fitted.")
+    for path in bounds:
+        if path in data.conditions:
+            raise InputError(f"{path} is a column of {data.source}, so it cannot also be fitted.")
     count = sum(int(np.isfinite(column).sum()) for column in data.readings.values())
     if count <= len(bounds):
         raise InputError(
@@ -79,17 +81,17 @@ def _check(problem: Problem, data: Measurements, bounds: Mapping[str, object]) -
         )
 
 
-def _sizes(bench: Bench, start: np.ndarray, spans: np.ndarray) -> np.ndarray:
+def _sizes(misfit: Misfit, start: np.ndarray, spans: np.ndarray) -> np.ndarray:
     """Each parameter's own size or, if it starts at zero, the change that would undo the misfit."""
-    runs = list(range(len(bench.measured)))
-    slopes = np.linalg.norm(bench.jacobian(start, runs), axis=0)
-    misfit = np.linalg.norm(bench.residuals(start, runs))
-    needed = [misfit / slope if slope and misfit else 1.0 for slope in slopes]
+    runs = list(range(len(misfit.measured)))
+    slopes = np.linalg.norm(misfit.jacobian(start, runs), axis=0)
+    error = np.linalg.norm(misfit.residuals(start, runs))
+    needed = [error / slope if slope and error else 1.0 for slope in slopes]
     return np.minimum(np.where(np.abs(start) > 1e-300, np.abs(start), needed), spans)
 
 
 def _doubts(fitter: Fitter, best: np.ndarray, judged: Confidence) -> Iterator[str]:
-    paths = fitter.bench.paths
+    paths = fitter.misfit.paths
     for index in judged.idle:
         yield f"{paths[index]} has no effect on what was measured, so it is not fitted."
     for group in judged.confounded:
@@ -110,13 +112,13 @@ def _doubts(fitter: Fitter, best: np.ndarray, judged: Confidence) -> Iterator[st
             yield f"The data hardly fix {path}: its interval is wider than its value."
 
 
-def _model_warnings(bench: Bench) -> list[str]:
+def _model_warnings(misfit: Misfit) -> list[str]:
     """Those that differ only in their numbers are told once, in the words of the first row."""
     kinds: dict[str, list[tuple[int, str]]] = {}
-    for run, outcome in bench.outcomes.items():
+    for run, outcome in misfit.outcomes.items():
         for warning in outcome.warnings:
             alike = kinds.setdefault(access.warning_kind(warning), [])
-            alike.append((bench.data.rows[run], warning))
+            alike.append((misfit.data.rows[run], warning))
     return [
         f"Row {row}{f' (and {len(more)} more)' if more else ''}: {warning}"
         for (row, warning), *more in kinds.values()

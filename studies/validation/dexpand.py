@@ -1,10 +1,8 @@
 """The DEXPAND air expander: predictions with nothing fitted, and with two parameters fitted."""
 
-import math
-
 import numpy as np
 
-from vanecycle.studies.validation.section import Page, figure, table
+from vanecycle.studies.validation.section import RPM, Page, figure, table
 from vanecycle.systems.problem import Problem
 
 # Supply pressure in kPa, speed in rpm, mass flow in kg/s and shaft power in W: the mean of each
@@ -28,7 +26,7 @@ def predict(problem: Problem, runs: np.ndarray) -> np.ndarray:
     """Mass flow and shaft power, a row for each run."""
     rows, outcome = [], None
     for pressure, speed in runs[:, :2]:
-        point = {"supply.pressure": 1e3 * pressure, "shaft.speed": speed * math.pi / 30}
+        point = {"supply.pressure": 1e3 * pressure, "shaft.speed": speed * RPM}
         outcome = problem.set(point).solve(outcome)
         rows.append([outcome.outputs["mass_flow"], outcome.outputs["shaft_power"]])
     return np.array(rows)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from vanecycle.studies.validation.section import Page, figure, table
+from vanecycle.studies.validation.section import RPM, Page, figure, table
 from vanecycle.systems.problem import Outcome, Problem
 
 _HORSEPOWER, _POUND_A_MINUTE, _BTU_AN_HOUR = 745.7, 0.45359237 / 60, 0.29307107
@@ -34,8 +34,8 @@ def _runs(problem: Problem) -> Runs:
                 "machine.inlet.end": math.radians(end),
                 "machine.inlet.area": 350e-6 * arc / 22.5,
             }
-            outcome = problem.set(ports | {"shaft.speed": speed * math.pi / 30}).solve(outcome)
-            runs[arc, speed] = outcome.outputs
+            outcome = problem.set(ports | {"shaft.speed": speed * RPM}).solve(outcome)
+            runs[arc, speed] = outcome.outputs | {"leakage": leakage(outcome.outputs)}
     return runs
 
 
@@ -74,14 +74,14 @@ def _comparison(runs: Runs) -> Iterator[tuple[str, str, str]]:
     def span(values: list[float], form: str) -> str:
         return f"{min(values):{form}} to {max(values):{form}}"
 
-    def change(value: Any, first: tuple[float, int], second: tuple[float, int]) -> str:
-        return f"{value(runs[second]) / value(runs[first]) - 1:+.0%}"
+    def change(name: str, first: tuple[float, int], second: tuple[float, int]) -> str:
+        return f"{runs[second][name] / runs[first][name] - 1:+.0%}"
 
     every = list(runs.values())
     slow, fast, short, long = (22.5, 1007), (22.5, 1913), (22.5, 1479), (45.0, 1479)
     yield "Leakage, lb/min", "2.40 to 3.90", span(list(map(leakage, every)), ".2f")
-    yield "… from 1007 to 1913 rpm", "nearly constant", change(leakage, slow, fast)
-    yield "… from 22.5° to 45° of admission", "rises", change(leakage, short, long)
+    yield "… from 1007 to 1913 rpm", "nearly constant", change("leakage", slow, fast)
+    yield "… from 22.5° to 45° of admission", "rises", change("leakage", short, long)
     for label, name, measured in (
         ("Friction", "friction_power", _FRICTION),
         ("Indicated power", "indicated_power", _INDICATED),
@@ -89,15 +89,10 @@ def _comparison(runs: Runs) -> Iterator[tuple[str, str, str]]:
         for (arc, speed), power in measured.items():
             here = runs[arc, speed][name] / _HORSEPOWER
             yield f"{label} at {arc:g}° and {speed} rpm, hp", f"{power:.2f}", f"{here:.2f}"
-        rise = change(lambda outputs, name=name: outputs[name], short, long)
-        yield "… from 22.5° to 45° of admission", "rises", rise
+        yield "… from 22.5° to 45° of admission", "rises", change(name, short, long)
     efficiency = [outputs["isentropic_efficiency"] for outputs in every]
     yield "Isentropic efficiency", "9.5% to 20%", span(efficiency, ".0%")
-    yield (
-        "… from 1007 to 1913 rpm",
-        "rises",
-        change(lambda o: o["isentropic_efficiency"], slow, fast),
-    )
+    yield "… from 1007 to 1913 rpm", "rises", change("isentropic_efficiency", slow, fast)
     mechanical = [outputs["shaft_power"] / outputs["indicated_power"] for outputs in every]
     yield "Mechanical efficiency", "40% to 65%", span(mechanical, ".0%")
     lost = [outputs["heat_to_ambient"] / _BTU_AN_HOUR for outputs in every]

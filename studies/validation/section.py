@@ -1,6 +1,7 @@
 """What a section of the validation page works with."""
 
 import io
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -9,6 +10,8 @@ from vanecycle.systems.problem import Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+RPM = math.pi / 30  # in rad/s
 
 
 @dataclass

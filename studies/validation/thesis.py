@@ -1,6 +1,5 @@
 """Warmate 2018: its torque with the laws of its appendix, its friction, and its map of power."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from vanecycle.components.flow import FlowLaw, Passage
 from vanecycle.components.language import Expr
 from vanecycle.components.state import State
-from vanecycle.studies.validation.section import Page, figure, table
+from vanecycle.studies.validation.section import RPM, Page, figure, table
 from vanecycle.systems.expander import Setting
 from vanecycle.systems.problem import Problem
 from vanecycle.systems.vane.description import VaneMachine, VanePhysics
@@ -27,7 +26,6 @@ FRICTION = {
     "machine.spring.stiffness": "5000 N/m",
     "machine.spring.free_length": "67.5 mm",
 }
-_RPM = math.pi / 30
 _SPEEDS = (200, 300, 400, 450, 500, 550, 600, 650, 700)
 _RATED_FLOWS = (0.05, 0.1, 0.15, 0.3, 0.5)
 
@@ -76,7 +74,7 @@ def power_map(page: Page) -> np.ndarray:
     for flow in _RATED_FLOWS:
         rated = {"machine.inlet.rated_flow": flow, "machine.outlet.rated_flow": flow}
         for speed in _SPEEDS:
-            outcome = problem.set(rated | {"shaft.speed": speed * _RPM}).solve(outcome)
+            outcome = problem.set(rated | {"shaft.speed": speed * RPM}).solve(outcome)
             powers.append(outcome.outputs["shaft_power"])
     return np.reshape(powers, (len(_RATED_FLOWS), len(_SPEEDS)))
 
@@ -129,7 +127,7 @@ def _map(page: Page) -> str:
     drawn, (left, right) = figure(2)
     for flow, row in zip(_RATED_FLOWS, power, strict=True):
         left.plot(_SPEEDS, row / 1e3, marker=".", label=f"{flow:g} kg/s")
-        right.plot(_SPEEDS, row / (np.array(_SPEEDS) * _RPM), marker=".")
+        right.plot(_SPEEDS, row / (np.array(_SPEEDS) * RPM), marker=".")
     left.set(xlabel="speed, rpm", ylabel="shaft power, kW")
     right.set(xlabel="speed, rpm", ylabel="shaft torque, N·m")
     drawn.legend(title="rated flow", frameon=False, loc="outside right center")

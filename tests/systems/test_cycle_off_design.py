@@ -82,9 +82,8 @@ def test_venus_atmosphere_cools_the_condenser_by_free_convection():
     )
     rayleigh = 8.87 * expansion * 40 * 0.012**3 * (density / viscosity) ** 2 * prandtl
     film = nusselt(rayleigh, prandtl) * conductivity / 0.012
-    assert nusselt(0.69 * 2.63e9, 0.69) == pytest.approx(
-        139.135, abs=1e-3
-    )  # the ht library's example
+    # The first figure is the example of the ht library.
+    assert nusselt(0.69 * 2.63e9, 0.69) == pytest.approx(139.135, abs=1e-3)
     assert outputs["condenser.area"] == pytest.approx(
         outputs["heat_rejected"] / (40 * film), rel=0.02
     )

@@ -133,6 +133,11 @@ def test_a_spool_expander_behaves_as_krishna_found():
     assert set(list(spool.leak_flows(design))[:3]) == {"valve", "vane", "top_dead_centre"}
 
 
+def test_a_spools_mesh_has_a_point_where_its_valve_begins_to_close():
+    angles = np.degrees(on_gas("spool").traces["angle"])
+    assert np.abs(angles - (174.7 - 35)).min() < 1e-9
+
+
 def test_a_cam_steeper_than_thirty_degrees_is_refused_but_is_a_margin_to_the_optimiser():
     start = on_gas("spool")
     steep = start.problem.set({"machine.valve.swing": math.radians(38)})

@@ -48,10 +48,8 @@ def rows(angles):
 
 
 def machine(folder, table, **changes):
-    path, header = (
-        folder / "cad.csv",
-        "angle [deg],volume [cm^3],inlet_area [mm^2],outlet_area [mm^2]",
-    )
+    path = folder / "cad.csv"
+    header = "angle [deg],volume [cm^3],inlet_area [mm^2],outlet_area [mm^2]"
     np.savetxt(path, table, fmt="%.4g", delimiter=",", header=header, comments="")
     changes = {f"machine.{key}": value for key, value in changes.items()}
     case = vanecycle.load("tabulated").set({"machine.table": str(path)} | changes)
