@@ -40,35 +40,54 @@ def simulate(
     require_known(of or (), ["time", *readings], "output")
     outcome = problem.solve()
     steady, legs = outcome.solution, legs_of(problem, schedule, wrt)
-    now = Instant.steady(steady, parameter_tangent(problem, {}, wrt))
+    start = Instant.steady(steady, parameter_tangent(problem, {}, wrt))
     stepper = _stepper(problem, schedule, steady)
     if schedule.start == "rest":
-        now = at_rest(now, legs[0], stepper)
-    times, rows = [0.0], [[now.solution[reading] for reading in readings.values()]]
-    warnings = {access.warning_kind(text): text for text in outcome.warnings}
-    for now in stepper.run(now, legs, _sizes(schedule, steady)):  # noqa: B020
-        times.append(now.time)
-        rows.append([now.solution[reading] for reading in readings.values()])
-        for text in now.solution.warnings:
-            warnings.setdefault(access.warning_kind(text), f"At {now.time:.4g} s, {text}")
+        start = at_rest(start, legs[0], stepper)
+    log = _Log(readings, start, outcome.warnings)
+    for instant in stepper.run(start, legs, _sizes(schedule, steady)):
+        log.add(instant)
         if watch is not None:
-            watch(now.time)
-    if now.event == "shaft.speed":
+            watch(instant.time)
+    end = log.latest
+    if end.event == "shaft.speed":
         raise SolveError(
-            f"At {now.time:.4g} s, shaft stalls: the expander cannot turn its load. Lighten the "
+            f"At {end.time:.4g} s, shaft stalls: the expander cannot turn its load. Lighten the "
             "load, or raise the boiler's pressure or heat."
         )
-    histories = dict(zip(readings, np.transpose(rows), strict=True))
-    if "mission_hours" in histories:  # the model's are those that are left
-        histories["mission_hours"] = histories["mission_hours"] + np.array(times) / _HOUR
     return Transient(
-        np.array(times),
-        histories,
+        np.array(log.times),
+        log.histories(),
         {"time": "s"} | {name: problem.units[reading] for name, reading in readings.items()},
-        "the lithium is gone" if now.event else "its duration is over",
-        _sensitivities(now, readings, ["time", *readings] if of is None else of, wrt),
-        list(warnings.values()),
+        "the lithium is gone" if end.event else "its duration is over",
+        _sensitivities(end, readings, ["time", *readings] if of is None else of, wrt),
+        list(log.warnings.values()),
     )
+
+
+class _Log:
+    """The readings at each time, and each kind of warning as it first arose."""
+
+    def __init__(self, readings: dict[str, str], start: Instant, warnings: list[str]) -> None:
+        self._readings, self.latest = readings, start
+        self.times, self._rows = [start.time], [self._row(start)]
+        self.warnings = {access.warning_kind(text): text for text in warnings}
+
+    def add(self, instant: Instant) -> None:
+        self.latest = instant
+        self.times.append(instant.time)
+        self._rows.append(self._row(instant))
+        for text in instant.solution.warnings:
+            self.warnings.setdefault(access.warning_kind(text), f"At {instant.time:.4g} s, {text}")
+
+    def histories(self) -> dict[str, np.ndarray]:
+        histories = dict(zip(self._readings, np.transpose(self._rows), strict=True))
+        if "mission_hours" in histories:  # the model's are those that are left
+            histories["mission_hours"] = histories["mission_hours"] + np.array(self.times) / _HOUR
+        return histories
+
+    def _row(self, instant: Instant) -> list[float]:
+        return [instant.solution[reading] for reading in self._readings.values()]
 
 
 def _span(schedule: Schedule, steady: Solution) -> float:
