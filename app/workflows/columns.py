@@ -11,6 +11,7 @@ from vanecycle.case import Case
 from vanecycle.reading import tables
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.studies import access
+from vanecycle.systems.problem import Problem
 from vanecycle.workflows import values
 
 
@@ -38,7 +39,7 @@ def source(given: Any) -> Any:
 def read_columns(case: Case, key: str, given: Any, headers: Mapping[str, str]) -> Columns:
     """`given` is the value of the case's `key`; `headers` holds the table's word for a name."""
     problem = case.problem
-    paths = [path for path in access.keys(problem) if path not in problem.free]
+    paths = _settings(problem)
     known = list(dict.fromkeys([*problem.outputs, *paths, *problem.units]))
     require_known(headers, known, "path or output")
     file = case.document.reader.files.get(key)
@@ -70,6 +71,15 @@ def read_columns(case: Case, key: str, given: Any, headers: Mapping[str, str]) -
                 for row, cell in cells
             ]
     return table
+
+
+def _settings(problem: Problem) -> list[str]:
+    """The keys that a column can set. What is freed, or is left out and solved for, is measured."""
+    return [
+        path
+        for path, value in access.keys(problem).items()
+        if path not in problem.free and not (value is None and path in problem.outputs)
+    ]
 
 
 def _inline(

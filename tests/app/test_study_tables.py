@@ -1,0 +1,31 @@
+"""The tables, columns and options that state a study."""
+
+import json
+
+import pytest
+
+import vanecycle
+
+BOILER = "boiler.pressure"
+
+
+def swept(command, *words):
+    printed = command("sweep", "orc-simple", "--workers", "1", "--json", *words)
+    return json.loads(printed)
+
+
+def test_the_table_of_a_cycles_sweep_serves_as_the_points_of_another(command):
+    """It has a column boiler.superheat, which is an output here and a key of other cases."""
+    first = swept(command, "--vary", f"{BOILER}=6,9 bar", "--out", "first")["points"]
+    again = swept(command, "--points", "first/sweep.csv", "--out", "again")["points"]
+    assert [point["inputs"] for point in again] == [{BOILER: 6e5}, {BOILER: 9e5}]
+    assert again[1]["outputs"]["net_power"] == pytest.approx(first[1]["outputs"]["net_power"])
+
+
+def test_a_measured_pressure_that_the_cycle_solves_for_is_fitted_and_not_imposed():
+    design = vanecycle.load("orc-recuperated")
+    size = design.solve().outputs["condenser.conductance"]
+    guess = design.set({"condenser.pressure": None, "condenser.conductance": 1.2 * size})
+    runs = {"condenser.pressure": [179.9e3, 180e3, 180.1e3]}  # about the design's own
+    fit = guess.calibrate(runs, ["condenser.conductance"])
+    assert fit.parameters["condenser.conductance"] == pytest.approx(size, rel=1e-4)
