@@ -49,13 +49,9 @@ def _field(case: Case, path: str) -> FieldInfo:
 
 def read_bounds(case: Case, name: str, bounds: Bounds, key: str) -> tuple[float, float]:
     """In SI, and infinite where they are left out."""
-    low, high = (
-        default if written is None else case.quantity(name, written, f"{key}.{side}")
-        for side, written, default in (
-            ("min", bounds.min, -math.inf),
-            ("max", bounds.max, math.inf),
-        )
-    )
+    quantity, unit = case.document.reader.quantity, unit_of(case, name)
+    low = -math.inf if bounds.min is None else quantity(bounds.min, unit, f"{key}.min")
+    high = math.inf if bounds.max is None else quantity(bounds.max, unit, f"{key}.max")
     if low > high:
         raise InputError("is above max. Swap them.", f"{key}.min")
     return low, high

@@ -1,6 +1,7 @@
 """The tables, columns and options that state a study."""
 
 import json
+import math
 
 import pytest
 
@@ -29,3 +30,15 @@ def test_a_measured_pressure_that_the_cycle_solves_for_is_fitted_and_not_imposed
     runs = {"condenser.pressure": [179.9e3, 180e3, 180.1e3]}  # about the design's own
     fit = guess.calibrate(runs, ["condenser.conductance"])
     assert fit.parameters["condenser.conductance"] == pytest.approx(size, rel=1e-4)
+
+
+def test_a_margin_can_be_constrained_like_an_output():
+    """With no margin asked for, the inlet would close as late as its bound lets it."""
+    case, margin = vanecycle.load("vane-air-1500"), "machine.inlet_before_outlet"
+    wanted = case.set({"machine.inlet.end": "70 deg"}).solve().margins[margin]
+    optimum = case.optimize(
+        maximize="shaft_power",
+        variables={"machine.inlet.end": ("50 deg", "80 deg")},
+        constraints={margin: (wanted, None)},
+    )
+    assert math.degrees(optimum.design["machine.inlet.end"]) == pytest.approx(70, abs=0.1)
