@@ -71,7 +71,9 @@ _DATUM = re.compile(
     r"\(?(?:a|abs|absolute|(?P<gauge>g|gauge|gage|ü|rel))\.?\)?",
     re.IGNORECASE,
 )
-_DIFFERENCE = re.compile("pinch|difference|superheat|subcool|approach|margin|drop|rise|glide")
+_DIFFERENCE = re.compile(
+    "pinch|difference|superheat|subcool|approach|margin|drop|rise|glide|spread"
+)
 
 
 class Conversion(NamedTuple):
@@ -219,7 +221,7 @@ def usual_units(symbol: str) -> tuple[str, ...]:
 
 
 def unit_by_name(name: str, symbol: str) -> Unit:
-    """An output has only a symbol, so its name must say whether it is a difference."""
+    """A result has only symbols, so a name must say whether its temperature is a difference."""
     return Unit(symbol, difference=bool(_DIFFERENCE.search(name.rpartition(".")[2])))
 
 

@@ -4,14 +4,11 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vanecycle import units
 from vanecycle.report.content import Tile
 from vanecycle.systems.description import Unit
-
-if TYPE_CHECKING:
-    from vanecycle.case import Case
 
 _TYPESET = {"^2": "²", "^3": "³", "*": "·", "degF": "°F", "deg": "°"}
 _ACRONYMS = re.compile(r"\b(mtbf|npsh|co2?)\b")
@@ -55,11 +52,8 @@ class Scales:
 
     symbols: Mapping[str, str]
     system: units.UnitSystem = "si"
-    case: "Case | None" = None  # it knows which of its parameters are differences
 
     def _unit(self, name: str) -> Unit:
-        if self.case and name in self.case.inputs and name in self.case.problem.parameters:
-            return self.case.unit(name)
         return units.unit_by_name(name, self.symbols.get(name, ""))
 
     def value(self, name: str, value: Any) -> Any:

@@ -10,7 +10,7 @@ from vanecycle.units import UnitSystem
 
 def report(result: Result, system: UnitSystem) -> Report:
     outcome, outputs = result.outcome, result.outputs
-    scales = Scales(result.units, system, result.case)
+    scales = Scales(result.units, system)
     meanings = outcome.problem.outputs
     rows = [
         (name, scales.value(name, value), scales.unit(name), meanings.get(name, "Solved for"))

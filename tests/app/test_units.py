@@ -6,8 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vanecycle import InputError, units
+from vanecycle.reading.options import possible_leaves
 from vanecycle.reading.symbols import COMMON
-from vanecycle.systems.description import Unit
+from vanecycle.systems import catalogue
+from vanecycle.systems.description import Unit, unit_of
 
 RPM = math.pi / 30
 PSI = 6894.757293  # NIST SP 811, as are the other US units here
@@ -96,6 +98,18 @@ def test_a_difference_takes_no_offset():
     assert units.shown(10.0, units.unit_by_name("condenser.pinch", "K"), "us")[0] == pytest.approx(
         18
     )
+
+
+def test_the_name_of_every_temperature_tells_whether_it_is_a_difference():
+    """A study's report has the name alone, and must not show a spread of 5 K as -450.7 °F."""
+    keys = [
+        (leaf.path, unit_of(leaf.field))
+        for kind in catalogue.system_types().values()
+        for leaf in possible_leaves(kind.model_construct(**dict.fromkeys(kind.model_fields)))
+    ]
+    temperatures = {path: unit for path, unit in keys if unit and unit.symbol == "K"}
+    assert "machine.thermal.spread" in temperatures
+    assert {path: units.unit_by_name(path, "K") for path in temperatures} == temperatures
 
 
 def test_gauge_pressure_counts_from_the_stated_ambient():
