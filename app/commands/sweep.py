@@ -9,16 +9,14 @@ examples:
   vanecycle sweep my.toml --points points.csv --cluster tcp://127.0.0.1:8786
 """
 
-import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
 from vanecycle import commands
 from vanecycle.commands.progress import progress
+from vanecycle.reading.numbers import split_number
 from vanecycle.solvers.errors import InputError, SolveError
-
-_QUANTITY = re.compile(r"[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*(?P<unit>.*)")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -91,10 +89,17 @@ def _axes(settings: list[str] | None) -> dict[str, Any] | None:
 
 
 def _sharing_unit(values: list[str]) -> list[str]:
-    """In "500:3000 rpm", the last value's unit serves those that have none."""
-    matches = [_QUANTITY.fullmatch(value) for value in values]
-    unit = matches[-1]["unit"] if matches[-1] else ""
-    return [
-        f"{value} {unit}".strip() if match and not match["unit"] else value
-        for value, match in zip(values, matches, strict=True)
-    ]
+    """In "500:3000 rpm", the last value's unit serves them all, if no other has one."""
+    *others, last = values
+    unit = _unit(last)
+    if unit and all(_unit(value) == "" for value in others):
+        return [*(f"{value} {unit}" for value in others), last]
+    return values
+
+
+def _unit(text: str) -> str | None:
+    """None if it is no number."""
+    try:
+        return split_number(text)[1]
+    except InputError:
+        return None

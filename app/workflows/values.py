@@ -67,18 +67,24 @@ def read_span(case: Case, path: str, bounds: Bounds, key: str) -> tuple[float, f
     for side, value in (("min", low), ("max", high)):
         if math.isfinite(value) and not least - 1e-15 <= value <= most + 1e-15:
             edge = display.written(round(least if value < least else most, 15), unit_of(case, path))
-            raise InputError(f"is beyond {edge}, where the range of {path} ends.", f"{key}.{side}")
+            raise _beyond(path, edge, key, side)
     if low == high:
         raise InputError("equals max, so nothing can vary. Set the value itself.", f"{key}.min")
     return max(low, least), min(high, most)
+
+
+def _beyond(path: str, edge: object, key: str, side: str) -> InputError:
+    return InputError(f"is beyond {edge}, where the range of {path} ends.", f"{key}.{side}")
 
 
 def whole_numbers(case: Case, path: str, bounds: Bounds, key: str) -> range:
     if type(access.keys(case.problem)[path]) is not int:
         raise InputError("is not a number. Give it a list, as in { values = [...] }.", key)
     low, high = ends(case, path, bounds, key)
-    for value in (low, high):
-        access.assign(case.problem, {path: value})
+    least, most = description.bounds(_field(case, path))
+    for side, value in (("min", low), ("max", high)):
+        if not least <= value <= most:
+            raise _beyond(path, math.ceil(least) if value < least else math.floor(most), key, side)
     if low > high:
         raise InputError("is above max. Swap them.", f"{key}.min")
     return range(low, high + 1)

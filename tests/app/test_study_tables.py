@@ -42,3 +42,21 @@ def test_a_margin_can_be_constrained_like_an_output():
         constraints={margin: (wanted, None)},
     )
     assert math.degrees(optimum.design["machine.inlet.end"]) == pytest.approx(70, abs=0.1)
+
+
+@pytest.mark.parametrize("ends", ["500:1 000 kPa", "5:10,0 bar", "1/2:1 MPa", "0.5 MPa:10 bar"])
+def test_the_ends_of_a_range_share_a_unit_however_their_numbers_are_written(command, ends):
+    points = swept(command, "--vary", f"{BOILER}={ends}:2", "--of", "net_power")["points"]
+    assert [point["inputs"][BOILER] for point in points] == [5e5, 1e6]
+
+
+@pytest.mark.parametrize(
+    ("axis", "cause"),
+    [
+        ("supply.pressure=6,5 bar,7,5 bar", "values.0 = 6 needs a unit"),  # decimal commas
+        ("shaft.speed=500,1000 rpm,50 Hz", "values.0 = 500 needs a unit"),
+        ("machine.vanes=2:100", "max = 100 is beyond 16"),
+    ],
+)
+def test_an_axis_that_is_ambiguous_or_out_of_range_is_refused(command, axis, cause):
+    assert cause in command("sweep", "vane-air-1500", "--vary", axis, status=2)
