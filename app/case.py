@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from warnings import warn
 
 from pydantic import Field
 
@@ -179,7 +180,10 @@ class Case:
         from vanecycle.workflows import sweep
 
         case, folder = sweep.restated(self, {"vary": vary, **table}), Path(out) if out else None
-        return for_notebooks(sweep.sweep(case, sweep.read_plan(case), folder, workers, cluster))
+        plan, remarks = sweep.read_plan(case)
+        for remark in remarks:
+            warn(remark, stacklevel=2)
+        return for_notebooks(sweep.sweep(case, plan, folder, workers, cluster))
 
     def calibrate(
         self, data: Any = None, parameters: Iterable[str] | None = None, **table: Any

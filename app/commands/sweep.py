@@ -40,7 +40,9 @@ def run(args: Namespace) -> None:
     case = sweep.restated(
         commands.read_case(args), table | {"points": args.points, "outputs": args.of}
     )
-    plan, folder = sweep.read_plan(case), args.out or Path(f"{Path(args.case).stem}-sweep")
+    plan, warnings = sweep.read_plan(case)
+    commands.warn(warnings)
+    folder = args.out or Path(f"{Path(args.case).stem}-sweep")
     saved = 0
     try:
         with progress("Points", len(plan)) as show:
@@ -55,7 +57,7 @@ def run(args: Namespace) -> None:
         commands.note(f"{saved} of {len(plan)} points are saved. The same command resumes.")
         raise
     if args.json:
-        commands.print_json(sweep_table.summary(result))
+        commands.print_json(sweep_table.summary(result, warnings))
     else:
         print(sweep_table.text(case, result, args.units))
     commands.warn(sweep_table.notices(result))

@@ -1,6 +1,5 @@
 """The `[calibrate]` table and a bench table as measurements, and the fit to them."""
 
-import difflib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -66,14 +65,10 @@ def _measurements(case: Case, section: CalibrateSection) -> tuple[Measurements, 
             "is missing. Give the test-bench table there, or as DATA.", "calibrate.data"
         )
     table = columns.read_columns(case, "calibrate.data", section.data, _headers(case, section))
-    unknown = [name for name in table.unknown if name not in section.ignore]
-    for name in unknown:
-        if nearest := difflib.get_close_matches(name.lower(), table.known, cutoff=0.8):
-            raise InputError(
-                f"{table.source} has the column {name!r}, which is no path or output. The nearest: "
-                f"{', '.join(nearest)}. Map it in [calibrate.columns], or list it in "
-                "calibrate.ignore."
-            )
+    warnings = table.pass_over(
+        [name for name in table.unknown if name not in section.ignore],
+        "Map it in [calibrate.columns], or list it in calibrate.ignore.",
+    )
     readings = {
         name: np.array(column)
         for name, column in table.readings.items()
@@ -95,8 +90,7 @@ def _measurements(case: Case, section: CalibrateSection) -> tuple[Measurements, 
         {name: column[kept].tolist() for name, column in readings.items()},
         _uncertainties(case, section.uncertainty, list(readings)),
     )
-    unused = f"These columns of {table.source} are no path or output, and were not used: "
-    return data, [f"{unused}{', '.join(unknown)}."] if unknown else []
+    return data, warnings
 
 
 def _headers(case: Case, section: CalibrateSection) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """A table whose columns are paths and outputs, from a file or from the case, in SI."""
 
+import difflib
 import math
 import os
 from collections.abc import Collection, Mapping
@@ -22,11 +23,18 @@ class Columns:
     known: Collection[str]
     conditions: dict[str, list[Any]] = field(default_factory=dict)
     readings: dict[str, list[float]] = field(default_factory=dict)  # NaN for a blank
-    unknown: list[str] = field(default_factory=list)
+    unknown: dict[str, str | None] = field(default_factory=dict)  # the unit of each
 
-    def refuse_unknown(self, allowed: Collection[str] = ()) -> None:
-        names = (name for name in self.unknown if name not in allowed)
-        require_known(names, self.known, f"path or output, for the column of {self.source} named")
+    def pass_over(self, names: Collection[str], remedy: str) -> list[str]:
+        """A warning that these unknown columns are not used. One that looks misspelt is refused."""
+        for name in names:
+            if nearest := difflib.get_close_matches(name.lower(), self.known, cutoff=0.8):
+                raise InputError(
+                    f"{self.source} has the column {name!r}, which is no path or output. "
+                    f"The nearest: {', '.join(nearest)}. {remedy}"
+                )
+        unused = f"These columns of {self.source} are no path or output, and were not used"
+        return [f"{unused}: {', '.join(names)}."] if names else []
 
 
 def source(given: Any) -> Any:
@@ -54,7 +62,7 @@ def read_columns(case: Case, key: str, given: Any, headers: Mapping[str, str]) -
         if column not in found.values():
             found.setdefault(name, column)
     table = Columns(sheet.source, sheet.rows, known)
-    table.unknown = [column.name for column in sheet.columns if column not in found.values()]
+    table.unknown = {each.name: each.unit for each in sheet.columns if each not in found.values()}
     if not sheet.rows:
         raise InputError(f"{sheet.source} has a header but no rows.")
     ambient = case.document.heading.ambient_pressure
@@ -105,7 +113,7 @@ def _inline(
         elif name in known:
             table.readings[name] = [_reading(case, name, *place) for place in places]
         else:
-            table.unknown.append(name)
+            table.unknown[name] = None
     return table
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from vanecycle import files, limits
 from vanecycle.case import Case
 from vanecycle.formats import csv_text
-from vanecycle.solvers.errors import InputError
+from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.studies import access
 from vanecycle.studies.sweep import study
 from vanecycle.studies.sweep.plan import Plan
@@ -56,7 +56,8 @@ def sweep(
     return result
 
 
-def read_plan(case: Case) -> Plan:
+def read_plan(case: Case) -> tuple[Plan, list[str]]:
+    """The points, and any warnings about the table that they came from."""
     section = case.study("sweep", SweepSection)
     with case.document.located():
         if "seed" in section.model_fields_set and section.samples is None:
@@ -70,7 +71,7 @@ def read_plan(case: Case) -> Plan:
                 'There is nothing to sweep. Give --vary "shaft.speed=1000 rpm:3000 rpm:11", '
                 "--points FILE or a [sweep.vary] table."
             )
-        return _spanned(case, section)
+        return _spanned(case, section), []
 
 
 def _spanned(case: Case, section: SweepSection) -> Plan:
@@ -108,10 +109,14 @@ def _axis(case: Case, path: str, axis: Axis) -> Any:
     return low, high
 
 
-def _tabulated(case: Case, section: SweepSection) -> Plan:
+def _tabulated(case: Case, section: SweepSection) -> tuple[Plan, list[str]]:
     """The table of an earlier sweep will do: its columns of results are passed over."""
     table = columns.read_columns(case, "sweep.points", section.points, {})
-    table.refuse_unknown(sweep_table.REMARKS)
+    unknown = [name for name in table.unknown if name not in sweep_table.REMARKS]
+    # A file may hold labels and remarks, but whatever has a unit was meant to be set.
+    meant = [name for name in unknown if table.unknown[name] or not isinstance(section.points, str)]
+    require_known(meant, table.known, f"path or output, for the column of {table.source} named")
+    warnings = table.pass_over(unknown, "Rename it.")
     if not table.conditions:
         raise InputError(f"{table.source} has no column of a path, such as 'shaft.speed [rpm]'.")
-    return Plan.table(table.conditions)
+    return Plan.table(table.conditions), warnings

@@ -34,8 +34,8 @@ def _cell(value: Any) -> Any:
     return finite_or_none(value) if isinstance(value, float) else value
 
 
-def summary(result: Sweep) -> dict[str, Any]:
-    """The object that `--json` prints."""
+def summary(result: Sweep, warnings: list[str]) -> dict[str, Any]:
+    """The object that `--json` prints, with the `warnings` of the plan before its own."""
 
     def cells(named: dict[str, np.ndarray], row: int) -> dict[str, Any]:
         return {name: _cell(column.item(row)) for name, column in named.items()}
@@ -49,7 +49,12 @@ def summary(result: Sweep) -> dict[str, Any]:
         }
         for row in range(len(result))
     ]
-    return {"format": FORMAT, "points": points, "shape": result.shape, "warnings": notices(result)}
+    return {
+        "format": FORMAT,
+        "points": points,
+        "shape": result.shape,
+        "warnings": [*warnings, *notices(result)],
+    }
 
 
 def notices(result: Sweep) -> list[str]:

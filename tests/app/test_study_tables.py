@@ -2,6 +2,7 @@
 
 import json
 import math
+from pathlib import Path
 
 import pytest
 
@@ -60,3 +61,19 @@ def test_the_ends_of_a_range_share_a_unit_however_their_numbers_are_written(comm
 )
 def test_an_axis_that_is_ambiguous_or_out_of_range_is_refused(command, axis, cause):
     assert cause in command("sweep", "vane-air-1500", "--vary", axis, status=2)
+
+
+def test_labels_and_remarks_beside_a_sweeps_points_are_passed_over_with_a_warning(command):
+    Path("points.csv").write_text(f"Run,{BOILER} [bar],Remarks\n1,6,cold day\n2,9,\n")
+    record = swept(command, "--points", "points.csv", "--of", "net_power")
+    assert [point["inputs"] for point in record["points"]] == [{BOILER: 6e5}, {BOILER: 9e5}]
+    assert record["warnings"][0].endswith("were not used: Run, Remarks.")
+    with pytest.warns(UserWarning, match="Run, Remarks"):
+        vanecycle.load("orc-simple").sweep(points="points.csv", workers=1)
+
+
+@pytest.mark.parametrize("header", ["Flow [kg/s]", "machine.eficiency"])
+def test_a_column_of_points_that_was_meant_to_be_set_is_never_passed_over(command, header):
+    Path("points.csv").write_text(f"{BOILER} [bar],{header}\n6,0.5\n")
+    message = command("sweep", "orc-simple", "--points", "points.csv", status=2)
+    assert repr(header.split()[0]) in message
