@@ -55,7 +55,16 @@ def load(source: files.PathLike) -> "Case":
     """Read a case file, or a shipped example by its name."""
     case = Case(Document.read(source))
     case.document.check_ambient()
+    check_studies(case)
     return case
+
+
+def check_studies(case: "Case") -> None:
+    """Refuse a misspelt path in a study's table now, and not only when that study is run."""
+    if case.studies:
+        from vanecycle.workflows.mentions import check_paths
+
+        check_paths(case)
 
 
 class Case:
@@ -70,7 +79,7 @@ class Case:
             system = document.system(kind, tuple(Controls.model_fields))
             controls = document.reader.section(Controls, document.part(Controls))
             self.solver = controls.solver
-            document.studies()
+            self.studies = document.studies()
             _check(system)
             self.problem = Problem(system, tolerance=self.solver.tolerance)
             if controls.fixed or self.solver.free:

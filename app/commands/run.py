@@ -18,9 +18,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from vanecycle.case import check_studies
+
     case = commands.read_case(args)
+    check_studies(case)
     folder = commands.report_folder(args)
     result = case.solve()
+    if case.studies:
+        from vanecycle.workflows.mentions import unknown_outputs
+
+        result.warnings += unknown_outputs(case)
     if folder is not None:
         result.save(folder)
     if args.json:

@@ -77,3 +77,34 @@ def test_a_column_of_points_that_was_meant_to_be_set_is_never_passed_over(comman
     Path("points.csv").write_text(f"{BOILER} [bar],{header}\n6,0.5\n")
     message = command("sweep", "orc-simple", "--points", "points.csv", status=2)
     assert repr(header.split()[0]) in message
+
+
+@pytest.mark.parametrize(
+    ("example", "old", "new", "words"),
+    [
+        ("optimize-ports", '"machine.inlet.end"', '"machine.inlet.ned"', "mean machine.inlet.end"),
+        ("dexpand", "machine.friction_coefficient", "machine.friction", "calibrate.parameters"),
+        ("orc-step", '"source.temperature"', '"source.temp"', "transient.step names source.temp,"),
+        ("orc", "[pump]", "[sweep.vary]\nsink.flow = { values = [1] }\n[pump]", "sweep.vary"),
+    ],
+)
+def test_a_misspelt_path_in_a_studys_table_is_refused_by_a_plain_run(
+    command, example, old, new, words
+):
+    Path("my.toml").write_text(command("example", example).replace(old, new), "utf-8")
+    assert words in command("run", "my.toml", status=2)
+    with pytest.raises(vanecycle.InputError, match=f"^my.toml: .*{words}"):
+        vanecycle.load("my.toml")
+
+
+def test_a_study_may_name_a_key_that_the_case_leaves_out(command):
+    spring = "optimize.variables.machine.spring.stiffness={ min = '1 N/m', max = '2 N/m' }"
+    printed = command("run", "optimize-ports", "--set", spring, "--json")
+    assert json.loads(printed)["warnings"] == []
+
+
+def test_a_plain_run_warns_of_an_objective_that_is_no_output(command):
+    printed = command("run", "optimize-ports", "--set", "optimize.maximize=shaft_powr", "--json")
+    (warning,) = json.loads(printed)["warnings"]
+    assert "optimize.maximize names shaft_powr" in warning
+    assert "mean shaft_power" in warning
