@@ -11,6 +11,7 @@ DecimalMark = Literal[".", ","]
 _PLAIN = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
 _PLAIN |= {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # the full-width forms
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_RAISED = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+")
 _NUMBER = re.compile(
     r"""(?P<sign>[-+]?)\ ?
     (?: (?:(?P<whole>\d+)[ -])? (?P<over>\d+)/(?P<under>\d+)
@@ -26,8 +27,10 @@ _GROUPED = {
 
 def plain(text: str) -> str:
     """With typeset minus signs, spaces and superscripts as a keyboard has them."""
-    text = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
-    return " ".join(text.translate(_PLAIN).split())
+    if not text.isascii():
+        text = _RAISED.sub(lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
+        text = text.translate(_PLAIN)
+    return " ".join(text.split())
 
 
 def starts_with_number(text: str) -> bool:
@@ -37,10 +40,12 @@ def starts_with_number(text: str) -> bool:
 def decimal_mark(text: str) -> DecimalMark | None:
     """The mark that this number proves, if any: 1,5 proves the comma, but 1,500 proves nothing."""
     match = _NUMBER.match(plain(text))
-    digits = match["digits"] if match else None
-    if not match or not digits or digits.isdigit():
-        return None
-    marks = re.findall("[.,]", digits)
+    return _proven_mark(match) if match else None
+
+
+def _proven_mark(match: re.Match[str]) -> DecimalMark | None:
+    digits = match["digits"] or ""
+    marks = [character for character in digits if character in ".,"]
     if not marks:
         return None
     last: DecimalMark = "." if marks[-1] == "." else ","
@@ -62,7 +67,7 @@ def split_number(text: str, mark: DecimalMark | None = None) -> tuple[float, str
         under = float(match["under"])
         value = float(match["whole"] or 0) + float(match["over"]) / under if under else math.inf
     else:
-        digits = _bare_digits(match["digits"], decimal_mark(text) or mark)
+        digits = _bare_digits(match["digits"], _proven_mark(match) or mark)
         value = float(f"{digits}e{match['exponent'] or 0}")
     if not math.isfinite(value):
         raise InputError("is not a finite number.")

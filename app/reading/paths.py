@@ -49,7 +49,9 @@ def lookup(tree: Any, path: str) -> Any:
 def assign(tree: Any, path: str, value: Any) -> None:
     """Set a value in place, adding tables as needed. None removes it."""
     parts = path.split(".")
-    if len(parts) > limits.NESTING or not all(parts):
+    if len(parts) > limits.NESTING:
+        raise InputError(f"{path[:80]!r} is deeper than the limit of {limits.NESTING} levels.")
+    if not all(parts):
         raise InputError(f"{path[:80]!r} is not a key. Write one such as shaft.speed.")
     while True:
         step = _step(tree, parts)

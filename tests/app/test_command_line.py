@@ -32,6 +32,8 @@ def test_help_imports_nothing_slow():
 def test_a_second_run_imports_only_what_solves(command):
     command("run", "vane-air-1500")
     unwanted = {"CoolProp", "matplotlib", "pint", "tomlkit", "rich"}
+    unwanted |= {f"vanecycle.{name}" for name in ("report", "saved", "studies", "workflows")}
+    unwanted |= {"vanecycle.reading.tables"}
     assert imported_by(["run", "vane-air-1500"]) & unwanted == set()
 
 
@@ -113,6 +115,7 @@ def test_a_number_that_is_not_finite_is_no_result():
         (["run", "vane-air-1500", "--set", "shaft.speed"], "a key and a value"),
         (["run", "vane-air-1500", "--set", "shaft.sped=3 Hz"], "mean shaft.speed"),
         (["run", "vane-air-1500", "--set", "fluid={cp="], "TOML"),
+        (["run", "vane-air-1500", "--set", "a." * 16 + "a=1"], "limit of 16 levels"),
         (["run", "vane-air-1500", "--unset", "shaft.sped"], "not in the case"),
         (["run", "vane-air-1500", "--out", f"{__file__}/folder"], "as a folder"),
         (["example", "thesys"], "thesis"),
