@@ -117,6 +117,10 @@ def _tabulated(case: Case, section: SweepSection) -> tuple[Plan, list[str]]:
     meant = [name for name in unknown if table.unknown[name] or not isinstance(section.points, str)]
     require_known(meant, table.known, f"path or output, for the column of {table.source} named")
     warnings = table.pass_over(unknown, "Rename it.")
+    is_earlier_sweep = all(name in table.unknown for name in sweep_table.REMARKS)
+    if table.readings and not is_earlier_sweep:
+        names = ", ".join(table.readings)
+        warnings.append(f"These columns of {table.source} are results, and set nothing: {names}.")
     if not table.conditions:
         raise InputError(f"{table.source} has no column of a path, such as 'shaft.speed [rpm]'.")
     return Plan.table(table.conditions), warnings

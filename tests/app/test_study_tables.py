@@ -19,7 +19,9 @@ def swept(command, *words):
 def test_the_table_of_a_cycles_sweep_serves_as_the_points_of_another(command):
     """It has a column boiler.superheat, which is an output here and a key of other cases."""
     first = swept(command, "--vary", f"{BOILER}=6,9 bar", "--out", "first")["points"]
-    again = swept(command, "--points", "first/sweep.csv", "--out", "again")["points"]
+    record = swept(command, "--points", "first/sweep.csv", "--out", "again")
+    again = record["points"]
+    assert record["warnings"] == []
     assert [point["inputs"] for point in again] == [{BOILER: 6e5}, {BOILER: 9e5}]
     assert again[1]["outputs"]["net_power"] == pytest.approx(first[1]["outputs"]["net_power"])
 
@@ -72,7 +74,13 @@ def test_labels_and_remarks_beside_a_sweeps_points_are_passed_over_with_a_warnin
         vanecycle.load("orc-simple").sweep(points="points.csv", workers=1)
 
 
-@pytest.mark.parametrize("header", ["Flow [kg/s]", "machine.eficiency"])
+def test_a_column_of_an_output_among_a_sweeps_points_is_said_to_set_nothing(command):
+    Path("points.csv").write_text(f"{BOILER} [bar],mass_flow [kg/s]\n6,0.2\n")
+    (warning,) = swept(command, "--points", "points.csv", "--of", "net_power")["warnings"]
+    assert warning.endswith("set nothing: mass_flow.")
+
+
+@pytest.mark.parametrize("header", ["Feed [kg/s]", "machine.eficiency"])
 def test_a_column_of_points_that_was_meant_to_be_set_is_never_passed_over(command, header):
     Path("points.csv").write_text(f"{BOILER} [bar],{header}\n6,0.5\n")
     message = command("sweep", "orc-simple", "--points", "points.csv", status=2)
