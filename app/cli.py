@@ -1,6 +1,7 @@
 """The command line. Each command is a module of `commands`, imported only when it is chosen."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -37,8 +38,7 @@ exit status: 0 solved, 2 bad input, 3 no solution"""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # The matrices are small: more threads only slow the start, and crowd a sweep's processes.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _start_quickly()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
@@ -57,6 +57,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"{error.filename or 'vanecycle'}: {error.strerror or error}.", file=sys.stderr)
         return 2
     return status
+
+
+def _start_quickly() -> None:
+    # The matrices are small: more threads only slow the start, and crowd a sweep's processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # or it searches every package
+    # Imports and models make much that lives to the end, which the collector would walk in vain.
+    gc.set_threshold(50_000)
 
 
 def _dispatch(argv: list[str]) -> int:

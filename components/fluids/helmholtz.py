@@ -23,6 +23,7 @@ class HelmholtzFluid(RealFluid):
         """`name` is spelt as CoolProp spells it."""
         self.name = name
         self._record = record = stored(name, lambda: _describe(name))
+        self.trace_key = json.dumps(record)
         self._dome = Dome(**record["dome"])
         self.molar_mass, self.gas_constant = record["molar_mass"], record["gas_constant"]
         self.minimum_temperature, self.maximum_temperature = record["temperatures"]

@@ -1,15 +1,24 @@
-"""What is taken or fitted from CoolProp is kept on disk, as importing it takes seconds."""
+"""What is slow to make for a fluid is kept on disk: importing CoolProp takes seconds, and writing
+out a fluid's equations takes longer than solving a machine.
+"""
 
 import functools
+import hashlib
 import json
 from collections.abc import Callable
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
+
+import casadi as ca
 
 from vanecycle.solvers import cache
 
 _FORMAT = 5  # raise it whenever a stored record or a fit changes
+_SOURCE = hashlib.sha256(
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py*")))
+).hexdigest()
 
 
 def stored(name: str, make: Callable[[], Any]) -> Any:
@@ -20,6 +29,17 @@ def stored(name: str, make: Callable[[], Any]) -> Any:
         content = json.dumps(make()).encode()
         cache.write(file, content)
     return json.loads(content)
+
+
+def stored_function(key: str, make: Callable[[], ca.Function]) -> ca.Function:
+    """Likewise a function, which nothing but `key` and this package's source may decide."""
+    digest = hashlib.sha256(f"{_SOURCE} {ca.__version__} {key}".encode())
+    file = f"equations-{digest.hexdigest()[:32]}.casadi"
+    content = cache.read(file)
+    if content is None:
+        content = make().serialize().encode()
+        cache.write(file, content)
+    return ca.Function.deserialize(content.decode())
 
 
 def coolprop() -> Any:

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import casadi as ca
 
 from vanecycle.components.fluids.fluid import Expr
+from vanecycle.components.fluids.store import stored_function
 
 Method = TypeVar("Method", bound=Callable[..., Any])
 
@@ -15,26 +16,29 @@ def traced(method: Method) -> Method:
     """Build a method of scalars into a CasADi function at its first call on each object.
 
     The method itself always sees plain symbols, so it may differentiate by its arguments.
-    It returns one expression or a named tuple of them; the caller gets floats for numbers.
+    It returns one expression or, if so annotated, a named tuple of them; the caller gets floats
+    for numbers. An object with a `trace_key`, a text that tells it from all others, has its
+    functions kept on disk.
     """
     slot = f"_traced_{method.__name__}"
     names = method.__code__.co_varnames[1 : method.__code__.co_argcount]
+    kind = method.__annotations__["return"]
+    several = hasattr(kind, "_fields")
 
-    def trace(owner: object) -> tuple[ca.Function, Callable[..., Any]]:
+    def trace(owner: object) -> ca.Function:
         symbols = [ca.SX.sym(name) for name in names]
         result = method(owner, *symbols)
-        several = isinstance(result, tuple)
         outputs = ca.cse([ca.SX(item) for item in (result if several else [result])])
-        function = ca.Function(method.__name__.strip("_"), symbols, outputs)
-        return function, type(result) if several else lambda only: only
+        return ca.Function(method.__name__.strip("_"), symbols, outputs)
 
     @functools.wraps(method)
     def call(owner: object, *arguments: Expr, **keywords: Expr) -> Any:
         if slot not in vars(owner):
-            vars(owner)[slot] = trace(owner)
-        function, pack = vars(owner)[slot]
-        outputs = function.call([*arguments, *(keywords[name] for name in names[len(arguments) :])])
-        return pack(*map(plain, outputs))
+            key, make = getattr(owner, "trace_key", None), functools.partial(trace, owner)
+            vars(owner)[slot] = stored_function(f"{key} {slot}", make) if key else make()
+        given = [*arguments, *(keywords[name] for name in names[len(arguments) :])]
+        outputs = [plain(output) for output in vars(owner)[slot].call(given)]
+        return kind(*outputs) if several else outputs[0]
 
     return cast(Method, call)
 
