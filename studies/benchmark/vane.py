@@ -2,13 +2,13 @@
 
 import tracemalloc
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
-from vanecycle.solvers import orbits
 from vanecycle.solvers.errors import InputError
-from vanecycle.solvers.numerics import numerics
+from vanecycle.solvers.solver import TOLERANCES
 from vanecycle.studies.benchmark import baseline
 from vanecycle.studies.benchmark.rows import Row, Target
 from vanecycle.studies.benchmark.timing import (
@@ -22,7 +22,6 @@ from vanecycle.studies.benchmark.timing import (
 from vanecycle.systems.problem import Outcome, Problem
 
 _SCALED = "vane-air-1500"
-_PIECES = 2, 20
 
 
 def error(outputs: Mapping[str, float], case: baseline.Case) -> float:
@@ -93,14 +92,20 @@ def _warm(problems: Mapping[str, Problem], repeats: int, note: str) -> Row:
         ranked = sorted(jobs, key=lambda path: float(np.median(ours[name, path])))
         errors += [_error(jobs[path]()) for path in (ranked[0], ranked[-1])]
     sides = {"ours": geometric_mean(ours.values()), "baseline": geometric_mean(theirs.values())}
-    worst, (name, path) = min((np.median(theirs[key] / ours[key]), key) for key in ours)
+    worst, path = min(
+        (
+            np.median(geometric_mean(theirs[name, path] / ours[name, path] for name in problems)),
+            path,
+        )
+        for _, path in ours
+    )
     return Row(
         "the vane-* cases, after a 1% change in each parameter: speed over the baseline's",
         Target(low=50),
         list(sides["baseline"] / sides["ours"]),
         medians(sides),
         error=max(errors),
-        note=f"{note}; at worst {worst:.3g} ×, for {path} of {name}",
+        note=f"{note}; at worst {worst:.3g} ×, for {path}",
     )
 
 
@@ -111,26 +116,26 @@ def scaling(bench: Bench) -> Iterator[Row]:
     worst = max(_error(few.solve()), _error(many.solve()))
     ratios, work = times["16 vanes"] / times["4 vanes"], "16 vanes against 4: time"
     yield Row(work, Target(high=6), list(ratios), medians(times), error=worst, note=note)
-    note = compiled([few])
-    yield from _finer_mesh(few.solve(), bench.repeats, note)
+    yield from _finer_mesh(few, bench.repeats, note)
 
 
-def _finer_mesh(outcome: Outcome, repeats: int, note: str) -> Iterator[Row]:
-    periodic, converged = outcome.solution.solver.periodic, outcome.solution.converged
-    assert periodic and converged
-    orbit = converged.orbit
-
-    def converge(pieces: int) -> None:
-        with numerics():
-            mesh = orbit.mesh.split(np.full(len(orbit.mesh), pieces))
-            orbits.converge(periodic.model, orbit.on(mesh), orbits.EXACT)
-
-    jobs = {f"{n * len(orbit.mesh)} intervals": partial(converge, n) for n in _PIECES}
-    interleaved(jobs, 1)  # the first call on a mesh of a new size sets its kernels up
+def _finer_mesh(problem: Problem, repeats: int, note: str) -> Iterator[Row]:
+    """Whole cold solves, at the default tolerance and at the tightest."""
+    problems = problem, replace(problem, tolerance=TOLERANCES[0])
+    counts = [_intervals(problem.solve()) for problem in problems]
+    jobs = {f"{count} intervals": p.solve for count, p in zip(counts, problems, strict=True)}
     times, peaks = interleaved(jobs, repeats), {name: _peak(job) for name, job in jobs.items()}
-    (coarse, fine), work, target = jobs, "a mesh 10 times as fine", Target(high=12)
-    yield Row(f"{work}: time", target, list(times[fine] / times[coarse]), medians(times), note=note)
-    yield Row(f"{work}: memory", target, [peaks[fine] / peaks[coarse]], megabytes=peaks)
+    (coarse, fine), work, target = jobs, "a mesh at least 10 times as fine", Target(high=12)
+    fault = "" if counts[1] >= 10 * counts[0] else "the mesh is not so fine"
+    ratios = list(times[fine] / times[coarse])
+    yield Row(f"{work}: time", target, ratios, medians(times), note=note, fault=fault)
+    ratios = [peaks[fine] / peaks[coarse]]
+    yield Row(f"{work}: memory", target, ratios, megabytes=peaks, fault=fault)
+
+
+def _intervals(outcome: Outcome) -> int:
+    assert outcome.solution.converged
+    return len(outcome.solution.converged.orbit.mesh)
 
 
 def _peak(job: Callable[[], object]) -> float:
