@@ -66,11 +66,12 @@ def read_document(args: Namespace) -> "Document":
     return document
 
 
-def read_case(args: Namespace) -> "Case":
+def read_case(args: Namespace, table: Path | None = None) -> "Case":
+    """A `table` that the command reads besides may be what needs the ambient pressure."""
     from vanecycle.case import Case
 
     case = Case(read_document(args))
-    if not getattr(args, "data", None) and not getattr(args, "points", None):  # tables may be gauge
+    if table is None:
         case.document.check_ambient(vars(args))
     return case
 

@@ -28,7 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from vanecycle.workflows import calibrate, calibration
 
-    case = calibrate.restated(commands.read_case(args), args.data, args.fit, {})
+    case = calibrate.restated(commands.read_case(args, args.data), args.data, args.fit, {})
     folder = destination(args, case, calibration.FILE_NAMES)
     with progress("Solves") as show:
         fit = calibrate.calibrate(case, lambda solves: show(solves, ""))

@@ -38,7 +38,7 @@ def run(args: Namespace) -> None:
 
     table = {"vary": _axes(args.vary), "samples": args.samples, "seed": args.seed}
     case = sweep.restated(
-        commands.read_case(args), table | {"points": args.points, "outputs": args.of}
+        commands.read_case(args, args.points), table | {"points": args.points, "outputs": args.of}
     )
     plan, warnings = sweep.read_plan(case)
     commands.warn(warnings)
