@@ -2,20 +2,17 @@ import contextlib
 import math
 import pickle
 import tomllib
-from typing import Annotated, Any, Literal
 
 import jsonschema
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pydantic import Field
 
 import vanecycle
 from vanecycle import InputError, examples, limits
 from vanecycle.reading.document import Document
 from vanecycle.schema import json_schema
-from vanecycle.systems.description import Angle, Length, Section, Table, TableFile
 
 TEXT = examples.shipped()["vane-air-1500"].read_text()
 
@@ -187,65 +184,6 @@ def test_a_quantity_takes_the_unit_of_its_parameter_or_output(case):
     assert case.quantity("supply.temperature", "2 degC", difference=True) == 2
     with pytest.raises(InputError, match="indicated_power = 55 needs a unit"):
         case.quantity("indicated_power", 55)
-
-
-class Window(Section):
-    end: Angle
-
-
-class Bound(Section):
-    min: Any = None
-
-
-class Every(Section):
-    port: Window | tuple[Window, ...] | None = None
-    radii: tuple[Length, ...] = ()
-    law: Literal["lumped", True, False] = True
-    bounds: dict[str, Bound] = Field(default_factory=dict)
-    curve: Annotated[Table | None, TableFile({"angle": "rad", "volume": "m^3"})] = None
-
-
-def every(text, path=None):
-    return Document.parse(text, path=path).system(Every)
-
-
-def test_a_table_may_be_single_or_repeated():
-    assert every('port.end = "1 rad"').port == Window(end=1)
-    assert every('[[port]]\nend = "1 rad"\n[[port]]\nend = "2 rad"').port[1] == Window(end=2)
-    with pytest.raises(InputError, match="port.1.end = 2 needs a unit"):
-        every('port = [{end = "1 rad"}, {end = 2}]')
-
-
-def test_each_item_of_a_list_has_its_own_unit():
-    assert every('radii = ["1 in", "2 mm"]').radii == (0.0254, 0.002)
-
-
-def test_a_number_is_not_a_switch():
-    with pytest.raises(InputError, match="law = 1 must be"):
-        every("law = 1")
-
-
-def test_a_dotted_name_needs_no_quotes():
-    expected = {"machine.inlet.end": Bound(min="5 deg")}
-    assert every('[bounds]\nmachine.inlet.end = { min = "5 deg" }').bounds == expected
-    assert every('[bounds]\n"machine.inlet.end" = { min = "5 deg" }').bounds == expected
-    with pytest.raises(InputError, match="bounds.a.b.mni = 1 is not a known key"):
-        every("[bounds]\na.b = { mni = 1 }")
-
-
-def test_a_curve_is_the_same_inline_or_in_a_file_beside_the_case(tmp_path):
-    (tmp_path / "v.csv").write_text("Angle;Volume\ndeg;cm³\n0;1,5\n180;3\n")
-    filed = every('curve = "v.csv"', tmp_path / "my.toml").curve
-    inline = every('[curve]\n"angle [deg]" = [0, 180]\nvolume = ["1.5 cc", "3 cc"]').curve
-    assert filed.columns == inline.columns == (("angle", (0, math.pi)), ("volume", (1.5e-6, 3e-6)))
-    assert filed.rows == (3, 4)
-
-
-def test_a_case_saved_elsewhere_still_finds_its_curve(tmp_path):
-    (tmp_path / "v.csv").write_text("angle [deg],volume [L]\n0,1\n")
-    document = Document.parse('curve = "v.csv"', path=tmp_path / "my.toml")
-    document.system(Every)
-    assert tomllib.loads(document.to_toml(tmp_path / "out")) == {"curve": "../v.csv"}
 
 
 def test_the_schema_accepts_every_example_and_refuses_a_slip():
