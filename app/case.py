@@ -219,7 +219,7 @@ class Case:
         return self.document.study(name, kind)
 
     def unit(self, name: str) -> Unit:
-        """The SI unit of a parameter, an output, a margin or a variable."""
+        """The SI unit of a parameter, an output or a variable."""
         if name in self.inputs and name in self.problem.parameters:
             return description.unit_of(self.inputs[name].field) or Unit("")
         with self.document.located():
