@@ -12,24 +12,30 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import casadi as ca
+import numpy as np
 
 from vanecycle.solvers import cache
 from vanecycle.solvers.native import c_source, toolchain
+from vanecycle.solvers.native.library import Library
 from vanecycle.solvers.native.program import program
 
 
-def library(function: ca.Function, compiler: str, folder: Path) -> bytes:
-    """Works in `folder`."""
-    command = [compiler, *toolchain.flags()]
+def _build(function: ca.Function, compiler: str, path: Path) -> None:
+    """The library at `path`, whose folder is worked in."""
+    command, folder = [compiler, *toolchain.flags()], path.parent
+    texts = c_source.files(program(function))
     # On straight runs of arithmetic, more than -O1 takes longer and gains nothing.
-    objects = [
-        _object([*command, "-O1"], text, folder) for text in c_source.files(program(function))
-    ]
+    objects = [_object([*command, "-O1"], text, folder) for text in texts]
     objects.append(_object([*command, "-O2"], c_source.RUNTIME, folder))
-    subprocess.run(
-        [*command, "-shared", *objects, "-o", "kernel.so", "-lm"], cwd=folder, check=True
-    )
-    return (folder / "kernel.so").read_bytes()
+    subprocess.run([*command, "-shared", *objects, "-o", path, "-lm"], cwd=folder, check=True)
+
+
+def _agrees(function: ca.Function, path: Path) -> bool:
+    """With the virtual machine, at one arbitrary point. A library that crashes does so here."""
+    draw = np.random.default_rng(0).uniform
+    arguments = [draw(0.5, 1.5, function.nnz_in(i)) for i in range(function.n_in())]
+    compiled, interpreted = Library(path, function)(arguments, 1), function(*arguments).full()
+    return np.array_equal(compiled.ravel(), interpreted.ravel(), equal_nan=True)
 
 
 def _object(command: list[str], text: str, folder: Path) -> str:
@@ -61,11 +67,13 @@ def _turn() -> Iterator[None]:
 def main(compiler: str, folder: Path) -> None:
     with _turn():
         for job in sorted(folder.glob("*.casadi")):
-            # An operation that has no C leaves its own kernel interpreted, but not the others.
-            with contextlib.suppress(KeyError):
-                if cache.read(job.stem) is None:
-                    function = ca.Function.deserialize(job.read_text())
-                    cache.write(job.stem, library(function, compiler, folder))
+            if cache.read(job.stem) is not None:
+                continue
+            function, path = ca.Function.deserialize(job.read_text()), folder / job.stem
+            with contextlib.suppress(c_source.NoTranslation):
+                _build(function, compiler, path)
+                if _agrees(function, path):
+                    cache.write(path.name, path.read_bytes())
 
 
 if __name__ == "__main__":

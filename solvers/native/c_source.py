@@ -105,6 +105,10 @@ int evaluate(ptrdiff_t nodes, const double **inputs, double *result) {
 _OWN_FILE = 200  # lines: a shorter routine costs less than starting the compiler for it
 
 
+class NoTranslation(Exception):
+    """The function holds an operation that has no C here."""
+
+
 def files(program: Program) -> list[str]:
     """The text of one file for each long routine, and of one for the rest of the program."""
     bodies = {routine: _body(routine) for routine in {call.routine for call in program.calls}}
@@ -123,7 +127,6 @@ def files(program: Program) -> list[str]:
 
 
 def _body(routine: Routine) -> str:
-    """Raises `KeyError` for an operation that has no C here."""
     lines, slots, constants = [], itertools.count(), itertools.count()
     for index, (operation, operands) in enumerate(routine):
         arguments = [f"v{operand}" for operand in operands]
@@ -136,8 +139,10 @@ def _body(routine: Routine) -> str:
             value = f"ALL(constant[{next(constants)}])"
         elif operation in _INLINE:
             value = _INLINE[operation].format(*arguments)
-        else:
+        elif operation in _LIBRARY:
             value = f"each_{_LIBRARY[operation]}({', '.join(arguments)})"
+        else:
+            raise NoTranslation
         lines.append(f"real v{index} = {value};")
     return "\n".join(lines)
 

@@ -4,41 +4,15 @@ Nothing ever waits for the compiler or fails for want of one: until a library is
 virtual machine gives the same numbers.
 """
 
-import ctypes
 import hashlib
 import threading
-from collections.abc import Sequence
 from weakref import WeakSet
 
 import casadi as ca
-import numpy as np
 
 from vanecycle.solvers import cache
 from vanecycle.solvers.native import background, toolchain
-
-_INTERFACE = 1  # the version of `evaluate`, which a library from another release may not have
-
-
-class Library:
-    """Calls `evaluate` of `c_source.RUNTIME`."""
-
-    def __init__(self, path: str, function: ca.Function) -> None:
-        self._evaluate = ctypes.CDLL(path).evaluate
-        self._evaluate.argtypes = ctypes.c_ssize_t, ctypes.c_void_p, ctypes.c_void_p
-        *self._widths, self._shared = (function.nnz_in(i) for i in range(function.n_in()))
-        self._pointers = ctypes.c_void_p * function.n_in()
-        self._height = function.nnz_out(0)
-
-    def __call__(self, arguments: Sequence[np.ndarray], count: int) -> np.ndarray:
-        """All arguments but the last, and the result, have one row for each of `count` nodes."""
-        arrays = [np.ascontiguousarray(argument, float) for argument in arguments]
-        if [array.size for array in arrays] != [*(count * w for w in self._widths), self._shared]:
-            raise ValueError("The arguments do not fit the kernel.")
-        result = np.empty((count, self._height))
-        pointers = self._pointers(*(array.ctypes.data for array in arrays))
-        if self._evaluate(count, pointers, result.ctypes.data):
-            raise MemoryError
-        return result
+from vanecycle.solvers.native.library import INTERFACE, Library
 
 
 class Compilation:
@@ -76,7 +50,7 @@ class Compilation:
 
     def _request(self) -> None:
         content = _anonymous(self._function).serialize()
-        key = f"{_INTERFACE} {ca.__version__} {toolchain.target()} {content}"
+        key = f"{INTERFACE} {ca.__version__} {toolchain.target()} {content}"
         self._name = f"kernel-{hashlib.sha256(key.encode()).hexdigest()[:32]}.so"
         self._library = self._load()
         if self._library is None and (compiler := toolchain.compiler()) and cache.folder():
@@ -88,7 +62,7 @@ class Compilation:
         if folder is None or cache.read(self._name) is None:
             return None
         try:
-            return Library(str(folder.absolute() / self._name), self._function)
+            return Library(folder / self._name, self._function)
         except OSError:
             return None
 

@@ -167,6 +167,19 @@ def test_without_a_working_compiler_the_numbers_are_the_same(compiler, monkeypat
     assert evaluated(interpreted) == pytest.approx(EXPECTED, rel=1e-15)
 
 
+@needs_compiler
+@pytest.mark.parametrize("fault", ['sed -i.old "s/each_sin(v/each_cos(v/" routines.c', "exit 0"])
+def test_a_compiler_that_builds_the_wrong_thing_spoils_nothing(fault, tmp_path, monkeypatch):
+    compiler = tmp_path / "faulty-cc"
+    compiler.write_text(f'#!/bin/sh\n{fault}\nexec cc "$@"\n')
+    compiler.chmod(0o700)
+    monkeypatch.setenv("VANECYCLE_CC", str(compiler))
+    assert not kernel().compilation.wait()
+    monkeypatch.delenv("VANECYCLE_CC")
+    mended = kernel()
+    assert mended.compilation.wait() and evaluated(mended) == pytest.approx(EXPECTED, rel=1e-15)
+
+
 @pytest.mark.skipif(not hasattr(os, "getuid"), reason="needs POSIX permissions")
 def test_the_cache_is_private_and_one_that_others_can_write_to_is_not_used(folder):
     cache.write("entry", b"content")
