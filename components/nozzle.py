@@ -5,6 +5,7 @@ ideal gas and for any small pressure drop, and it holds for dense and wet states
 far from cp/cv and even below one.
 """
 
+import math
 from weakref import WeakKeyDictionary
 
 import casadi as ca
@@ -15,7 +16,12 @@ from vanecycle.components.state import State
 
 _HALFWAY = 0.8  # of the upstream density: about midway to a choked throat's
 _ONSET = 0.01  # wetness over which a supersaturated jet gives way to one in equilibrium
-_LEAST_EXPONENT = 0.05
+# A jet flashes if it is too dense to be supersaturated vapour halfway, unless it is still above the
+# critical temperature there. These ranges, in shares of the critical values, blend the two cases.
+_DENSE, _HOT = (0.45, 0.65), (1.0, 1.08)
+_LIQUID_HEAT = 6.0  # gas constants by which a boiling liquid's heat capacity exceeds the gas's
+_STIFFENING = 5.0  # rise of k with ln(p/p_boiling), so that a liquid's flux is about Bernoulli's
+_LEAST = 0.05  # of the exponent
 
 _exponents: WeakKeyDictionary[State, Expr] = WeakKeyDictionary()
 
@@ -44,7 +50,7 @@ def flux_squared(pressure_times_density: Expr, exponent: Expr, log_ratio: Expr) 
 
 
 def isentropic_exponent(state: State) -> Expr:
-    """The mean k on the way from `state` to a throat, continuous across the dew line."""
+    """The mean k on the way from `state` to a throat, continuous across the dome."""
     if state not in _exponents:
         _exponents[state] = _exponent(state)
     return _exponents[state]
@@ -55,10 +61,37 @@ def _exponent(state: State) -> Expr:
     local = state.density * state.sound_speed**2 / state.pressure
     if fluid.critical_temperature is None:
         return local
-    # A dry jet has no time to condense, so it follows the vapour's own equation of state.
-    density = _HALFWAY * state.density * ca.fmax(state.quality, 1e-3)
     cooling = fluid.gas_constant / (state.ideal_heat_capacity - fluid.gas_constant)
-    halfway = fluid.single_phase(density, state.temperature * _HALFWAY**cooling)
+    temperature = state.temperature * _HALFWAY**cooling
+    reduced = state.density / float(fluid.saturation(fluid.critical_temperature).vapour_density)
+    flashes = _rise(reduced, *_DENSE) * (1 - _rise(temperature / fluid.critical_temperature, *_HOT))
+    light, dense = _of_vapour(state, local, temperature), _of_flashing(state, local, reduced)
+    return ca.fmax(dense + ca.if_else(flashes < 1, (1 - flashes) * (light - dense), 0), _LEAST)
+
+
+def _rise(value: Expr, start: float, end: float) -> Expr:
+    share = ca.fmin(ca.fmax((value - start) / (end - start), 0), 1)
+    return share**2 * (3 - 2 * share)
+
+
+def _of_vapour(state: State, local: Expr, temperature: Expr) -> Expr:
+    """A dry jet has no time to condense, so it follows the vapour's own equation of state."""
+    density = _HALFWAY * state.density * ca.fmax(state.quality, 1e-3)
+    halfway = state.fluid.single_phase(density, temperature)
     dry = density * halfway.sound_speed**2 / halfway.pressure
-    dryness = ca.exp((state.quality - 1) / _ONSET)
-    return ca.fmax(local + dryness * (dry - local), _LEAST_EXPONENT)
+    return local + ca.exp((state.quality - 1) / _ONSET) * (dry - local)
+
+
+def _of_flashing(state: State, local: Expr, reduced: Expr) -> Expr:
+    """A dense jet is stiff only until its pressure has fallen to that at which it flashes.
+
+    From there on, 1/k is the void plus what Clapeyron's equation lets boil off as it cools.
+    """
+    fluid = state.fluid
+    temperature = ca.fmin(state.temperature, fluid.critical_temperature)
+    boiling, lower = (fluid.saturation(share * temperature).pressure for share in (1, 0.98))
+    steepness = ca.log(lower / boiling) / math.log(0.98)  # d ln p/d ln T
+    heat = state.density * (state.ideal_heat_capacity + _LIQUID_HEAT * fluid.gas_constant)
+    wet = 1 / (ca.fmax(1 - reduced / 2.5, 0) + heat * temperature / (boiling * steepness**2))
+    stiff = _STIFFENING * ca.fmax(ca.log(state.pressure / boiling), 0)
+    return local + (wet - local) * ca.exp(-stiff / (local + 1e-9))

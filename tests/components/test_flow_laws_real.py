@@ -48,6 +48,8 @@ def isentropic_flux(name, pressure, second, value, back):
     [
         ("Air", 9e5, "T", 295.0, 0.002),
         ("CO2", 20e6, "T", 400.0, 0.01),
+        ("CO2", 8e6, "T", 308.0, 0.16),  # this and the next flash on their way to the throat
+        ("CO2", 10e6, "T", 312.0, 0.16),
         ("R245fa", 3e6, "T", 420.0, 0.01),
         ("Water", 1e6, "Q", 0.9, 0.005),
         ("R245fa", 1e6, "Q", 0.9, 0.02),
@@ -69,6 +71,16 @@ def test_nozzle_has_no_jump_at_the_dew_line():
     dew = math.log(CoolProp.PropsSI("D", "T", 450, "Q", 1, "Water"))
     dry, wet = (float(exponent(dew + side, math.log(450))) for side in (-1e-6, 1e-6))
     assert wet == pytest.approx(dry, rel=1e-4)
+
+
+@pytest.mark.parametrize("density", [250, 400, 467, 600, 800])
+def test_nozzle_has_no_jump_near_the_critical_point(density):
+    state = State(named("CO2"))
+    exponent = ca.Function(
+        "k", [state.log_density, state.log_temperature], [isentropic_exponent(state)]
+    )
+    temperatures = np.log(np.arange(275, 345, 0.02))[None]
+    assert np.abs(np.diff(np.log(exponent(math.log(density), temperatures).full()))).max() < 0.05
 
 
 def test_a_fine_slit_passes_compressible_poiseuille_flow_both_ways():
