@@ -37,7 +37,7 @@ class State(Component):
         )
         self.density, self.temperature = ca.exp(self.log_density), ca.exp(self.log_temperature)
         evaluate = fluid.single_phase if single_phase else fluid.properties
-        self._properties = found = evaluate(self.density, self.temperature)
+        found = evaluate(self.density, self.temperature)
         self.pressure, self.energy, self.enthalpy = found.pressure, found.energy, found.enthalpy
         self.entropy, self.quality, self.sound_speed = (
             found.entropy,
@@ -70,7 +70,7 @@ class State(Component):
                 "lowest_temperature",
                 self.temperature / fluid.minimum_temperature - 1,
                 f"cools to {{value:.1f}} K, below {fluid.minimum_temperature:g} K, {ends}. "
-                "Raise the supply's temperature, or expand less.",
+                "Keep it warmer, or at a higher pressure.",
                 {"value": self.temperature},
             )
         for name, value, limit, unit in (

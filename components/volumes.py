@@ -115,14 +115,15 @@ def _wet(fluid: Fluid, pressure: Expr, quality: Expr) -> Estimate:
 
 
 class Sink(Component):
-    """Takes any flow at a given pressure; what flows back is what came."""
+    """Takes any flow at a given pressure. What flows back has this `enthalpy`, or is what came."""
 
-    def __init__(self, pressure: Expr) -> None:
+    def __init__(self, pressure: Expr, enthalpy: Expr | None = None) -> None:
         self.pressure, self.port = parameter(pressure, "Pa"), FluidPort()
+        self._enthalpy = self.port.inflow if enthalpy is None else enthalpy
 
     def equations(self) -> Equations:
         yield "pressure", self.port.pressure, self.pressure
-        yield "backflow", self.port.outflow, self.port.inflow
+        yield "backflow", self.port.outflow, self._enthalpy
 
 
 class Plenum(State):
@@ -155,10 +156,13 @@ class Plenum(State):
         yield from super().equations()
         yield "mass", self.outer.mass_flow, -mean(self.inner.mass_flow)
         yield "enthalpy_flow", self.enthalpy_flow, mean(self.inner.enthalpy_flow, watched=False)
-        if self._mixing:
-            yield "energy", self.outer.enthalpy_flow, -self.enthalpy_flow
-        else:
+        if not self._mixing:
             yield "supply", self.enthalpy, self.outer.inflow
-        if self.backflow is not self:
+        elif self.backflow is self:
+            yield "energy", self.outer.enthalpy_flow, -self.enthalpy_flow
+        else:  # if the machine draws more than it brings, there is only the gas that it draws
+            flow, brought = self.outer.mass_flow, self.enthalpy_flow
+            brought = ca.if_else(flow > 0, -flow * self.backflow.enthalpy, brought)
+            yield "energy", flow * self.enthalpy, -brought
             yield "backflow_pressure", self.backflow.pressure, self.pressure
             yield "backflow_temperature", self.backflow.temperature, self._backflow_temperature

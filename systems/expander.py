@@ -112,7 +112,7 @@ class Expander(Component):
         yield Output("mass_flow", flow, "kg/s", "Mean flow from the supply")
         yield from self.report_work()
         for name, value, unit, meaning in (
-            ("isentropic_efficiency", power / ideal, "", "Shaft over isentropic power"),
+            ("isentropic_efficiency", power / ca.fabs(ideal), "", "Shaft over isentropic power"),
             ("exhaust_temperature", self.discharge.temperature, "K", "Of the mixed exhaust"),
             ("mass_imbalance", 1 + self.outlet.mass_flow / flow, "", "Flow in less out, over in"),
             ("energy_imbalance", unexplained / ideal, "", "Unexplained over isentropic power"),
@@ -142,6 +142,7 @@ class DisplacementMachine(Expander):
     def __init__(self, setting: Setting, period: float, intake_volume: Expr) -> None:
         fluid = self.fluid = setting.fluid
         self.shaft, self._intake_volume = Shaft(period), intake_volume
+        self._closed_loop = setting.closed_loop
         self.suction: Plenum = Plenum(
             fluid,
             lambda port: fluid.estimate_ph(port.pressure, port.inflow),
@@ -201,15 +202,27 @@ class DisplacementMachine(Expander):
     def equations(self) -> Equations:
         yield from super().equations()
         flow, ideal = self.inlet.mass_flow, self.inlet.mass_flow * self.isentropic_drop
+        direction = flow / (ca.fabs(flow) + 1e-12)
         yield Limit(
             "through_flow",
-            flow / (ca.fabs(flow) + 1e-12) - 0.5,
+            (direction if self._closed_loop else ca.fabs(direction)) - 0.5,
             "passes no fluid from supply to exhaust ({flow:.3g} kg/s). Check that both ports are "
             "open, and that the inlet meets growing chambers and the outlet shrinking ones.",
             {"flow": flow},
         )
-        if self.adiabatic and self.discharge.backflow is self.discharge:
-            work = self.shaft.indicated_torque * self.drive.speed / ideal
+        mixed = self.discharge.backflow is self.discharge
+        if not self._closed_loop:
+            drawn = "the supply's, throttled" if mixed else "at exhaust.temperature"
+            yield Limit(
+                "forward_flow",
+                direction,
+                "is driven as a pump: it moves {flow:.3g} kg/s from the exhaust to the supply. The "
+                f"gas that it draws is taken to be {drawn}. Check the timing of its ports.",
+                {"flow": -flow},
+                fatal=False,
+            )
+        if self.adiabatic and mixed:
+            work = self.shaft.indicated_torque * self.drive.speed / ca.fabs(ideal)
             yield Limit(
                 "second_law",
                 1 + _SECOND_LAW_SLACK - work,

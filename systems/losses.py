@@ -83,8 +83,8 @@ class Losses(Component):
 
     def _price(self) -> Expr:
         machine = self._machine
-        excess = machine.inlet.mass_flow * (
-            machine.discharge.enthalpy - machine.isentropic.enthalpy
+        excess = (
+            machine.discharge.enthalpy_flow - machine.inlet.mass_flow * machine.isentropic.enthalpy
         )
         carried = self.entropy["heat"] - self._returned() / machine.suction.temperature
         made = sum(self.entropy[name] for name in self._paths)

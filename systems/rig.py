@@ -110,7 +110,7 @@ class Bench(Component):
         supply = rig.supply
         self.supply = Reservoir(setting.fluid, supply.pressure, supply.temperature, supply.quality)
         self.machine = machine
-        self.exhaust = Sink(rig.exhaust.pressure)
+        self.exhaust = Sink(rig.exhaust.pressure, self.supply.state.enthalpy)
         self.shaft = Dynamometer(rig.shaft.speed)
         connect(self.supply.port, machine.inlet)
         connect(machine.outlet, self.exhaust.port)
