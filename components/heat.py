@@ -12,6 +12,7 @@ from vanecycle.components.language import (
     Expr,
     Flange,
     HeatPort,
+    Limit,
     Output,
     Variable,
     der,
@@ -20,8 +21,10 @@ from vanecycle.components.language import (
 )
 from vanecycle.components.state import State
 
-FilmLaw = Callable[[State, Expr, Expr], Expr]  # W/(m² K), of a gas, its speed and a diameter
 _LAMINAR_NUSSELT = 7.54  # between parallel plates of even temperature
+# Of the ideal gas's. The critical peak is too narrow to span a film's range of temperatures.
+_PEAK_CAPACITY = 10.0
+_MELTING = 1800.0  # K: about that of iron
 _DUCT_FRICTION = 0.03  # Darcy's factor at a Reynolds number near 10⁴
 
 
@@ -36,7 +39,8 @@ class DuctFilm:
     def __call__(self, gas: State, speed: Expr, diameter: Expr) -> Expr:
         viscosity, conductivity = self._viscosity(gas), self._conductivity(gas)
         reynolds = gas.density * speed * diameter / viscosity
-        prandtl = gas.heat_capacity * viscosity / conductivity
+        capacity = ca.fmin(gas.heat_capacity, _PEAK_CAPACITY * gas.ideal_heat_capacity)
+        prandtl = capacity * viscosity / conductivity
         turbulent = 0.023 * (reynolds**2 + 1) ** 0.4 * prandtl**0.4
         return self._factor * ca.hypot(turbulent, _LAMINAR_NUSSELT) * conductivity / diameter
 
@@ -91,6 +95,14 @@ class Wall(Component):
         gain = mean(self.port.heat_flow, watched=False)
         yield "temperature", self.port.temperature, self.temperature
         yield "energy", der(self.heat_capacity * self.temperature), gain
+        yield Limit(
+            "melting",
+            1 - self.temperature / _MELTING,
+            "would reach {value:.0f} K, at which steel has melted. Cool it more, or waste less "
+            "work in it: lower the speed, or widen the outlet.",
+            {"value": self.temperature},
+            fatal=False,
+        )
 
 
 class HeatSource(Component):

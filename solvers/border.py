@@ -99,6 +99,10 @@ class Border:
         given[len(self.dae.parameter_names) + 1] = relaxation
         return given
 
+    def held_back(self, given: np.ndarray, rate: float, anchor: np.ndarray) -> np.ndarray:
+        """The same parameters, time and relaxation, in an implicit time step."""
+        return np.concatenate([given[: len(self.dae.parameter_names) + 2], [rate], anchor])
+
     @cached_property
     def by_givens(self) -> JacobianKernel:
         return JacobianKernel(self.inputs, self.residuals, self.givens)

@@ -11,7 +11,7 @@ from vanecycle.solvers.cyclic import CyclicInverse
 from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.mesh import Mesh, Orbit, Scheme
 from vanecycle.solvers.newton import Diverged, newton
-from vanecycle.solvers.node_model import NodeModel
+from vanecycle.solvers.node_model import Linearisation, NodeModel
 from vanecycle.solvers.roots import Roots
 
 EXACT, CLOSE = 1e-9, 1e-4  # Newton's tolerances: for a result, and for a step on the way to one
@@ -54,48 +54,63 @@ class Pace(NamedTuple):
     steps: int
 
 
-BOLD, CAREFUL, TIMID = Pace(1.0, 25), Pace(0.4, 70), Pace(0.2, 90)
+BOLD, CAREFUL, TIMID = Pace(1.0, 25), Pace(0.4, 45), Pace(0.2, 90)
+
+
+class Iteration:
+    """Newton's steps from afar, with the signed roots as unknowns of their own (see `roots`)."""
+
+    def __init__(self, model: NodeModel, orbit: Orbit, active: Block, pace: Pace) -> None:
+        self.equations, self._roots = Collocation(model, orbit, active), Roots(model, orbit)
+        self.orbit, self._pace = orbit, pace
+        self.point = self._before = self.equations.start
+        self._step = np.zeros_like(self.point)
+
+    def linearise(self) -> Linearisation:
+        return self.equations.model.linearise(self.orbit, self._roots.points)
+
+    def take(self, correction: np.ndarray, known: Linearisation) -> tuple[float, float]:
+        """Returns the size of what the nodes asked for, in longest steps, and the error before."""
+        equations, box, pace = self.equations, self.equations.box, self._pace
+        # A long step of the border shortens all alike; the size is that of what is left.
+        nodes, border = equations.parts(np.abs(correction / box.step) / pace.share)
+        size = nodes.max() / np.maximum(1, border.max(initial=0))
+        if np.isfinite(size):
+            shares = _shares(equations, correction, self._step, pace)
+            changes = equations.changes(-correction)
+            self._roots.advance(known, changes, equations.parts(shares)[0][:, :1])
+            self._before, self._step = self.point, shares * correction
+            self.point = np.clip(self.point - self._step, box.lower, box.upper)
+        else:
+            self.point = (self.point + self._before) / 2
+        self.orbit = equations.orbit(self.point, self._roots.values)
+        return size, np.abs(correction / box.sizes(self.point)).max()
 
 
 def approach(
     model: NodeModel, orbit: Orbit, active: Block, tolerance: float, pace: Pace, pull: float = 0.0
 ) -> Converged:
-    """Come near a solution from afar, with the signed roots as unknowns of their own (see `roots`).
+    """Come near a solution from afar.
 
     This is pseudo-transient continuation: a `pull`, per period, holds the orbit back while its
     steps are long. Where the border moves the events out of their order, the mesh is made anew.
     """
-    equations, roots = Collocation(model, orbit, active), Roots(model, orbit)
-    point = before = equations.start
-    step = np.zeros_like(point)
+    iteration = Iteration(model, orbit, active, pace)
     for _ in range(pace.steps):
-        equations.pull, box = pull / orbit.mesh.events.period, equations.box
-        known = model.linearise(orbit, roots.points)
-        residual, inverse = equations.linearise(point, known)
-        correction = inverse(residual)
-        # A long step of the border shortens all alike; the pull answers only to what is left.
-        nodes, border = equations.parts(np.abs(correction / box.step) / pace.share)
-        size = nodes.max() / np.maximum(1, border.max(initial=0))
-        if np.isfinite(size):
-            shares = _shares(equations, correction, step, pace)
-            roots.advance(known, equations.changes(-correction), equations.parts(shares)[0][:, :1])
-            before, step = point, shares * correction
-            point = np.clip(point - step, box.lower, box.upper)
-        else:
-            point = (point + before) / 2
-        orbit = equations.orbit(point, roots.values)
+        iteration.equations.pull, known = pull / orbit.mesh.events.period, iteration.linearise()
+        residual, inverse = iteration.equations.linearise(iteration.point, known)
+        size, error = iteration.take(inverse(residual), known)
+        orbit = iteration.orbit
         if not in_order(model, orbit):
             orbit = remeshed(model, orbit, orbit.given, orbit.mesh.scheme)
-            equations, roots = Collocation(model, orbit, active), Roots(model, orbit)
-            point = before = equations.start
-            step = np.zeros_like(point)
-        elif pull < 0.5 and np.abs(correction / box.sizes(point)).max() < tolerance:
+            iteration = Iteration(model, orbit, active, pace)
+        elif pull < 0.5 and error < tolerance:
             return Converged(orbit, inverse)
         if not size < 3:
             pull = min(max(2 * pull, 0.5), _STRONGEST_PULL)
         elif size < 1:
             pull = pull / 4 if pull > 0.3 else 0.0
-    raise Stalled(equations, point)
+    raise Stalled(iteration.equations, iteration.point)
 
 
 def _shares(

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from vanecycle.solvers.border import Border
-from vanecycle.solvers.cold_start import PLANS, cold_start
+from vanecycle.solvers.cold_start import PLANS, ColdStart
 from vanecycle.solvers.dae import Rotation
 from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.mesh import RADAU, Orbit
@@ -52,9 +52,10 @@ class PeriodicSolver:
         later = unset.copy()
         later[border.coupled.columns] = False
         failures: list[Stalled | Unresolved] = []
+        start = ColdStart(self.model, point, given)
         for plan in PLANS:
             try:
-                found = cold_start(self.model, point, given, plan)
+                found = start.by(plan)
                 border.settle(border.stages.after, found.orbit.border, given, later.copy())
                 return self.refined(found, tolerance)
             except (Stalled, Unresolved) as failure:
@@ -63,8 +64,11 @@ class PeriodicSolver:
         raise first.explained() if isinstance(first, Stalled) else first
 
     def from_rough_mesh(self, orbit: Orbit, given: np.ndarray, tolerance: float) -> Converged:
-        rough = remeshed(self.model, orbit, given, RADAU)
-        return self.refined(converge(self.model, rough, CLOSE), tolerance)
+        try:
+            found = converge(self.model, remeshed(self.model, orbit, given, RADAU), CLOSE)
+        except Stalled:  # a chamber that all but vanishes may have no solution on the roughest
+            found = converge(self.model, remeshed(self.model, orbit, given, RADAU, 2), CLOSE)
+        return self.refined(found, tolerance)
 
     def refined(self, found: Converged, tolerance: float) -> Converged:
         """Split every interval, then those that still hold too much of the error."""

@@ -20,6 +20,7 @@ from vanecycle.systems.spool.description import SpoolMachine, Window
 from vanecycle.systems.spool.shell import SteadyVolume, WarmerWall
 
 _SEAL_WIDTH = 0.025  # of the stator's radius: tip and face seals, along the leak
+_BLANKET = 0.05  # assumed: the wetness at which the shell passes 1/e of its heat
 _VALVE_LAND = 0.05  # of the valve's diameter: what covers the port when it is shut
 _VALVE_JOURNAL = 0.25  # likewise, at each end
 
@@ -157,10 +158,12 @@ class SpoolExpander(ChamberMachine):
         )
         if self._physics.leakage:
             end_plates = Duct(2 * math.pi * radius**2, radius, self.drive.speed * radius / 2)
-            self.shell_film = self._film(self.shell, end_plates)
+            # Nothing sweeps the shell, so condensate blankets its walls; else it would flood.
+            bare = ca.exp((self.shell.quality - 1) / _BLANKET)
+            self.shell_film = self._film(self.shell, end_plates, bare)
 
-    def _film(self, volume: SteadyVolume, duct: Duct) -> Conduction:
-        film = Conduction(self.housing.conductance(volume, duct))
+    def _film(self, volume: SteadyVolume, duct: Duct, bare: Expr = 1) -> Conduction:
+        film = Conduction(bare * self.housing.conductance(volume, duct))
         connect(volume.wall, film.a)
         connect(film.b, self.housing.wall.port)
         self._volumes.append(volume)
