@@ -7,18 +7,17 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from itertools import repeat
 from multiprocessing import get_context
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from vanecycle.solvers.errors import InputError, LimitError, SolveError
+from vanecycle.studies.convergence import checks
 from vanecycle.studies.convergence.cycles import CycleFamily
+from vanecycle.studies.convergence.duties import Document
 from vanecycle.studies.convergence.machines import MachineFamily
 from vanecycle.systems.catalogue import system_type
-from vanecycle.systems.problem import Outcome, Problem
+from vanecycle.systems.problem import Problem
 
 FAMILY_SIZE = 10
-_BALANCE = 1e-8
-_FINER = 100  # times tighter a tolerance for the solution that errors are measured against
-_WIDEST_MARCHED = 12  # angle-resolved unknowns; more take minutes to march
 _REDRAWS = 50
 
 Family = MachineFamily | CycleFamily
@@ -33,30 +32,43 @@ class Trial:
     family: str
     verdict: Verdict
     seconds: float
+    redraws: int = 0  # of designs that were refused as input
     reason: str = ""
     estimate: float | None = None  # of the error
     error: float | None = None  # against a much finer solution
     marched: float | None = None  # the difference from marching in time
 
 
-def draw(seed: int, number: int, cycle: bool = False) -> tuple[Family, Problem]:
-    """The same for the same arguments. What cannot be built is drawn again."""
+class Draw(NamedTuple):
+    family: Family
+    document: Document
+    redraws: int
+
+
+def draw(seed: int, number: int, cycle: bool = False) -> Draw:
+    """The same for the same arguments. What is refused as input, before any solve, is redrawn."""
     kind = CycleFamily if cycle else MachineFamily
     family: Family = kind.draw(random.Random(f"{seed} {cycle} family {number // FAMILY_SIZE}"))
     rng = random.Random(f"{seed} {cycle} member {number}")
-    for _ in range(_REDRAWS):
-        document = family.member(rng)
-        problem = Problem(system_type(document).model_validate(document))
+    for redraws in range(_REDRAWS):
         try:
-            problem.system.check()
-            model = problem.model
-            given = model.solver.border.given(model.vector(problem.parameters))
-            model.solver.checks.refuse_parameters(given)
+            document = family.member(rng)
+            _require_buildable(posed(document))
         except InputError as error:
             refusal = error
         else:
-            return family, problem
+            return Draw(family, document, redraws)
     raise InputError(f"No buildable {family} was drawn: {refusal}")
+
+
+def posed(document: Document) -> Problem:
+    return Problem(system_type(document).model_validate(document))
+
+
+def _require_buildable(problem: Problem) -> None:
+    problem.system.check()
+    solver, parameters = problem.model.solver, problem.model.vector(problem.parameters)
+    solver.checks.refuse_parameters(solver.border.given(parameters))
 
 
 def trials(
@@ -77,67 +89,24 @@ def trials(
 
 
 def trial(seed: int, number: int, cycle: bool, refine: bool = False, march: bool = False) -> Trial:
-    family, problem = draw(seed, number, cycle)
-    began = time.process_time()
+    family, document, redraws = draw(seed, number, cycle)
+    problem, began = posed(document), time.process_time()
     try:
+        if isinstance(family, CycleFamily) and family.mode != "states":
+            problem = posed(family.restated(document, problem.solve()))
+            _require_buildable(problem)
+            began = time.process_time()
         outcome = problem.solve()
     except SolveError as error:
         verdict: Verdict = "beyond a limit" if isinstance(error, LimitError) else "failed"
-        return Trial(number, str(family), verdict, time.process_time() - began, str(error))
-    found = Trial(number, str(family), "solved", time.process_time() - began)
-    if faults := list(_faults(outcome)):
+        return Trial(number, str(family), verdict, time.process_time() - began, redraws, str(error))
+    found = Trial(number, str(family), "solved", time.process_time() - began, redraws)
+    if faults := list(checks.faults(outcome)):
         return replace(found, verdict="wrong", reason="; ".join(faults))
     if outcome.solution.converged is None:
         return found
     if refine:
-        found = replace(found, estimate=outcome.solution.error, error=_error(outcome))
-    if march and outcome.solution.converged.orbit.nodes.shape[1] <= _WIDEST_MARCHED:
-        found = replace(found, marched=_marched(outcome))
+        found = replace(found, estimate=outcome.solution.error, error=checks.true_error(outcome))
+    if march:
+        found = replace(found, marched=checks.marched_difference(outcome))
     return found
-
-
-def _faults(outcome: Outcome) -> Iterator[str]:
-    solution, outputs = outcome.solution, outcome.outputs
-    for name in ("mass_imbalance", "energy_imbalance"):
-        if not abs(outputs.get(name, 0)) <= _BALANCE:
-            yield f"{name} is {outputs[name]:.1e}"
-    # Heat that the machine loses carries entropy to the surroundings.
-    suction, discharge = (f"machine.{end}" for end in ("suction", "discharge"))
-    flow, cold = solution["machine.inlet.mass_flow"], solution[f"{discharge}.temperature"]
-    drop = solution[f"{suction}.enthalpy"] - solution[f"{discharge}.enthalpy"]
-    power = -solution["machine.drive.torque"] * solution["machine.drive.speed"]
-    ambient = outcome.problem.parameters.get("machine.thermal.ambient_temperature", 293.15)
-    lost = drop - power / flow
-    risen = solution[f"{discharge}.entropy"] - solution[f"{suction}.entropy"]
-    slack = outcome.problem.tolerance * 10 * abs(drop)
-    adiabatic = not getattr(dict(outcome.problem.system)["physics"], "heat_transfer", False)
-    if (risen + (0 if adiabatic else lost / ambient)) * cold < -slack:
-        yield f"entropy falls by {-risen:.3g} J/(kg K)"
-
-
-def _difference(outcome: Outcome, other: dict[str, float]) -> float:
-    """In flow and power. A power near zero is judged against a tenth of the isentropic one."""
-    solution = outcome.solution
-    drop = solution["machine.suction.enthalpy"] - solution["machine.isentropic.enthalpy"]
-    floors = {"mass_flow": 0.0, "indicated_power": 0.1 * drop * solution["mass_flow"]}
-    return max(
-        abs(other[name] - solution[name]) / max(abs(solution[name]), floor)
-        for name, floor in floors.items()
-    )
-
-
-def _error(outcome: Outcome) -> float | None:
-    finer = replace(outcome.problem, tolerance=outcome.solution.error / _FINER + 1e-9)
-    try:
-        return _difference(outcome, finer.solve(start=outcome).outputs)
-    except SolveError:
-        return None
-
-
-def _marched(outcome: Outcome) -> float | None:
-    problem = outcome.problem
-    try:
-        marched = problem.model.march(problem.parameters, hold=outcome.solution, tolerance=1e-6)
-    except SolveError:
-        return None
-    return _difference(outcome, marched)

@@ -11,6 +11,7 @@ from vanecycle.studies.convergence.study import Trial, Verdict
 def summary(trials: Sequence[Trial]) -> dict[str, float]:
     verdicts = Counter(trial.verdict for trial in trials)
     figures: dict[str, float] = {"drawn": len(trials)}
+    figures["drawn again, as bad input"] = sum(trial.redraws for trial in trials)
     figures |= {verdict: verdicts[verdict] for verdict in get_args(Verdict)}
     times = defaultdict(list)
     for trial in trials:
@@ -22,7 +23,7 @@ def summary(trials: Sequence[Trial]) -> dict[str, float]:
         slowness = [
             trial.seconds / median(times.get(trial.family, [usual]))
             for trial in trials
-            if trial.verdict == "failed"
+            if trial.verdict in ("failed", "beyond a limit")
         ]
         if slowness:
             figures["slowest failure, in usual solves of its family"] = max(slowness)

@@ -8,16 +8,22 @@ from vanecycle.studies.convergence.study import FAMILY_SIZE, Trial, trial
 from vanecycle.studies.convergence.summary import summary
 
 MACHINES = {
-    1: "real piston (15) on wet Isopentane",
-    2: "real radial (16) on Ammonia",
-    16: "ideal vane (6) on wet R134a",
-    23: "ideal tabulated (2) on MM",
-    24: "ideal spool (11) on Ammonia",
-    25: "ideal scroll (7) on Air",
-    41: "ideal screw (12) on MM",
-    42: "real vane (2) on Air",
-    66: "ideal vane (2) on CarbonDioxide",
-    84: "ideal vane (8) on Mercury",
+    1: "mixed piston (16) on wet Isopentane",
+    2: "real radial (6) on Ammonia",
+    23: "mixed tabulated (8) on MM",
+    25: "real scroll (4) on Air",
+    45: "ideal vane (6) on wet D4, elliptic",
+    48: "mixed screw (4) on Ammonia",
+    51: "ideal spool (16) on Air, own ports",
+    54: "real vane (2) on Water",
+    62: "real piston (8) on CarbonDioxide",
+    81: "ideal tabulated (7) on Mercury",
+}
+CYCLES = {
+    0: "wet cycle of Water from its hardware, streams, subcooled",
+    6: "supercritical cycle of MM from its hardware and load, recuperated, streams",
+    10: "superheated cycle of ideal vane (6) on Ammonia from its hardware, streams",
+    13: "superheated cycle of Isopentane from its states, recuperated, streams, subcooled",
 }
 
 
@@ -28,11 +34,11 @@ def test_random_machines_solve_from_cold_with_closed_balances(family):
         assert (found.family, found.verdict) == (MACHINES[family], "solved"), found.reason
 
 
-@pytest.mark.parametrize("family", range(4))
+@pytest.mark.parametrize("family", CYCLES, ids=CYCLES.values())
 def test_random_cycles_solve_from_cold_with_closed_balances(family):
     for member in range(3):
         found = trial(0, family * FAMILY_SIZE + member, cycle=True)
-        assert found.verdict == "solved", found.reason
+        assert (found.family, found.verdict) == (CYCLES[family], "solved"), found.reason
 
 
 def test_the_summary_counts_failures_and_broken_bounds():

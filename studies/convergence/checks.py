@@ -1,0 +1,74 @@
+"""What must be true of an answer, and how far it is from better ones."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from vanecycle.solvers.errors import SolveError
+from vanecycle.systems.problem import Outcome
+
+_BALANCE = 1e-8
+_FINER = 100  # times tighter a tolerance for the solution that errors are measured against
+_WIDEST_MARCHED = 12  # angle-resolved unknowns; more take minutes to march
+
+
+def faults(outcome: Outcome) -> Iterator[str]:
+    outputs = outcome.outputs
+    for name in ("mass_imbalance", "energy_imbalance", "cycle_imbalance"):
+        if not abs(outputs.get(name, 0)) <= _BALANCE:
+            yield f"{name} is {outputs[name]:.1e}"
+    if not outputs.get("thermal_efficiency", 0) <= outputs.get("carnot_efficiency", 0):
+        yield "it beats Carnot's efficiency"
+    made = _entropy_made(outcome)
+    slack = 10 * outcome.problem.tolerance * _isentropic_power(outcome)
+    if not made * outcome.solution["machine.discharge.temperature"] >= -slack:
+        yield f"entropy falls by {-made:.3g} W/K"
+
+
+def _entropy_made(outcome: Outcome) -> float:
+    """By the machine: what its supply, its exhaust and its surroundings gain."""
+    solution, parameters = outcome.solution, outcome.problem.parameters
+    ambient = parameters.get("machine.thermal.ambient_temperature", 293.15)
+    made, through = outcome.outputs.get("heat_to_ambient", 0) / ambient, solution["mass_flow"]
+    for end, flow in (("machine.suction", -through), ("machine.discharge", through)):
+        made += flow * solution[f"{end}.entropy"]
+        if f"{end}.enthalpy_flow" in solution:  # what pulses bring beyond the steady flow is heat
+            heat = solution[f"{end}.enthalpy_flow"] - flow * solution[f"{end}.enthalpy"]
+            made += heat / solution[f"{end}.temperature"]
+    return made
+
+
+def _isentropic_power(outcome: Outcome) -> float:
+    solution = outcome.solution
+    drop = solution["machine.suction.enthalpy"] - solution["machine.isentropic.enthalpy"]
+    return abs(drop * solution["mass_flow"])
+
+
+def _difference(outcome: Outcome, other: Mapping[str, float]) -> float:
+    """In flow and power. A power near zero is judged against a tenth of the isentropic one."""
+    solution = outcome.solution
+    floors = {"mass_flow": 0.0, "indicated_power": 0.1 * _isentropic_power(outcome)}
+    return max(
+        abs(other[name] - solution[name]) / max(abs(solution[name]), floor)
+        for name, floor in floors.items()
+    )
+
+
+def true_error(outcome: Outcome) -> float | None:
+    """Against a much finer solution, if one is found."""
+    finer = replace(outcome.problem, tolerance=outcome.solution.error / _FINER + 1e-9)
+    try:
+        return _difference(outcome, finer.solve(start=outcome).outputs)
+    except SolveError:
+        return None
+
+
+def marched_difference(outcome: Outcome) -> float | None:
+    """From marching in time, if the machine is small enough and that succeeds."""
+    problem, converged = outcome.problem, outcome.solution.converged
+    if converged is None or converged.orbit.nodes.shape[1] > _WIDEST_MARCHED:
+        return None
+    try:
+        marched = problem.model.march(problem.parameters, hold=outcome.solution, tolerance=1e-6)
+    except SolveError:
+        return None
+    return _difference(outcome, marched)
