@@ -12,7 +12,7 @@ from vanecycle.studies import access
 from vanecycle.systems.problem import Outcome
 
 # Zero but for rounding, so a relative change in one means nothing.
-_BALANCES = ("mass_imbalance", "energy_imbalance")
+_BALANCES = ("mass_imbalance", "energy_imbalance", "cycle_imbalance")
 
 
 class Influence(NamedTuple):

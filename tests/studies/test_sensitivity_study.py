@@ -77,3 +77,9 @@ def test_every_export_holds_the_same_jacobian(command):
 )
 def test_bad_request_is_refused(command, words, message):
     assert message in command("sensitivities", "vane-air-1500", *words, status=2)
+
+
+def test_a_cycles_rounding_error_is_not_ranked():
+    cycle = vanecycle.load("orc-simple")
+    assert "cycle_imbalance" not in cycle.sensitivities().outputs
+    assert np.isnan(cycle.sensitivities(of=["cycle_imbalance"]).elasticities).all()
