@@ -9,6 +9,8 @@ from pathlib import Path
 import platformdirs
 
 _DIGEST_SIZE = hashlib.sha256().digest_size
+_MOST_BYTES = 500e6
+_MADE_AGAIN_QUICKLY = "kernel-*.so", "routines-*.o", "equations-*.casadi"
 
 
 def folder() -> Path | None:
@@ -45,3 +47,15 @@ def write(name: str, content: bytes) -> None:
         with tempfile.NamedTemporaryFile(dir=home, suffix=".part", delete=False) as file:
             file.write(content + hashlib.sha256(content).digest())
         Path(file.name).replace(home / name)
+
+
+def prune() -> None:
+    """Remove the oldest compiled code and equations, until the rest fit."""
+    home = folder()
+    with contextlib.suppress(OSError):
+        paths = [path for kind in _MADE_AGAIN_QUICKLY for path in home.glob(kind)] if home else []
+        kept = 0
+        for path in sorted(paths, key=lambda path: -path.stat().st_mtime):
+            kept += path.stat().st_size
+            if kept > _MOST_BYTES:
+                path.unlink()

@@ -6,8 +6,9 @@ each equation happens to be scaled.
 
 import numpy as np
 
-# Up to this size, inverting a whole stack in one call beats a loop over LU factorisations.
-_LARGEST_INVERTED = 48
+# Up to the first size, inverting a whole stack in one call beats a loop over LU factorisations.
+# Up to the second, what a single matrix loses by it would never repay importing SciPy.
+_SMALL, _SMALL_ALONE = 48, 128
 
 
 class Inverted:
@@ -42,7 +43,8 @@ class Factorised:
 
 
 def factorise(matrices: np.ndarray) -> Inverted | Factorised:
-    return Inverted(matrices) if matrices.shape[-1] <= _LARGEST_INVERTED else Factorised(matrices)
+    small = matrices.shape[-1] <= (_SMALL if len(matrices) > 1 else _SMALL_ALONE)
+    return Inverted(matrices) if small else Factorised(matrices)
 
 
 class DenseInverse:

@@ -20,16 +20,13 @@ class Kernel:
     def __init__(self, inputs: Sequence[ca.SX], output: ca.SX) -> None:
         self.size = output.numel()
         function = ca.Function("kernel", list(inputs), [column(output)])
+        self._call = _Call(function)
         large = function.n_instructions() >= _WORTH_COMPILING
-        self._call, self._compilation = (
-            _Call(function),
-            Compilation(function, _BUSY) if large else None,
-        )
+        self._compilation = Compilation(function, _BUSY) if large else None
 
     def __call__(self, *arguments: np.ndarray) -> np.ndarray:
-        if self._compilation and (library := self._compilation.library()):
-            return library(arguments, 1)[0]
-        return self._call(arguments, np.empty(self.size))
+        rows = self._compilation.evaluate(arguments, 1) if self._compilation else None
+        return self._call(arguments, np.empty(self.size)) if rows is None else rows[0]
 
 
 class JacobianKernel:
@@ -77,8 +74,8 @@ class NodeKernel:
     def __call__(self, varying: Sequence[np.ndarray], shared: Sequence[np.ndarray]) -> np.ndarray:
         """Each varying input, and the result, has one row for each node."""
         count, arguments = len(varying[0]), (*varying, self._constants(*shared))
-        if library := self.compilation.library():
-            return library(arguments, count)
+        if (rows := self.compilation.evaluate(arguments, count)) is not None:
+            return rows
         if count not in self._maps:
             if len(self._maps) >= _MAPS_KEPT:
                 self._maps.clear()

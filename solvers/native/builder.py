@@ -1,4 +1,4 @@
-"""The process that compiles kernels. It is given a folder of functions, named as their libraries.
+"""The process that compiles kernels. It works through the `queue`, and then ends.
 
 Each file of C is compiled once and cached by its content, so a fluid's routines serve every
 chamber, and every later machine that asks the same of that fluid.
@@ -6,18 +6,23 @@ chamber, and every later machine that asks the same of that fluid.
 
 import contextlib
 import hashlib
+import json
+import os
 import subprocess
 import sys
-from collections.abc import Iterator
+import tempfile
 from pathlib import Path
+from typing import IO
 
 import casadi as ca
 import numpy as np
 
 from vanecycle.solvers import cache
-from vanecycle.solvers.native import c_source, toolchain
+from vanecycle.solvers.native import c_source, queue, toolchain
 from vanecycle.solvers.native.library import Library
 from vanecycle.solvers.native.program import program
+
+_PATIENCE = 300.0  # s, for one run of the compiler
 
 
 def _build(function: ca.Function, compiler: str, path: Path) -> None:
@@ -27,15 +32,16 @@ def _build(function: ca.Function, compiler: str, path: Path) -> None:
     # On straight runs of arithmetic, more than -O1 takes longer and gains nothing.
     objects = [_object([*command, "-O1"], text, folder) for text in texts]
     objects.append(_object([*command, "-O2"], c_source.RUNTIME, folder))
-    subprocess.run([*command, "-shared", *objects, "-o", path, "-lm"], cwd=folder, check=True)
+    _run([*command, "-shared", *objects, "-o", path.name, "-lm"], folder)
 
 
-def _agrees(function: ca.Function, path: Path) -> bool:
-    """With the virtual machine, at one arbitrary point. A library that crashes does so here."""
-    draw = np.random.default_rng(0).uniform
-    arguments = [draw(0.5, 1.5, function.nnz_in(i)) for i in range(function.n_in())]
-    compiled, interpreted = Library(path, function)(arguments, 1), function(*arguments).full()
-    return np.array_equal(compiled.ravel(), interpreted.ravel(), equal_nan=True)
+def _agrees(function: ca.Function, path: Path, sample: list[list]) -> bool:
+    """With the virtual machine, on real arguments. A library that crashes does so here."""
+    *varying, shared = map(np.array, sample)
+    nodes = range(len(varying[0]))
+    interpreted = [function(*(rows[node] for rows in varying), shared).full() for node in nodes]
+    compiled = Library(path, function)([*varying, shared], len(nodes))
+    return np.array_equal(compiled, np.hstack(interpreted).T, equal_nan=True)
 
 
 def _object(command: list[str], text: str, folder: Path) -> str:
@@ -43,38 +49,45 @@ def _object(command: list[str], text: str, folder: Path) -> str:
     name = f"routines-{digest.hexdigest()[:32]}.o"
     if (content := cache.read(name)) is None:
         (folder / "routines.c").write_text(text)
-        subprocess.run([*command, "-c", "routines.c", "-o", name], cwd=folder, check=True)
+        _run([*command, "-c", "routines.c", "-o", name], folder)
         cache.write(name, (folder / name).read_bytes())
     else:
         (folder / name).write_bytes(content)
     return name
 
 
-@contextlib.contextmanager
-def _turn() -> Iterator[None]:
-    """One builder at a time, or each worker of a sweep would compile the same kernels."""
-    home = cache.folder()
-    if sys.platform == "win32" or home is None:
-        yield
+def _serve(job: Path, compiler: str) -> None:
+    """The job goes first, so that one which kills the builder does so only once."""
+    content, name = cache.read(job.name), queue.library_name(job)
+    job.unlink(missing_ok=True)
+    if content is None or cache.read(name) is not None:
         return
-    import fcntl
+    record = json.loads(content)
+    function = ca.Function.deserialize(record["function"])
+    failures = OSError, subprocess.SubprocessError, c_source.NoTranslation
+    with tempfile.TemporaryDirectory(prefix="vanecycle-") as folder, contextlib.suppress(*failures):
+        path = Path(folder, name)
+        _build(function, compiler, path)
+        if _agrees(function, path, record["sample"]):
+            cache.write(name, path.read_bytes())
 
-    with (home / "builder.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
+
+def _run(command: list[str], folder: Path) -> None:
+    subprocess.run(command, cwd=folder, check=True, timeout=_PATIENCE)
+    if not Path(os.environ["VANECYCLE_CACHE"]).is_dir():
+        sys.exit("The cache has been deleted, and is not to be made again.")
 
 
-def main(compiler: str, folder: Path) -> None:
-    with _turn():
-        for job in sorted(folder.glob("*.casadi")):
-            if cache.read(job.stem) is not None:
-                continue
-            function, path = ca.Function.deserialize(job.read_text()), folder / job.stem
-            with contextlib.suppress(c_source.NoTranslation):
-                _build(function, compiler, path)
-                if _agrees(function, path):
-                    cache.write(path.name, path.read_bytes())
+def main(compiler: str, lock: IO[bytes]) -> None:
+    while queue.take(lock):
+        while jobs := queue.jobs():
+            _serve(jobs[0], compiler)
+        cache.prune()
+        lock.close()
+        if not queue.jobs():  # one may have come just before the lock was let go
+            return
+        lock = queue.open_lock()
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], Path(sys.argv[2]))
+    main(sys.argv[1], os.fdopen(int(sys.argv[2]), "wb"))

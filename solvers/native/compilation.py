@@ -5,57 +5,77 @@ virtual machine gives the same numbers.
 """
 
 import hashlib
-import threading
+import json
+import math
+import time
+from collections.abc import Sequence
 from weakref import WeakSet
 
 import casadi as ca
+import numpy as np
 
 from vanecycle.solvers import cache
-from vanecycle.solvers.native import background, toolchain
+from vanecycle.solvers.native import queue, toolchain
 from vanecycle.solvers.native.library import INTERFACE, Library
+
+_GLANCE = 0.1  # s, between looks for a library that was asked for
+_SAMPLED = 7  # nodes
 
 
 class Compilation:
     """One function, and its library once there is one."""
 
     def __init__(self, function: ca.Function, patience: int = 0) -> None:
-        """The cache is searched, or the library built, only after `patience` calls."""
+        """The cache is searched, or the library asked for, only after `patience` calls."""
         self._function, self._patience, self._name = function, patience, ""
         self._library: Library | None = None
-        self._building: threading.Event | None = None
+        self._sample: list[list] = []  # arguments on which the builder tries the library
+        self._next_look = math.inf
 
-    def library(self) -> Library | None:
-        """To be asked before each call."""
+    @property
+    def ready(self) -> bool:
+        return self._library is not None
+
+    def evaluate(self, arguments: Sequence[np.ndarray], count: int) -> np.ndarray | None:
+        """As `Library` does; None while there is none."""
         if toolchain.disabled():
             return None
-        if not self._name:
-            _called.add(self)
-            self._patience -= 1
-            if self._patience < 0:
-                self._request()
-        elif self._building and self._building.is_set():
-            self._building, self._library = None, self._load()
-        return self._library
+        if self._library is None:
+            self._seek(arguments, count)
+        return self._library(arguments, count) if self._library else None
 
-    def hurry(self) -> None:
-        self._patience = 0
-        self.library()
+    def _seek(self, arguments: Sequence[np.ndarray], count: int) -> None:
+        if not self._sample:
+            _called.add(self)
+            *varying, shared = arguments
+            nodes = (np.reshape(rows, (count, -1))[:_SAMPLED] for rows in varying)
+            self._sample = [values.tolist() for values in (*nodes, shared)]
+        self._patience -= 1
+        if self._patience == -1:
+            self._request()
+        elif time.monotonic() > self._next_look:
+            self._library, self._next_look = self._load(), time.monotonic() + _GLANCE
 
     def wait(self) -> bool:
-        """Until the compiler has finished; tell whether it worked."""
-        self.hurry()
-        if self._building:
-            self._building.wait()
-        return self.library() is not None
+        """After a first call, until the compiler has finished; tell whether it worked."""
+        if toolchain.disabled():
+            return False
+        if self._library is None:
+            self._request()
+        if self._library is None:
+            queue.wait()
+            self._library = self._load()
+        return self._library is not None
 
     def _request(self) -> None:
         content = _anonymous(self._function).serialize()
         key = f"{INTERFACE} {ca.__version__} {toolchain.target()} {content}"
         self._name = f"kernel-{hashlib.sha256(key.encode()).hexdigest()[:32]}.so"
         self._library = self._load()
-        if self._library is None and (compiler := toolchain.compiler()) and cache.folder():
-            self._building = threading.Event()
-            background.submit(background.Job(compiler, self._name, content, self._building))
+        if self._library is None and (compiler := toolchain.compiler()):
+            job = json.dumps({"function": content, "sample": self._sample})
+            queue.submit(self._name, job, compiler)
+            self._next_look = time.monotonic() + _GLANCE
 
     def _load(self) -> Library | None:
         folder = cache.folder()
@@ -72,10 +92,7 @@ _called: WeakSet[Compilation] = WeakSet()
 
 def compile_all() -> bool:
     """Wait for every function that has been called, as a benchmark must; tell if all compiled."""
-    compilations = list(_called)
-    for compilation in compilations:
-        compilation.hurry()
-    worked = [compilation.wait() for compilation in compilations]
+    worked = [compilation.wait() for compilation in list(_called)]
     return all(worked) and not toolchain.disabled()
 
 

@@ -4,6 +4,7 @@ Operations are grouped by the unknowns that they depend on. All that follows fro
 unknowns alone is its fluid; what follows from two chambers' is the gap between them; and so on.
 """
 
+import itertools
 from collections import Counter, defaultdict
 from typing import NamedTuple
 
@@ -75,7 +76,7 @@ class Graph:
 
     def groups(self) -> list[Group]:
         """Connected operations with the same dependencies, each group after those that it needs."""
-        masks, leaders = self._masks, list(range(len(self.steps)))
+        masks, leaders = self._ranked_masks(), list(range(len(self.steps)))
 
         def leader(value: int) -> int:
             while leaders[value] != value:
@@ -91,7 +92,22 @@ class Graph:
         for value, step in enumerate(self.steps):
             if step.operands:
                 groups[leader(value)].append(value)
-        return self._trimmed(sorted(groups.values(), key=lambda group: masks[group[0]].bit_count()))
+        return self._trimmed(sorted(groups.values(), key=lambda group: masks[group[0]]))
+
+    def _ranked_masks(self) -> list[tuple[int, int]]:
+        """Kinematics depend on no unknown, so they are told apart by where they begin.
+
+        That is an operation on inputs alone, such as the sum that gives one vane's angle. No
+        value's mask sorts before an operand's.
+        """
+        unknowns, origins = (1 << self.input_sizes[0]) - 1, []
+        fresh = (1 << place for place in itertools.count())
+        for value, (_, operands) in enumerate(self.steps):
+            if not operands or self._masks[value] & unknowns:
+                origins.append(0)
+            else:
+                origins.append(origins[operands[0]] | origins[operands[-1]] or next(fresh))
+        return list(zip(self._masks, origins, strict=True))
 
     def _trimmed(self, groups: list[Group]) -> list[Group]:
         """Large groups that are nearly alike, parted into what they share and what is left."""
@@ -103,10 +119,12 @@ class Graph:
                 parts.append(group)
                 continue
             counts = {value: holders[shape] for value, shape in shapes[group[0]].items()}
-            # An operand has at least the holders of what is made from it, so this part is whole.
             usual = sorted(counts.values())[len(group) // 4]
-            parts.append([value for value in group if counts[value] >= usual])
-            parts.append([value for value in group if counts[value] < usual])
+            own: set[int] = set()
+            for value in group:
+                if counts[value] < usual or own.intersection(self.steps[value].operands):
+                    own.add(value)
+            parts += [[value for value in group if value not in own], sorted(own)]
         return [part for part in parts if part]
 
     def shapes(self, group: Group) -> dict[int, int]:

@@ -9,13 +9,13 @@ from pathlib import Path
 
 
 def disabled() -> bool:
-    return os.environ.get("VANECYCLE_CC") == "none"
+    return os.name != "posix" or os.environ.get("VANECYCLE_CC") == "none"
 
 
 def compiler() -> str | None:
     chosen = os.environ.get("VANECYCLE_CC")
     found = map(shutil.which, [chosen] if chosen else ["cc", "gcc", "clang"])
-    return None if disabled() else next(filter(None, found), None)
+    return next((str(Path(path).absolute()) for path in found if path), None)
 
 
 @cache

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from vanecycle.solvers.native import queue
 from vanecycle.studies.benchmark import baseline, child
 from vanecycle.studies.benchmark.rows import Row, Target
 from vanecycle.studies.benchmark.timing import Bench, geometric_mean, medians
@@ -14,6 +15,7 @@ from vanecycle.studies.benchmark.vane import error
 from vanecycle.studies.sweep.processes import core_count
 
 _MOST_AT_ONCE = 4
+_AWAIT_BUILDER = "from vanecycle.solvers.native import queue; queue.wait()"
 
 
 def start_up(bench: Bench) -> Iterator[Row]:
@@ -38,11 +40,10 @@ def _three_runs(name: str) -> list[child.Finished]:
     """Ours with an empty cache, the baseline, and ours again."""
     with tempfile.TemporaryDirectory(prefix="vanecycle-") as cache:
         words, settings = ("run", name, "--json"), {"VANECYCLE_CACHE": cache}
-        return [
-            child.vanecycle(*words, settings=settings),
-            child.python(baseline.__file__, name),
-            child.vanecycle(*words, settings=settings),
-        ]
+        first = child.vanecycle(*words, settings=settings)
+        child.python("-c", _AWAIT_BUILDER, settings=settings)  # or it would slow the baseline
+        theirs = child.python(baseline.__file__, name)
+        return [first, theirs, child.vanecycle(*words, settings=settings)]
 
 
 def memory(bench: Bench) -> Iterator[Row]:
@@ -51,6 +52,7 @@ def memory(bench: Bench) -> Iterator[Row]:
 
     with ThreadPoolExecutor(min(core_count(), _MOST_AT_ONCE)) as pool:
         peaks = dict(zip(bench.examples, pool.map(peak, bench.examples), strict=True))
+    queue.wait()  # the compiler must not be at work while later groups are timed
     ranked = sorted(peaks, key=peaks.__getitem__, reverse=True)
     yield Row(
         f"peak memory of the largest of the {len(peaks)} shipped examples",

@@ -1,7 +1,6 @@
 """Compiled kernels only save time: the numbers never depend on the compiler or the cache."""
 
 import os
-import select
 import shutil
 import subprocess
 import sys
@@ -15,7 +14,7 @@ import pytest
 import vanecycle
 from vanecycle.solvers import cache
 from vanecycle.solvers.kernel import NodeKernel
-from vanecycle.solvers.native import c_source, compilation
+from vanecycle.solvers.native import c_source, compilation, queue
 from vanecycle.solvers.native.program import program
 from vanecycle.studies.benchmark.timing import no_compiler
 
@@ -29,12 +28,18 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("VANECYCLE_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("VANECYCLE_CC", raising=False)
     monkeypatch.setattr(compilation, "_called", WeakSet())
-    return tmp_path / "cache"
+    yield tmp_path / "cache"
+    queue.wait()
 
 
 def kernel(name="x"):
     x, p = ca.SX.sym(name), ca.SX.sym("p")
-    return NodeKernel([x], [p], ca.sin(x) * ca.exp(p))
+    return called(NodeKernel([x], [p], ca.sin(x) * ca.exp(p)))
+
+
+def called(node_kernel):
+    evaluated(node_kernel)
+    return node_kernel
 
 
 def evaluated(node_kernel):
@@ -42,7 +47,7 @@ def evaluated(node_kernel):
 
 
 def is_compiled(node_kernel):
-    return node_kernel.compilation.library() is not None
+    return node_kernel.compilation.ready
 
 
 @needs_compiler
@@ -89,6 +94,7 @@ def test_every_operation_gives_the_bits_of_the_virtual_machine(monkeypatch):
     every = NodeKernel([x, y], [ca.SX.sym("unused")], ca.vcat(results))
     numbers = [0.0, 1e-310, 0.3, -0.8, 1.0, 2.5, -40.0, np.inf, np.nan]
     arguments = [axis.ravel() for axis in np.meshgrid(numbers, numbers)], [np.zeros(1)]
+    every(*arguments)
     assert every.compilation.wait()
     compiled = every(*arguments)
     monkeypatch.setenv("VANECYCLE_CC", "none")
@@ -98,42 +104,84 @@ def test_every_operation_gives_the_bits_of_the_virtual_machine(monkeypatch):
 @needs_compiler
 def test_an_operation_that_has_no_c_leaves_only_its_own_kernel_interpreted():
     x = ca.SX.sym("x")
-    odd, plain = NodeKernel([x], [ca.SX.sym("p")], ca.erfinv(ca.erf(x))), kernel()
+    odd, plain = called(NodeKernel([x], [ca.SX.sym("p")], ca.erfinv(ca.erf(x)))), kernel()
     assert not is_compiled(odd) and plain.compilation.wait() and not odd.compilation.wait()
     assert evaluated(odd) == pytest.approx(POINTS)
 
 
 def routines(name, changes):
     """Of the kernel of the Jacobian: how often each is called."""
-    model = vanecycle.load(name).set(changes).problem.model.solver.periodic.model
-    return Counter(call.routine for call in program(model.linearised.function).calls)
+    with no_compiler():
+        solution = vanecycle.load(name).set(changes).problem.solve().solution
+        terms = solution.solver.periodic.model.terms(*solution.converged.orbit.arguments)
+    return Counter(call.routine for call in program(terms.lifted_kernel[1].function).calls)
 
 
 def test_a_fluid_and_a_repeated_component_are_each_written_once():
     few, many = (routines("vane-r245fa", {"machine.vanes": count}) for count in (4, 12))
-    work = sum(len(routine) * calls for routine, calls in many.items())
-    assert sum(map(len, many.keys() - few.keys())) < 0.05 * work
-    fluid = max(few, key=len)
-    assert (few[fluid], many[fluid], routines("piston-r245fa", {})[fluid]) == (4, 12, 1)
+    assert many.keys() <= few.keys()
+    piston = routines("piston-r245fa", {})
+    fluid = max(few.keys() & piston.keys(), key=len)
+    assert len(fluid) > 300 and (few[fluid], many[fluid], piston[fluid]) == (4, 12, 1)
 
 
 @needs_compiler
-def test_a_process_that_ends_leaves_no_compiler_running(folder, tmp_path):
-    mark, compiler = tmp_path / "started", tmp_path / "slow-cc"
-    compiler.write_text(f"#!/bin/sh\nexec >{mark}\necho\nexec sleep 100\n")
+def test_groups_that_only_look_alike_are_still_computed_in_order():
+    def chain(value):
+        for count in range(150):
+            value = ca.sin(value) + 0.1 * count
+        return value
+
+    x = ca.SX.sym("x", 4)
+    both = ca.vertcat(chain(ca.sin(x[0]) * x[1] + x[0]), chain(ca.sin(x[2]) * x[2] + x[3]))
+    alike = NodeKernel([x], [ca.SX.sym("unused")], both)
+    arguments = [np.arange(36.0).reshape(9, 4)], [np.zeros(1)]
+    interpreted = alike(*arguments)
+    assert alike.compilation.wait() and np.array_equal(alike(*arguments), interpreted)
+
+
+def test_a_full_cache_loses_its_oldest_code_and_nothing_else(folder, monkeypatch):
+    monkeypatch.setattr(cache, "_MOST_BYTES", 2500)
+    names = ["notes.txt", "kernel-1.so", "routines-2.o", "kernel-3.so"]
+    for age, name in enumerate(names):
+        cache.write(name, bytes(1000))
+        os.utime(folder / name, (age, age))
+    cache.prune()
+    assert {path.name for path in folder.iterdir()} == set(names) - {"kernel-1.so"}
+
+
+@needs_compiler
+def test_what_one_short_process_asks_for_is_there_for_the_next(folder):
+    script = "import vanecycle; vanecycle.load('piston-nitrogen').solve()"
+    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
+    queue.wait()
+    libraries = {path: path.stat().st_mtime_ns for path in folder.glob("*.so")}
+    assert libraries and not queue.jobs()
+    failing = os.environ | {"VANECYCLE_CC": "false"}
+    script += "; from vanecycle.solvers.native.compilation import _called as kernels"
+    script += "; print(sum(kernel.ready for kernel in list(kernels)))"
+    loaded = subprocess.check_output([sys.executable, "-c", script], env=failing)
+    assert int(loaded) >= len(libraries)
+
+
+@needs_compiler
+def test_the_queue_keeps_only_the_newest_jobs_while_a_builder_is_at_work():
+    with queue.open_lock() as lock:
+        assert queue.take(lock)
+        for number in range(40):
+            queue.submit(f"{number:02}", "", "cc")
+    assert [queue.library_name(job) for job in queue.jobs()] == [str(n) for n in range(24, 40)]
+
+
+@needs_compiler
+def test_the_builder_does_not_bring_back_a_cache_that_was_deleted(folder, tmp_path, monkeypatch):
+    compiler = tmp_path / "deleting-cc"
+    compiler.write_text(f'#!/bin/sh\nrm -r "{folder}"\nexec cc "$@"\n')
     compiler.chmod(0o700)
-    os.mkfifo(mark)  # its reader sees the end only when the compiler has gone
-    script = "import sys, vanecycle; vanecycle.load('piston-nitrogen').solve(); sys.stdin.read()"
-    environment = os.environ | {"VANECYCLE_CC": str(compiler)}
-    pipe = os.open(mark, os.O_RDONLY | os.O_NONBLOCK)
-
-    def heard():
-        return select.select([pipe], [], [], 60)[0] and os.read(pipe, 1)
-
-    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, env=environment):
-        assert heard() == b"\n"
-    assert heard() == b""
-    os.close(pipe)
+    monkeypatch.setenv("VANECYCLE_CC", str(compiler))
+    assert not is_compiled(kernel())
+    queue._builders[-1].wait(60)
+    assert not folder.exists()
 
 
 @needs_compiler
