@@ -3,8 +3,8 @@
 import casadi as ca
 
 from vanecycle.components.fluids import Fluid
-from vanecycle.components.fluids.fluid import Estimate
-from vanecycle.components.language import Component, Equations, Limit, Output, Variable
+from vanecycle.components.fluids.fluid import Estimate, Properties
+from vanecycle.components.language import Component, Equations, Limit, Output, Shortcut, Variable
 from vanecycle.solvers.errors import ModelError
 
 
@@ -20,6 +20,8 @@ class State(Component):
     The unknowns are the logarithms of density and temperature, so that no iterate is negative and
     no flash is needed. A `single_phase` state continues smoothly through the saturation line.
     """
+
+    _shuns_dome = False  # true of a state that is evaluated at every node
 
     def __init__(
         self,
@@ -38,6 +40,11 @@ class State(Component):
         self.density, self.temperature = ca.exp(self.log_density), ca.exp(self.log_temperature)
         evaluate = fluid.single_phase if single_phase else fluid.properties
         found = evaluate(self.density, self.temperature)
+        if self._shuns_dome and not averaged and fluid.critical_temperature is not None:
+            # The dome is two thirds of a fluid's equations, and most chambers never enter it.
+            self.dry = Shortcut(fluid.is_vapour(self.density, self.temperature))
+            vapour = fluid.single_phase(self.density, self.temperature)._replace(quality=1)
+            found = Properties(*map(self.dry.choose, vapour, found))
         self.pressure, self.energy, self.enthalpy = found.pressure, found.energy, found.enthalpy
         self.entropy, self.quality, self.sound_speed = (
             found.entropy,

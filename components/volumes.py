@@ -28,6 +28,8 @@ Curve = Callable[[Expr], Expr]  # of the shaft's angle
 class Vessel(State):
     """A rigid, well-mixed volume. It is adiabatic until its `wall` is connected."""
 
+    _shuns_dome = True
+
     def __init__(
         self, fluid: Fluid, volume: Expr, guess: Estimate | None = None, *, averaged: bool = False
     ) -> None:

@@ -6,7 +6,8 @@ from vanecycle.solvers.border import Block
 from vanecycle.solvers.cyclic import CyclicInverse, CyclicMatrix
 from vanecycle.solvers.mesh import Orbit
 from vanecycle.solvers.newton import Box
-from vanecycle.solvers.node_model import Linearisation, NodeModel
+from vanecycle.solvers.node_model import NodeModel
+from vanecycle.solvers.node_terms import Linearisation
 
 
 class Collocation:

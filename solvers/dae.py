@@ -40,10 +40,16 @@ class Averages:
 class Reversals:
     """Differences d that the equations hold under a signed square root, d/(d² + width²)^¼."""
 
-    shifts: ca.SX
-    differences: ca.SX
+    shifts: ca.SX  # symbols that are added to them there
     widths: ca.SX
-    terms: ca.SX  # the rates, residuals and integrands, with a shift added to each difference
+
+
+@dataclass(frozen=True)
+class Shortcuts:
+    """While all conditions hold, the terms are the same with each symbol 1 as with each 0."""
+
+    symbols: ca.SX
+    conditions: ca.SX
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,10 @@ class Rotation:
     switch_lengths: np.ndarray
     averages: Averages
     reversals: Reversals
+    shortcuts: Shortcuts
+    # Speed times the conserved quantities; their rates; the residuals; the integrands; and the
+    # reversals' differences. Only these hold the shifts and the shortcuts' symbols.
+    terms: ca.SX
     successors: Mapping[str, str]  # each component ends a period as its successor began
 
     def successor(self, name: str) -> str:

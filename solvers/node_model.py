@@ -1,6 +1,6 @@
 """What holds at each node of a periodic orbit, as kernels."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import casadi as ca
 import numpy as np
@@ -8,18 +8,12 @@ import numpy as np
 from vanecycle.solvers.border import Border
 from vanecycle.solvers.dae import Rotation
 from vanecycle.solvers.errors import ModelError
-from vanecycle.solvers.kernel import JacobianKernel, Kernel, NodeKernel, Pattern
+from vanecycle.solvers.kernel import JacobianKernel, Kernel, NodeKernel
 from vanecycle.solvers.mesh import Events, Orbit
 from vanecycle.solvers.newton import Box
+from vanecycle.solvers.node_terms import Linearisation, NodeTerms
 
-
-class Linearisation(NamedTuple):
-    """Each has one row for each node."""
-
-    terms: np.ndarray
-    jacobian: np.ndarray  # by the model's `variables` first, and by the angle last
-    differences: np.ndarray  # under the signed roots
-    gradients: np.ndarray  # of those
+Arrays = Sequence[np.ndarray]
 
 
 class NodeModel:
@@ -40,46 +34,35 @@ class NodeModel:
         self.moving = bool(border.size and ca.depends_on(lines, border.unknowns))
         coupled = (border.unknowns[int(index)] for index in border.coupling)
         self.variables = ca.vertcat(fast.unknowns, *coupled)
-        reversals = rotation.reversals
-        self._height = self.stored + reversals.terms.numel()
-        # The terms with a shift under each signed root, and then what stands under the roots.
-        self.shifted = ca.cse(
-            ca.vertcat(rotation.speed * fast.conserved, reversals.terms, reversals.differences)
-        )
-        unshifted = ca.substitute(
-            self.shifted, reversals.shifts, ca.SX.zeros(reversals.shifts.shape)
-        )
-        self.values = self.kernel(unshifted[: self._height])
-        self.differences = self.kernel(unshifted[self._height :, 0])
-        self.widths = self.kernel(reversals.widths)
-        self._pattern, self.linearised = self._lifted()
+        self.widths = self.kernel(rotation.reversals.widths)
         self.guess = self.kernel(fast.guess)
         self.guess_sweeps = 4 if ca.depends_on(fast.guess, fast.unknowns) else 1
+        self._conditions = self.kernel(rotation.shortcuts.conditions)
+        self._terms: dict[bool, NodeTerms] = {}
 
-    def _lifted(self) -> tuple[Pattern, NodeKernel]:
-        """Terms and Jacobian, with each signed root replaced by its tangent at a chosen point."""
-        shifts, angle = self.rotation.reversals.shifts, self.rotation.angle
-        pattern = Pattern(self.shifted, ca.vcat([self.variables] + [angle] * self.moving))
-        points, lifted = ca.SX.sym("point", shifts.numel()), ca.SX.sym("lifted")
-        expressions = pattern.expressions
-        if shifts.numel():
-            expressions[: self.shifted.numel()] -= ca.jtimes(self.shifted, shifts, shifts)
-            chosen = lifted * (points - self.shifted[self._height :])
-            expressions = ca.substitute(expressions, shifts, chosen)
-        return pattern, self.kernel(expressions, points, lifted)
+    def terms(self, varying: Arrays, shared: Arrays) -> NodeTerms:
+        """With the shortcuts taken, if they hold at all these nodes."""
+        quick = bool(self._conditions.size and self._conditions(varying, shared).all())
+        if quick not in self._terms:
+            rotation, symbols = self.rotation, self.rotation.shortcuts.symbols
+            self._terms[quick] = NodeTerms(
+                ca.substitute(rotation.terms, symbols, ca.SX.ones(symbols.shape) * int(quick)),
+                rotation.reversals.shifts,
+                self.kernel,
+                unknowns=ca.vcat([self.variables] + [rotation.angle] * self.moving),
+                everything=ca.vertcat(self.variables, self.border.givens, rotation.angle),
+            )
+        return self._terms[quick]
+
+    def values(self, varying: Arrays, shared: Arrays) -> np.ndarray:
+        return self.terms(varying, shared).values(varying, shared)
+
+    def differences(self, varying: Arrays, shared: Arrays) -> np.ndarray:
+        """What stands under each signed root."""
+        return self.terms(varying, shared).differences(varying, shared)
 
     def linearise(self, orbit: Orbit, points: np.ndarray | None = None) -> Linearisation:
-        """With `points`, the signed roots are linearised there, not where the orbit has them."""
-        (varying, shared), count = orbit.arguments, len(orbit.nodes)
-        lifted = np.full(count, points is not None, float)
-        if points is None:
-            points = np.zeros((count, self.rotation.reversals.shifts.numel()))
-        return self.split(*self._pattern.split(self.linearised((*varying, points, lifted), shared)))
-
-    def split(self, values: np.ndarray, jacobian: np.ndarray) -> Linearisation:
-        """From `shifted` and its Jacobian."""
-        end = self._height
-        return Linearisation(values[:, :end], jacobian[:, :end], values[:, end:], jacobian[:, end:])
+        return self.terms(*orbit.arguments).lifted(orbit, points)
 
     def _predecessors(self) -> np.ndarray:
         names = self.rotation.fast.equations[: self.stored]

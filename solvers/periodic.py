@@ -1,7 +1,6 @@
 """Find the orbit that repeats: start on a rough mesh, then refine to a tolerance."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -24,7 +23,6 @@ from vanecycle.solvers.orbits import (
     remeshed,
 )
 from vanecycle.solvers.refinement import Tally, next_split
-from vanecycle.solvers.slopes import Slopes
 
 MOST_INTERVALS = 4000
 _MOST_PASSES = 30
@@ -37,10 +35,6 @@ class Unresolved(SolveError):
 class PeriodicSolver:
     def __init__(self, border: Border, rotation: Rotation) -> None:
         self.border, self.model = border, NodeModel(border, rotation)
-
-    @cached_property
-    def slopes(self) -> Slopes:
-        return Slopes(self.model)
 
     def cold(
         self, point: np.ndarray, unset: np.ndarray, given: np.ndarray, tolerance: float

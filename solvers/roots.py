@@ -9,7 +9,8 @@ stands for gives just that iteration, with the roots already eliminated.
 import numpy as np
 
 from vanecycle.solvers.mesh import Orbit
-from vanecycle.solvers.node_model import Linearisation, NodeModel
+from vanecycle.solvers.node_model import NodeModel
+from vanecycle.solvers.node_terms import Linearisation
 
 _OVERSHOOT = 2.0  # how far a root may run ahead of that of its predicted difference
 _LARGEST = 0.97  # a difference is relative, so it lies between -1 and 1

@@ -5,38 +5,22 @@ spike converges only as the root of the mesh's size, and would leave errors of 1
 the nodes beside a reversal, the slope is therefore its mean over the cell that the node stands for.
 """
 
-import casadi as ca
 import numpy as np
 
-from vanecycle.solvers.kernel import Pattern
 from vanecycle.solvers.mesh import Orbit
-from vanecycle.solvers.node_model import Linearisation, NodeModel
+from vanecycle.solvers.node_model import NodeModel
+from vanecycle.solvers.node_terms import Linearisation
 from vanecycle.solvers.roots import root_slope, signed_root
 
 _REACH = 0.3  # of an interval: a reversal this far outside it still bends its slopes
 
 
-class Slopes:
-    """Gives them by the model's variables, then by what is given, and last by the angle."""
-
-    def __init__(self, model: NodeModel) -> None:
-        rotation, reversals = model.rotation, model.rotation.reversals
-        count = reversals.shifts.numel()
-        gains, bases = ca.SX.sym("gain", count), ca.SX.sym("base", count)
-        # At the solution the shift is zero, and it multiplies the slope by 1 + gain.
-        shifts = gains * (model.shifted[model.shifted.numel() - count :, 0] - bases)
-        terms = ca.substitute(model.shifted, reversals.shifts, shifts)
-        by = ca.vertcat(model.variables, model.border.givens, rotation.angle)
-        self._pattern = Pattern(terms, by)
-        self._kernel = model.kernel(self._pattern.expressions, gains, bases)
-        self._model = model
-
-    def __call__(self, orbit: Orbit) -> Linearisation:
-        varying, shared = orbit.arguments
-        differences = self._model.differences(varying, shared)
-        gains = _gains(orbit, differences, self._model.widths(varying, shared))
-        values = self._kernel((*varying, gains, differences), shared)
-        return self._model.split(*self._pattern.split(values))
+def slopes(model: NodeModel, orbit: Orbit) -> Linearisation:
+    """By the model's variables, then by what is given, and last by the angle."""
+    terms = model.terms(*orbit.arguments)
+    differences = terms.differences(*orbit.arguments)
+    gains = _gains(orbit, differences, model.widths(*orbit.arguments))
+    return terms.steepened(orbit, gains, differences)
 
 
 def _gains(orbit: Orbit, differences: np.ndarray, widths: np.ndarray) -> np.ndarray:

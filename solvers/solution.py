@@ -14,6 +14,7 @@ from vanecycle.solvers.errors import InputError, SolveError, require_known
 from vanecycle.solvers.numerics import numerics
 from vanecycle.solvers.orbits import Converged
 from vanecycle.solvers.readings import Traces
+from vanecycle.solvers.slopes import slopes
 
 if TYPE_CHECKING:
     from vanecycle.solvers.solver import Solver
@@ -137,6 +138,6 @@ class Solution:
             dense = DenseInverse(border.linearised(self.point, self.given)[1], border.box.scale)
             return dense, lambda columns: border.by_givens(self.point, self.given)[1][:, columns]
         equations = Collocation(periodic.model, self.converged.orbit, border.everything)
-        known = periodic.slopes(self.converged.orbit)
+        known = slopes(periodic.model, self.converged.orbit)
         inverse = equations.linearise(equations.start, known)[1]
         return inverse, lambda columns: equations.by_givens(columns, known)

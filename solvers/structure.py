@@ -17,6 +17,10 @@ def column(items: Sequence[ca.SX] | ca.SX) -> ca.SX:
     return ca.densify(ca.SX(items if isinstance(items, ca.SX) else ca.vcat([ca.SX(0, 1), *items])))
 
 
+def zeroed(expressions: ca.SX, symbols: ca.SX) -> ca.SX:
+    return ca.substitute(expressions, symbols, ca.SX.zeros(symbols.shape))
+
+
 def incidence(
     expressions: Sequence[ca.SX] | ca.SX, symbols: Sequence[ca.SX] | ca.SX
 ) -> list[set[int]]:

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import casadi as ca
+
 if TYPE_CHECKING:
     from vanecycle.components.fluids.transport import Transport
 
@@ -58,6 +60,11 @@ class Fluid(ABC):
     @abstractmethod
     def single_phase(self, density: Expr, temperature: Expr) -> Properties:
         """The same, but continued smoothly through the saturation line into metastable states."""
+
+    def is_vapour(self, density: Expr, temperature: Expr) -> Expr:
+        """Of a fluid that condenses: whether it is dry, or above its critical temperature."""
+        dry = density <= self.saturation(temperature).vapour_density
+        return ca.logic_or(dry, temperature >= self.critical_temperature)
 
     @abstractmethod
     def saturation(self, temperature: Expr) -> Saturation: ...

@@ -23,7 +23,7 @@ from vanecycle.components.language.operators import (
     turns,
     wrap,
 )
-from vanecycle.components.language.symbols import Expr, Parameter, Variable, parameter
+from vanecycle.components.language.symbols import Expr, Parameter, Shortcut, Variable, parameter
 
 __all__ = [
     "Component",
@@ -38,6 +38,7 @@ __all__ = [
     "Model",
     "Output",
     "Parameter",
+    "Shortcut",
     "Slide",
     "Variable",
     "connect",

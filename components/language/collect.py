@@ -11,7 +11,7 @@ import casadi as ca
 from vanecycle.components.language.component import Component, Limit, Output
 from vanecycle.components.language.connectors import Connector
 from vanecycle.components.language.operators import RECORD, Record
-from vanecycle.components.language.symbols import Expr, Parameter, Variable
+from vanecycle.components.language.symbols import Expr, Parameter, Shortcut, Variable
 from vanecycle.solvers.errors import ModelError
 
 
@@ -33,6 +33,7 @@ class Inventory:
     plumbing: set[str] = field(default_factory=set)  # variables of connectors
     equations: list[Equation] = field(default_factory=list)
     limits: list[Limit] = field(default_factory=list)
+    shortcuts: list[Shortcut] = field(default_factory=list)
     successors: dict[str, str] = field(default_factory=dict)
     operator_names: dict[int, str] = field(default_factory=dict)  # by the symbol's hash
 
@@ -74,6 +75,8 @@ def _name_members(root: Component, inventory: Inventory) -> dict[Component | Con
                     inventory.variables[name] = item
             elif isinstance(item, Parameter) and id(item) not in named:
                 inventory.parameters[name] = item
+            elif isinstance(item, Shortcut) and id(item) not in named:
+                inventory.shortcuts.append(item)
             elif isinstance(item, Connector) or (isinstance(item, Component) and item not in paths):
                 paths.setdefault(item, name)
                 pending.append((name, item))

@@ -9,9 +9,9 @@ import numpy as np
 from vanecycle.components.language.collect import Inventory
 from vanecycle.components.language.elimination import Elimination
 from vanecycle.components.language.symbol_table import SymbolTable
-from vanecycle.solvers.dae import Averages, Check, Dae, Level, Reversals, Rotation
+from vanecycle.solvers.dae import Averages, Check, Dae, Level, Reversals, Rotation, Shortcuts
 from vanecycle.solvers.errors import ModelError
-from vanecycle.solvers.structure import column, diagnose, incidence
+from vanecycle.solvers.structure import column, diagnose, incidence, zeroed
 
 
 def flatten(inventory: Inventory) -> Dae:
@@ -44,6 +44,7 @@ class _Reduction:
             definitions, _ = ca.substitute_inplace(replaced, definitions, [], False)
         self.replaced, self.definitions = column(replaced), column(definitions)
         self.shifts = column([reversal.symbol for reversal in self.record.reversals])
+        self.shortcuts = column([shortcut.taken for shortcut in self.inventory.shortcuts])
         self.leftover = [table.inventory.equations[row] for row in sorted(elimination.leftover)]
         for index in elimination.kinematic:
             self._differentiate(index)
@@ -60,12 +61,12 @@ class _Reduction:
         self.definitions = ca.vertcat(ca.substitute(self.definitions, symbol, rate), rate)
         self.replaced = ca.vertcat(self.replaced, symbol)
 
-    def shifted(self, expressions: Sequence[ca.SX]) -> ca.SX:
-        """As `reduce`, but keeping the symbol that `reversing` adds."""
+    def expand(self, expressions: Sequence[ca.SX]) -> ca.SX:
+        """As `reduce`, but keeping the shortcuts, and the shifts that `reversing` adds."""
         return ca.substitute(column(expressions), self.replaced, self.definitions)
 
     def reduce(self, expressions: Sequence[ca.SX]) -> ca.SX:
-        return ca.substitute(self.shifted(expressions), self.shifts, ca.SX.zeros(self.shifts.shape))
+        return zeroed(self.expand(expressions), ca.vertcat(self.shifts, self.shortcuts))
 
     def stored(self, resolved: bool) -> list[int]:
         """The derivatives of the conserved quantities of one time scale."""
@@ -153,6 +154,7 @@ class _Reduction:
                 "The shaft's speed must be constant over a turn, and the argument of wrap() or "
                 "step() must be the shaft's angle, scaled and shifted by such constants."
             )
+        shortcuts, slow_shortcuts = self._shortcuts()
         return Rotation(
             angle=record.angle,
             speed=speed,
@@ -169,19 +171,29 @@ class _Reduction:
                 least=np.array([average.least for average in record.averages], bool),
                 watched=np.array([average.watched for average in record.averages], bool),
             ),
-            reversals=self._reversals(residuals),
+            reversals=Reversals(self.shifts, self.reduce([r.width for r in record.reversals])),
+            shortcuts=shortcuts,
+            terms=zeroed(self._terms(speed, residuals), slow_shortcuts),
             successors=self.inventory.successors,
         )
 
-    def _reversals(self, residuals: list[ca.SX]) -> Reversals:
-        rates = [self.table.symbols[index] for index in self.stored(resolved=True)]
+    def _terms(self, speed: ca.SX, residuals: list[ca.SX]) -> ca.SX:
+        stored = self.stored(resolved=True)
+        conserved = [speed * self.table.argument(index) for index in stored]
+        rates = [self.table.symbols[index] for index in stored]
         integrands = [average.argument for average in self.record.averages]
-        return Reversals(
-            shifts=self.shifts,
-            differences=self.reduce([reversal.argument for reversal in self.record.reversals]),
-            widths=self.reduce([reversal.width for reversal in self.record.reversals]),
-            terms=self.shifted([*rates, *residuals, *integrands]),
+        differences = self.expand([reversal.argument for reversal in self.record.reversals])
+        return ca.vertcat(
+            self.expand([*conserved, *rates, *residuals, *integrands]),
+            zeroed(differences, self.shifts),
         )
+
+    def _shortcuts(self) -> tuple[Shortcuts, ca.SX]:
+        """Those whose condition varies over a turn, and the symbols of the others."""
+        conditions = self.reduce([shortcut.condition for shortcut in self.inventory.shortcuts])
+        turns = np.array(self.turns(conditions), bool)
+        fast, slow = np.flatnonzero(turns).tolist(), np.flatnonzero(~turns).tolist()
+        return Shortcuts(self.shortcuts[fast, 0], conditions[fast, 0]), self.shortcuts[slow, 0]
 
     def _checks(self) -> list[Check]:
         limits = self.inventory.limits

@@ -100,6 +100,7 @@ class SymbolTable:
         inventory, record = self.inventory, self.inventory.record
         known = [*self.symbols, *inventory.parameters.values(), record.relaxation]
         known += [reversal.symbol for reversal in record.reversals]
+        known += [shortcut.taken for shortcut in inventory.shortcuts]
         hashes = {symbol.element_hash() for symbol in known}
         statements = [
             *((name, side) for name, *sides in inventory.equations for side in sides),

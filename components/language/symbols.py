@@ -75,6 +75,19 @@ class Parameter(_Named):
         self.value, self.unit = number(value, "A parameter"), unit
 
 
+class Shortcut:
+    """A cheaper way to some expressions, which gives the same values wherever `condition` holds.
+
+    The periodic solver takes all shortcuts while all their conditions hold at every node.
+    """
+
+    def __init__(self, condition: Expr) -> None:
+        self.condition, self.taken = condition, symbol("shortcut")
+
+    def choose(self, quick: Expr, general: Expr) -> Expr:
+        return ca.if_else(self.taken, quick, general)
+
+
 def parameter(value: Expr, unit: str = "") -> Expr:
     """A new `Parameter` if `value` is a number; an expression is returned as it is."""
     return Parameter(value, unit) if isinstance(value, Real | str) else value

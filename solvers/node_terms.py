@@ -1,0 +1,85 @@
+"""The terms at each node of an orbit and their derivatives, as kernels made at first need."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+
+from vanecycle.solvers.kernel import NodeKernel, Pattern
+from vanecycle.solvers.mesh import Orbit
+from vanecycle.solvers.structure import zeroed
+
+
+class Linearisation(NamedTuple):
+    """Each has one row for each node."""
+
+    terms: np.ndarray
+    jacobian: np.ndarray  # by the model's `variables` first, and by the angle last
+    differences: np.ndarray  # under the signed roots
+    gradients: np.ndarray  # of those
+
+
+class NodeTerms:
+    """`shifted` is a rotation's terms, with its shortcuts either all taken or all left."""
+
+    def __init__(
+        self,
+        shifted: ca.SX,
+        shifts: ca.SX,
+        kernel: Callable[..., NodeKernel],
+        unknowns: ca.SX,
+        everything: ca.SX,
+    ) -> None:
+        """Newton's method differentiates by the `unknowns`, and sensitivities by `everything`."""
+        self._shifted, self._shifts, self._kernel = ca.cse(shifted), shifts, kernel
+        self._unknowns, self._everything = unknowns, everything
+        self._height = shifted.numel() - shifts.numel()
+        self._differences = self._shifted[self._height :, 0]
+
+    @cached_property
+    def values(self) -> NodeKernel:
+        return self._kernel(zeroed(self._shifted[: self._height], self._shifts))
+
+    @cached_property
+    def differences(self) -> NodeKernel:
+        return self._kernel(self._differences)
+
+    def lifted(self, orbit: Orbit, points: np.ndarray | None) -> Linearisation:
+        """With `points`, the signed roots are linearised there, not where the orbit has them."""
+        count = len(orbit.nodes)
+        lifted = np.full(count, points is not None, float)
+        if points is None:
+            points = np.zeros((count, self._shifts.numel()))
+        return self._linearisation(*self.lifted_kernel, orbit, points, lifted)
+
+    @cached_property
+    def lifted_kernel(self) -> tuple[Pattern, NodeKernel]:
+        """Terms and Jacobian, with each signed root replaced by its tangent at a chosen point."""
+        shifts, pattern = self._shifts, Pattern(self._shifted, self._unknowns)
+        points, lifted = ca.SX.sym("point", shifts.numel()), ca.SX.sym("lifted")
+        expressions = pattern.expressions
+        if shifts.numel():
+            expressions[: self._shifted.numel()] -= ca.jtimes(self._shifted, shifts, shifts)
+            expressions = ca.substitute(expressions, shifts, lifted * (points - self._differences))
+        return pattern, self._kernel(expressions, points, lifted)
+
+    def steepened(self, orbit: Orbit, gains: np.ndarray, differences: np.ndarray) -> Linearisation:
+        """By everything, with each signed root's slope multiplied by 1 + its gain."""
+        return self._linearisation(*self._steepened_kernel, orbit, gains, differences)
+
+    @cached_property
+    def _steepened_kernel(self) -> tuple[Pattern, NodeKernel]:
+        gains, bases = (ca.SX.sym(name, self._shifts.numel()) for name in ("gain", "base"))
+        # Where the bases are the differences, each shift is zero and yet has a slope.
+        terms = ca.substitute(self._shifted, self._shifts, gains * (self._differences - bases))
+        pattern = Pattern(terms, self._everything)
+        return pattern, self._kernel(pattern.expressions, gains, bases)
+
+    def _linearisation(
+        self, pattern: Pattern, kernel: NodeKernel, orbit: Orbit, *more: np.ndarray
+    ) -> Linearisation:
+        (varying, shared), end = orbit.arguments, self._height
+        values, jacobian = pattern.split(kernel((*varying, *more), shared))
+        return Linearisation(values[:, :end], jacobian[:, :end], values[:, end:], jacobian[:, end:])
