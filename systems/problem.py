@@ -4,13 +4,13 @@ from collections import OrderedDict
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 
 from vanecycle.components.language import Component, Model, Parameter
 from vanecycle.solvers.errors import InputError, SolveError, require_known
-from vanecycle.solvers.solution import Solution
+from vanecycle.solvers.solution import Mode, Solution, listed
 from vanecycle.solvers.solver import DEFAULT_TOLERANCE
 from vanecycle.systems import description as paths
 from vanecycle.systems.description import Leaf, Section
@@ -147,8 +147,8 @@ class Outcome:
         self,
         of: Sequence[str],
         wrt: Sequence[str],
-        mode: Literal["auto", "forward", "adjoint"] = "auto",
+        mode: Mode = "auto",
     ) -> np.ndarray:
         """Exact derivatives of outputs, margins or averaged variables (rows) by parameters."""
-        require_known(wrt, self.problem.parameters, "parameter")
+        require_known(listed(wrt), self.problem.parameters, "parameter")
         return self.solution.jacobian(of, wrt, mode)

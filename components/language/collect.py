@@ -14,6 +14,8 @@ from vanecycle.components.language.operators import RECORD, Record
 from vanecycle.components.language.symbols import Expr, Parameter, Shortcut, Variable
 from vanecycle.solvers.errors import ModelError
 
+_STRANGER = "a component that is not in the model. Keep every component in a public attribute."
+
 
 class Equation(NamedTuple):
     name: str
@@ -51,6 +53,8 @@ def collect(root: Component, parameters: Mapping[str, Parameter]) -> Inventory:
             if isinstance(member, Component):
                 _add_component(member, path, inventory)
                 if member._successor is not None:
+                    if member._successor not in paths:
+                        raise ModelError(f"{path} is in a ring with {_STRANGER}")
                     inventory.successors[path] = paths[member._successor]
             elif member is next(other for other in member._junction if other in paths):
                 _add_junction(member, paths, inventory)
@@ -101,6 +105,7 @@ def _contents(path: str, members: Mapping) -> Iterator[tuple[str, object]]:
 def _add_component(component: Component, path: str, inventory: Inventory) -> None:
     record = inventory.record
     derivatives, averages = len(record.derivatives), len(record.averages)
+    limits = len(inventory.limits)
     for item in _statements(component, path):
         if isinstance(item, Output | Limit):
             name = _dotted(path, item.name)
@@ -118,6 +123,8 @@ def _add_component(component: Component, path: str, inventory: Inventory) -> Non
             if not path:
                 inventory.outputs.append(name)
         elif isinstance(item, Limit):
+            if any(limit.name == name for limit in inventory.limits[limits:]):
+                raise ModelError(f"{name} is the name of two limits. Rename one.")
             inventory.limits.append(_limit(name, item))
         # An operator is named after the first statement that follows its use.
         for index, operator in enumerate(record.operators(derivatives, averages)):
@@ -158,10 +165,7 @@ def _add_junction(
     connector: Connector, paths: Mapping[Component | Connector, str], inventory: Inventory
 ) -> None:
     if any(member not in paths for member in connector._junction):
-        raise ModelError(
-            f"{paths[connector]} is connected to a component that is not in the model. "
-            "Keep every component in a public attribute."
-        )
+        raise ModelError(f"{paths[connector]} is connected to {_STRANGER}")
     try:
         for member, name, left, right in type(connector).join(connector._junction):
             inventory.add_equation(f"connect({paths[member]}.{name})", left, right)

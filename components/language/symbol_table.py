@@ -1,11 +1,11 @@
 """All that varies in a model, numbered, and what its structure alone can tell."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import casadi as ca
 
 from vanecycle.components.language.collect import Inventory
-from vanecycle.components.language.symbols import Variable
+from vanecycle.components.language.symbols import Expr, Variable
 from vanecycle.solvers.errors import ModelError
 from vanecycle.solvers.structure import column, diagnose, incidence, reachable
 
@@ -102,19 +102,36 @@ class SymbolTable:
         known += [reversal.symbol for reversal in record.reversals]
         known += [shortcut.taken for shortcut in inventory.shortcuts]
         hashes = {symbol.element_hash() for symbol in known}
-        statements = [
-            *((name, side) for name, *sides in inventory.equations for side in sides),
-            *((name, reading.value) for name, reading in inventory.readings.items()),
-            *((limit.name, limit.margin) for limit in inventory.limits),
-            *(
-                (self.operator_name(operator.symbol), operator.argument)
-                for operator in record.operators()
-            ),
-        ]
-        used = ca.symvar(column([expression for _, expression in statements]))
-        if strays := [symbol for symbol in used if symbol.element_hash() not in hashes]:
-            name = next(name for name, value in statements if ca.depends_on(value, strays[0]))
+        statements = list(self._statements())
+        everything = column([expression for _, expression in statements])
+        whole = ca.Function("model", [], [everything], {"allow_free": True})
+        if strays := [symbol for symbol in whole.free_sx() if symbol.element_hash() not in hashes]:
+            name = next(name for name, value in statements if _uses(value, strays[0]))
             raise ModelError(
                 f"{name} uses a {strays[0].name().split()[0]} that has no name. Create it in "
                 "__init__ and keep it in a public attribute of a component of the model."
             )
+        if called := whole.find_functions():
+            raise ModelError(
+                f"The model calls {called[0].name()!r}, an interpolant or callback, which cannot "
+                "be flattened. Write it as an expression, such as a polynomial or casadi.pw_lin."
+            )
+
+    def _statements(self) -> Iterator[tuple[str, Expr]]:
+        """Every expression that the model holds, with the name of what holds it."""
+        inventory = self.inventory
+        for name, left, right in inventory.equations:
+            yield from ((name, left), (name, right))
+        for name, reading in inventory.readings.items():
+            yield name, reading.value
+        for name, variable in inventory.variables.items():
+            if variable.guess is not None:
+                yield f"The guess of {name}", variable.guess
+        for limit in inventory.limits:
+            yield from ((limit.name, value) for value in (limit.margin, *limit.values.values()))
+        for operator in inventory.record.operators():
+            yield self.operator_name(operator.symbol), operator.argument
+
+
+def _uses(expression: Expr, symbol: ca.SX) -> bool:
+    return ca.depends_on(ca.SX(expression), symbol)

@@ -2,6 +2,7 @@
 
 import math
 
+import casadi as ca
 import pytest
 
 from vanecycle import InputError
@@ -22,6 +23,21 @@ class Silent(vm.Component):
         pass
 
 
+class Secretive(vm.Component):
+    def __init__(self, in_ring):
+        self._start, self._second = vm.Parameter(1.0), vm.Component()
+        self.first, self.x = vm.Component(), vm.Variable(guess=self._start)
+        if in_ring:
+            vm.ring([self.first, self._second])
+
+    def equations(self):
+        yield "square", self.x**2, 4
+
+
+TABLE = ca.interpolant("table", "linear", [[0, 3, 7]], [1, 0.8, 0.5])
+TWICE = [vm.Limit("size", 1.0, "is large."), vm.Limit("size", 2.0, "is small.")]
+
+
 def stating(statement):
     return lambda: vm.Model(Sample(lambda self: [statement(self)]))
 
@@ -33,6 +49,11 @@ def stating(statement):
         (stating(lambda self: vm.Output("y", max(self.x, 0))), "if_else, fmin and fmax"),
         (stating(lambda self: vm.Limit("size", self.x < 1, "is large.")), "is a comparison"),
         (stating(lambda self: vm.Limit("size", 1 - self.x, "is {x}.")), "size quotes {x}"),
+        (stating(lambda self: vm.Limit("size", 1, "{k}", {"k": vm.Parameter(1)})), "size uses a"),
+        (stating(lambda self: vm.Output("y", TABLE(self.x))), "'table', an interpolant"),
+        (lambda: vm.Model(Sample(lambda self: TWICE)), "size is the name of two limits"),
+        (lambda: vm.Model(Secretive(in_ring=False)), "The guess of x uses a parameter"),
+        (lambda: vm.Model(Secretive(in_ring=True)), "first is in a ring with"),
         (lambda: vm.Model(Silent()), "must yield"),
         (lambda: vm.Model(Sample), "an instance"),
         (lambda: vm.Model(Sample(), fix={"k": 3}), "k is a parameter"),
@@ -68,3 +89,10 @@ def test_a_connector_of_a_new_kind_obeys_kirchhoffs_laws():
             vm.connect(self.full.pin, self.flat.pin)
 
     assert vm.Model(Pair()).solve()["flat.pin.current"] == pytest.approx(2.0)
+
+
+def test_a_table_can_be_written_as_the_message_advises():
+    def table(self):
+        return [vm.Output("y", ca.pw_lin(self.x, ca.SX([0, 3, 7]), ca.SX([1, 0.8, 0.5])))]
+
+    assert vm.Model(Sample(table)).solve()["y"] == pytest.approx(1 - 0.2 * 2 / 3)
