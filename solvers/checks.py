@@ -44,8 +44,8 @@ class Checks:
     def refuse_parameters(self, given: np.ndarray) -> None:
         """Those that break a limit whatever the solution."""
         unsolved = np.ones(self._border_size, bool)
-        for message in self.broken(unsolved.astype(float), given, unsolved, fatal_only=True):
-            raise InputError(message)
+        if messages := self.broken(unsolved.astype(float), given, unsolved, fatal_only=True):
+            raise InputError(messages[0])
 
     def broken(
         self, border: np.ndarray, given: np.ndarray, unsolved: np.ndarray, fatal_only: bool = False
@@ -55,7 +55,9 @@ class Checks:
         return [
             _message(check, values)
             for (check, values), uses in zip(found, self._uses, strict=True)
-            if values[0] < -_ROUNDING and check.fatal >= fatal_only and not unsolved[uses].any()
+            if values[0] < -_ROUNDING
+            and (check.fatal or not fatal_only)
+            and not unsolved[uses].any()
         ]
 
     def review(

@@ -44,6 +44,7 @@ class Collocation:
         self._integrating = self._lengths[:, None, None] * self._mesh.scheme.matrix
 
     def orbit(self, point: np.ndarray, roots: np.ndarray | None = None) -> Orbit:
+        """If the border moves the events, the equations take that orbit's interval lengths too."""
         old = self._orbit
         border, edges = old.border.copy(), old.edges
         border[self._active.columns] = point[self._count :]

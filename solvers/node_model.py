@@ -8,8 +8,9 @@ import numpy as np
 from vanecycle.solvers.border import Border
 from vanecycle.solvers.dae import Rotation
 from vanecycle.solvers.errors import ModelError
+from vanecycle.solvers.events import Events
 from vanecycle.solvers.kernel import JacobianKernel, Kernel, NodeKernel
-from vanecycle.solvers.mesh import Events, Orbit
+from vanecycle.solvers.mesh import Orbit
 from vanecycle.solvers.newton import Box
 from vanecycle.solvers.node_terms import Linearisation, NodeTerms
 

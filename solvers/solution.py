@@ -13,8 +13,8 @@ from vanecycle.solvers.dense import DenseInverse
 from vanecycle.solvers.errors import InputError, SolveError, require_known
 from vanecycle.solvers.numerics import numerics
 from vanecycle.solvers.orbits import Converged
-from vanecycle.solvers.readings import Traces
 from vanecycle.solvers.slopes import slopes
+from vanecycle.solvers.traces import Traces
 
 if TYPE_CHECKING:
     from vanecycle.solvers.solver import Solver

@@ -65,7 +65,7 @@ def from_caloric(fluid: "RealFluid", pressure: Expr, name: str, value: Expr) -> 
 
 
 def _cooled(fluid: "RealFluid", name: str, value: Expr, boiling: Estimate, top: Expr) -> Estimate:
-    """Saturated liquid, on a parabola in temperature through two colder states and boiling."""
+    """Saturated liquid, on straight lines in temperature through two colder states and boiling."""
     coldest = ca.fmin(fluid.minimum_temperature, 0.98 * boiling.temperature)
     middle = (coldest + boiling.temperature) / 2
     bottom, between = (

@@ -1,14 +1,14 @@
 """What every working fluid offers. Arguments may be symbols or numbers; all is SI, per kilogram."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import casadi as ca
 
+from vanecycle.components.language.symbols import Expr
+
 if TYPE_CHECKING:
     from vanecycle.components.fluids.transport import Transport
-
-Expr = Any  # a CasADi SX expression or a number
 
 
 class Properties(NamedTuple):

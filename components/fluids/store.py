@@ -15,15 +15,15 @@ import casadi as ca
 
 from vanecycle.solvers import cache
 
-_FORMAT = 5  # raise it whenever a stored record or a fit changes
+# Any change to this package's source may change a fit or an equation.
 _SOURCE = hashlib.sha256(
     b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py*")))
-).hexdigest()
+).hexdigest()[:16]
 
 
 def stored(name: str, make: Callable[[], Any]) -> Any:
     """The JSON record of this name, made only if the cache lacks it."""
-    file = f"fluid-{_FORMAT}-{_coolprop_version()}-{quote(name, safe='')}.json"
+    file = f"fluid-{_SOURCE}-{_coolprop_version()}-{quote(name, safe='')}.json"
     content = cache.read(file)
     if content is None:
         content = json.dumps(make()).encode()

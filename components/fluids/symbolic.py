@@ -36,6 +36,8 @@ def traced(method: Method) -> Method:
         if slot not in vars(owner):
             key, make = getattr(owner, "trace_key", None), functools.partial(trace, owner)
             vars(owner)[slot] = stored_function(f"{key} {slot}", make) if key else make()
+        if sorted(keywords) != sorted(names[len(arguments) :]) or len(arguments) > len(names):
+            raise TypeError(f"{method.__name__}() takes {' and '.join(names)}.")
         given = [*arguments, *(keywords[name] for name in names[len(arguments) :])]
         outputs = [plain(output) for output in vars(owner)[slot].call(given)]
         return kind(*outputs) if several else outputs[0]

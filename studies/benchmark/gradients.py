@@ -8,14 +8,9 @@ from CoolProp.CoolProp import PropsSI
 from scipy.optimize import minimize
 
 from vanecycle.studies.benchmark import baseline
+from vanecycle.studies.benchmark.kernels import compiled
 from vanecycle.studies.benchmark.rows import Row, Target
-from vanecycle.studies.benchmark.timing import (
-    Bench,
-    compiled,
-    interleaved,
-    medians,
-    timed,
-)
+from vanecycle.studies.benchmark.timing import Bench, interleaved, medians, timed
 from vanecycle.studies.optimize.statement import Statement
 from vanecycle.systems.problem import Problem
 

@@ -5,13 +5,9 @@ from functools import partial
 from typing import Any
 
 from vanecycle.studies.benchmark import baseline, child
+from vanecycle.studies.benchmark.kernels import compiled
 from vanecycle.studies.benchmark.rows import Row, Target
-from vanecycle.studies.benchmark.timing import (
-    Bench,
-    compiled,
-    interleaved,
-    medians,
-)
+from vanecycle.studies.benchmark.timing import Bench, interleaved, medians
 from vanecycle.systems.problem import Problem
 
 _VANE = "vane-air-1500"

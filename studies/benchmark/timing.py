@@ -1,15 +1,12 @@
-"""What a group of the benchmark works with: the examples, a stopwatch and the kernels' state."""
+"""What a group of the benchmark works with: the examples and a stopwatch."""
 
-import os
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from time import perf_counter
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from vanecycle.solvers.native.compilation import compile_all
 from vanecycle.systems.problem import Problem
 
 K = TypeVar("K", bound=Hashable)
@@ -61,23 +58,3 @@ def geometric_mean(series: Iterable[Any]) -> np.ndarray:
 
 def medians(series: Mapping[str, Any]) -> dict[str, float]:
     return {name: float(np.median(values)) for name, values in series.items()}
-
-
-@contextmanager
-def no_compiler() -> Iterator[None]:
-    before = os.environ.get("VANECYCLE_CC")
-    os.environ["VANECYCLE_CC"] = "none"
-    try:
-        yield
-    finally:
-        if before is None:
-            del os.environ["VANECYCLE_CC"]
-        else:
-            os.environ["VANECYCLE_CC"] = before
-
-
-def compiled(problems: Iterable[Problem]) -> str:
-    """Build the models and wait for the compiler. Gives a note of how their kernels now run."""
-    for problem in problems:
-        problem.solve()
-    return "compiled" if compile_all() else "interpreted, as no compiler worked"

@@ -10,15 +10,9 @@ import numpy as np
 from vanecycle.solvers.errors import InputError
 from vanecycle.solvers.solver import TOLERANCES
 from vanecycle.studies.benchmark import baseline
+from vanecycle.studies.benchmark.kernels import compiled, no_compiler
 from vanecycle.studies.benchmark.rows import Row, Target
-from vanecycle.studies.benchmark.timing import (
-    Bench,
-    compiled,
-    geometric_mean,
-    interleaved,
-    medians,
-    no_compiler,
-)
+from vanecycle.studies.benchmark.timing import Bench, geometric_mean, interleaved, medians
 from vanecycle.systems.problem import Outcome, Problem
 
 _SCALED = "vane-air-1500"

@@ -11,7 +11,7 @@ import pytest
 import vanecycle
 from vanecycle.solvers.errors import SolveError
 from vanecycle.studies import benchmark
-from vanecycle.studies.benchmark import baseline, child, processes, systems, timing, vane
+from vanecycle.studies.benchmark import baseline, child, kernels, processes, systems, timing, vane
 from vanecycle.studies.benchmark.rows import Row, Target, markdown
 
 BENCH = benchmark.Bench(lambda name, changes: vanecycle.load(name).set(changes), {}, 1)
@@ -96,7 +96,7 @@ def test_the_choice_of_compiler_is_put_back(before, monkeypatch):
     monkeypatch.setenv("VANECYCLE_CC", before or "")
     if before is None:
         monkeypatch.delenv("VANECYCLE_CC")
-    with timing.no_compiler():
+    with kernels.no_compiler():
         assert os.environ["VANECYCLE_CC"] == "none"
     assert os.environ.get("VANECYCLE_CC") == before
 
