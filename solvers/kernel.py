@@ -20,13 +20,21 @@ class Kernel:
     def __init__(self, inputs: Sequence[ca.SX], output: ca.SX) -> None:
         self.size = output.numel()
         function = ca.Function("kernel", list(inputs), [column(output)])
-        self._call = _Call(function)
         large = function.n_instructions() >= _WORTH_COMPILING
         self._compilation = Compilation(function, _BUSY) if large else None
+        # Pointing CasADi at other arrays would cost more than most of these functions do.
+        ends = np.cumsum([symbols.numel() for symbols in inputs])
+        self._inputs, self._result = np.empty(ends[-1]), np.empty(self.size)
+        self._call = _Call(function)
+        self._call.point(np.split(self._inputs, ends[:-1]), self._result)
 
     def __call__(self, *arguments: np.ndarray) -> np.ndarray:
-        rows = self._compilation.evaluate(arguments, 1) if self._compilation else None
-        return self._call(arguments, np.empty(self.size)) if rows is None else rows[0]
+        if self._compilation and (rows := self._compilation.evaluate(arguments, 1)) is not None:
+            return rows[0]
+        with self._call.lock:
+            np.concatenate(arguments, out=self._inputs)
+            self._call.evaluate()
+            return self._result.copy()
 
 
 class JacobianKernel:
@@ -73,7 +81,10 @@ class NodeKernel:
 
     def __call__(self, varying: Sequence[np.ndarray], shared: Sequence[np.ndarray]) -> np.ndarray:
         """Each varying input, and the result, has one row for each node."""
-        count, arguments = len(varying[0]), (*varying, self._constants(*shared))
+        count = len(varying[0])
+        if not self.size:
+            return np.empty((count, 0))
+        arguments = *varying, self._constants(*shared)
         if (rows := self.compilation.evaluate(arguments, count)) is not None:
             return rows
         if count not in self._maps:
@@ -81,23 +92,23 @@ class NodeKernel:
                 self._maps.clear()
             repeated = [False] * len(varying) + [True]
             self._maps[count] = _Call(self.function.map(count, repeated, [False]))
-        return self._maps[count](arguments, np.empty((count, self.size)))
+        call, result = self._maps[count], np.empty((count, self.size))
+        arrays = [np.ascontiguousarray(argument, float) for argument in arguments]
+        with call.lock:
+            call.point(arrays, result)
+            call.evaluate()
+        return result
 
 
 class _Call:
     """Calls through CasADi's buffers, which saves converting to and from its matrices."""
 
     def __init__(self, function: ca.Function) -> None:
-        self._function = function
-        self._buffer, self._evaluate = function.buffer()
-        self._lock = threading.Lock()
+        self._function, self.lock = function, threading.Lock()
+        self._buffer, self.evaluate = function.buffer()
 
-    def __call__(self, arguments: Sequence[np.ndarray], result: np.ndarray) -> np.ndarray:
-        if result.size:
-            arguments = [np.ascontiguousarray(argument, float) for argument in arguments]
-            with self._lock:
-                for index, argument in enumerate(arguments):
-                    self._buffer.set_arg(index, argument.data)
-                self._buffer.set_res(0, result.data)
-                self._evaluate()
-        return result
+    def point(self, arguments: Sequence[np.ndarray], result: np.ndarray) -> None:
+        """The arrays are not kept alive."""
+        for index, argument in enumerate(arguments):
+            self._buffer.set_arg(index, argument.data)
+        self._buffer.set_res(0, result.data)

@@ -56,7 +56,8 @@ typedef long long bits __attribute__((vector_size(8 * LANES)));
     ]
 )
 
-# What every kernel is linked with. All but the last of the inputs have one row for each node.
+# What every kernel is linked with. The inputs follow one another in memory, and all but the last
+# have one row for each node.
 RUNTIME = (
     _HEADER
     + """\
@@ -74,21 +75,23 @@ extern INNER const int slot_count, input_count, output_count, input_sizes[], out
 INNER void prepare(real *work);
 INNER void compute(real *work);
 
-int evaluate(ptrdiff_t nodes, const double **inputs, double *result) {
+int evaluate(ptrdiff_t nodes, const double *inputs, double *result) {
     void *memory = malloc((slot_count + 1) * sizeof(real));
     if (!memory) return 1;
     real *work = (real *)(((uintptr_t)memory / sizeof(real) + 1) * sizeof(real)), *at = work;
     int last = input_count - 1;
     for (int input = 0; input < last; input++) at += input_sizes[input];
-    for (int i = 0; i < input_sizes[last]; i++) at[i] = ALL(inputs[last][i]);
+    const double *shared = inputs + nodes * (at - work);
+    for (int i = 0; i < input_sizes[last]; i++) at[i] = ALL(shared[i]);
     prepare(work);
     for (ptrdiff_t first = 0; first < nodes; first += LANES) {
         EACH {
             ptrdiff_t node = first + lane < nodes ? first + lane : first;
             at = work;
-            for (int input = 0; input < last; input++)
-                for (int i = 0, size = input_sizes[input]; i < size; i++)
-                    (*at++)[lane] = inputs[input][node * size + i];
+            for (int input = 0; input < last; input++) {
+                const double *row = inputs + nodes * (at - work) + node * input_sizes[input];
+                for (int i = 0; i < input_sizes[input]; i++) (*at++)[lane] = row[i];
+            }
         }
         compute(work);
         EACH if (first + lane < nodes)

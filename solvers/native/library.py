@@ -7,7 +7,8 @@ from pathlib import Path
 import casadi as ca
 import numpy as np
 
-INTERFACE = 1  # the version of `evaluate`, which a library from another release may not have
+INTERFACE = 2  # the version of `evaluate`, which a library from another release may not have
+_NUMBERS = ctypes.POINTER(ctypes.c_double)
 
 
 class Library:
@@ -15,18 +16,16 @@ class Library:
 
     def __init__(self, path: Path, function: ca.Function) -> None:
         self._evaluate = ctypes.CDLL(str(path.absolute())).evaluate
-        self._evaluate.argtypes = ctypes.c_ssize_t, ctypes.c_void_p, ctypes.c_void_p
-        *self._widths, self._shared = (function.nnz_in(i) for i in range(function.n_in()))
-        self._pointers = ctypes.c_void_p * function.n_in()
-        self._height = function.nnz_out(0)
+        self._evaluate.argtypes = ctypes.c_ssize_t, _NUMBERS, _NUMBERS
+        *widths, self._shared = (function.nnz_in(i) for i in range(function.n_in()))
+        self._width, self._height = sum(widths), function.nnz_out(0)
 
     def __call__(self, arguments: Sequence[np.ndarray], count: int) -> np.ndarray:
         """All arguments but the last, and the result, have one row for each of `count` nodes."""
-        arrays = [np.ascontiguousarray(argument, float) for argument in arguments]
-        if [array.size for array in arrays] != [*(count * w for w in self._widths), self._shared]:
+        inputs = np.concatenate(arguments, axis=None, dtype=float)
+        if inputs.size != count * self._width + self._shared:
             raise ValueError("The arguments do not fit the kernel.")
-        result = np.empty((count, self._height))
-        pointers = self._pointers(*(array.ctypes.data for array in arrays))
-        if self._evaluate(count, pointers, result.ctypes.data):
+        result, start = np.empty((count, self._height)), ctypes.c_double.from_buffer
+        if self._evaluate(count, start(inputs), start(result)):
             raise MemoryError
         return result
