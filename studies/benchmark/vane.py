@@ -12,7 +12,7 @@ from vanecycle.solvers.solver import TOLERANCES
 from vanecycle.studies.benchmark import baseline
 from vanecycle.studies.benchmark.kernels import compiled, no_compiler
 from vanecycle.studies.benchmark.rows import Row, Target
-from vanecycle.studies.benchmark.timing import Bench, geometric_mean, interleaved, medians
+from vanecycle.studies.benchmark.timing import Bench, Example, geometric_mean, interleaved, medians
 from vanecycle.systems.problem import Outcome, Problem
 
 _SCALED = "vane-air-1500"
@@ -44,63 +44,56 @@ def nudges(problem: Problem) -> dict[str, float]:
 
 
 def against_baseline(bench: Bench) -> Iterator[Row]:
-    problems = {name: bench.problem(name) for name in baseline.CASES}
+    """Through the public interface, so that reading and checking a change are timed too."""
+    cases = [bench.load(name, {}) for name in baseline.CASES]
     with no_compiler():
-        yield _cold("cold, with no compiler", Target(low=5), problems, bench.repeats, "interpreted")
-    note = compiled(problems.values())
-    yield _cold("cold, model built", Target(low=15), problems, bench.repeats, note)
-    yield _warm(problems, bench.repeats, note)
+        yield _cold("cold, with no compiler", Target(low=5), cases, bench.repeats, "interpreted")
+    note = compiled(case.problem for case in cases)
+    yield _cold("cold, model built", Target(low=15), cases, bench.repeats, note)
+    yield from _warm(cases, bench.repeats, note)
 
 
-def _marching(problem: Problem) -> Callable[[], object]:
-    return partial(baseline.solve, baseline.case_of(problem))
+def _marching(case: Example) -> Callable[[], object]:
+    return partial(baseline.solve, baseline.case_of(case.problem))
 
 
-def _cold(
-    work: str, target: Target, problems: Mapping[str, Problem], repeats: int, note: str
-) -> Row:
-    worst = max(_error(problem.solve()) for problem in problems.values())
-    times = [
-        interleaved({"ours": problem.solve, "baseline": _marching(problem)}, repeats)
-        for problem in problems.values()
-    ]
+def _cold(work: str, target: Target, cases: list[Example], repeats: int, note: str) -> Row:
+    worst = max(_error(case.problem.solve()) for case in cases)
+    times = [interleaved({"ours": c.solve, "baseline": _marching(c)}, repeats) for c in cases]
     sides = {side: geometric_mean(case[side] for case in times) for side in times[0]}
-    ratios = sides["baseline"] / sides["ours"]
-    work = f"the vane-* cases, {work}: speed over the baseline's"
-    return Row(work, target, list(ratios), medians(sides), error=worst, note=note)
+    return _against(work, target, sides, worst, note)
 
 
-def _warm_solve(start: Outcome, path: str, value: float) -> Outcome:
-    return start.problem.set({path: value}).solve(start=start)
+def _against(
+    work: str, target: Target, sides: Mapping[str, np.ndarray], error: float, note: str
+) -> Row:
+    work, ratios = f"the vane-* cases, {work}", sides["baseline"] / sides["ours"]
+    work += ": speed over the baseline's"
+    return Row(work, target, list(ratios), medians(sides), error=error, note=note)
 
 
-def _warm(problems: Mapping[str, Problem], repeats: int, note: str) -> Row:
+def _warm_solve(case: Example, start: object, path: str, value: float) -> Outcome:
+    return case.set({path: value}).solve(start).outcome
+
+
+def _warm(cases: list[Example], repeats: int, note: str) -> Iterator[Row]:
     """A tight baseline is slow, so it checks each case's quickest and slowest change."""
-    ours, theirs, errors = {}, {}, []
-    for name, problem in problems.items():
-        start = problem.solve()
-        jobs = {path: partial(_warm_solve, start, path, v) for path, v in nudges(problem).items()}
-        times = interleaved({"baseline": _marching(problem), **jobs}, repeats)
-        for path in jobs:
-            ours[name, path], theirs[name, path] = times[path], times["baseline"]
-        ranked = sorted(jobs, key=lambda path: float(np.median(ours[name, path])))
+    times, errors = [], []
+    for case in cases:
+        start, changes = case.solve(), nudges(case.problem)
+        jobs = {path: partial(_warm_solve, case, start, path, v) for path, v in changes.items()}
+        times.append(interleaved({"baseline": _marching(case), **jobs}, repeats))
+        ranked = sorted(jobs, key=medians(times[-1]).__getitem__)
         errors += [_error(jobs[path]()) for path in (ranked[0], ranked[-1])]
-    sides = {"ours": geometric_mean(ours.values()), "baseline": geometric_mean(theirs.values())}
-    worst, path = min(
-        (
-            np.median(geometric_mean(theirs[name, path] / ours[name, path] for name in problems)),
-            path,
-        )
-        for _, path in ours
-    )
-    return Row(
-        "the vane-* cases, after a 1% change in each parameter: speed over the baseline's",
-        Target(low=50),
-        list(sides["baseline"] / sides["ours"]),
-        medians(sides),
-        error=max(errors),
-        note=f"{note}; at worst {worst:.3g} ×, for {path}",
-    )
+    ours = {path: geometric_mean(case[path] for case in times) for path in times[0]}
+    theirs, target = ours.pop("baseline"), Target(low=50)
+    sides = {"ours": geometric_mean(ours.values()), "baseline": theirs}
+    yield _against("after a 1% change, over all parameters", target, sides, max(errors), note)
+    slowest = max(ours, key=medians(ours).__getitem__)
+    met = sum(target.holds(float(np.median(theirs / seconds))) for seconds in ours.values())
+    note += f"; {slowest}; {met} of the {len(ours)} parameters meet the target"
+    sides["ours"] = ours[slowest]
+    yield _against("after a 1% change in the slowest parameter", target, sides, max(errors), note)
 
 
 def scaling(bench: Bench) -> Iterator[Row]:
