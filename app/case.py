@@ -19,7 +19,7 @@ from vanecycle.solvers.solution import listed
 from vanecycle.solvers.solver import TOLERANCES
 from vanecycle.systems import catalogue, description
 from vanecycle.systems.description import Leaf, Number, Section, Unit
-from vanecycle.systems.problem import DEFAULT_TOLERANCE, Problem, System
+from vanecycle.systems.problem import DEFAULT_TOLERANCE, Problem
 
 if TYPE_CHECKING:
     from vanecycle.studies.calibrate.result import Calibration
@@ -80,8 +80,8 @@ class Case:
             controls = document.reader.section(Controls, document.part(Controls))
             self.solver = controls.solver
             self.studies = document.studies()
-            _check(system)
             self.problem = Problem(system, tolerance=self.solver.tolerance)
+            _check(self.problem)
             if controls.fixed or self.solver.free:
                 self.problem = self._holding(controls.fixed)
             if document.written("tolerances"):
@@ -250,12 +250,12 @@ class Case:
         return f"<Case {self.title!r}>"
 
 
-def _check(system: System) -> None:
+def _check(problem: Problem) -> None:
     try:
-        system.check()
+        problem.check()
     except ArithmeticError:
         unknown = InputError("A value is too large or too small. Check its exponent and unit.")
-        raise next(diagnosis.suspects(description.parameters(system)), unknown) from None
+        raise next(diagnosis.suspects(problem.parameters), unknown) from None
 
 
 def _outline(tree: dict[str, Any]) -> dict[str, Any]:

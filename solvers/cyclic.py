@@ -62,10 +62,7 @@ class CyclicInverse:
         matrix, stored, count = self._matrix, self._stored, len(self._steps) * self._size
         columns = right.reshape(len(right), -1)
         local = self._own.solve(columns[:count].reshape(len(self._steps), self._size, -1))
-        drift = np.zeros((len(local) + 1, stored, columns.shape[1]))
-        drift[1:] = matrix.ends @ local[:, self._last]
-        for step, before, after in zip(self._steps, drift, drift[1:], strict=False):
-            after += step.dot(before)
+        drift = _carry(self._steps, 0, matrix.ends @ local[:, self._last])
         small = np.concatenate([drift[-1, matrix.predecessors], columns[count:]])
         averaged = matrix.averaged @ local + self._averaged[:, :, :stored] @ drift[:-1]
         small[self._average_rows] -= averaged.sum(0)
@@ -85,13 +82,10 @@ class CyclicInverse:
         weights = self._condensed.transposed(
             np.concatenate([np.zeros((stored, gradients.shape[1])), gradients])
         )
-        costates = np.empty((len(self._steps) + 1, stored, gradients.shape[1]))
-        costates[-1, self._matrix.predecessors] = weights[:stored]
-        costates[:-1] = -self._averaged[:, :, :stored].mT @ weights[self._average_rows]
-        for step, before, after in zip(
-            self._steps[::-1], costates[-2::-1], costates[::-1], strict=False
-        ):
-            before += step.T.dot(after)
+        last = np.empty((stored, gradients.shape[1]))
+        last[self._matrix.predecessors] = weights[:stored]
+        gains = -self._averaged[:, :, :stored].mT @ weights[self._average_rows]
+        costates = _carry(self._steps.mT[::-1], last, gains[::-1])[::-1]
         return costates, weights[stored:]
 
     def transposed(self, gradients: np.ndarray) -> np.ndarray:
@@ -101,3 +95,12 @@ class CyclicInverse:
         local = -matrix.averaged.mT @ weights[len(weights) - matrix.averaged.shape[1] :]
         local[:, self._last] += matrix.ends.mT @ costates[1:]
         return np.concatenate([self._own.solve(local, True).reshape(-1, weights.shape[1]), weights])
+
+
+def _carry(steps: np.ndarray, first: np.ndarray | float, gains: np.ndarray) -> np.ndarray:
+    """From `first` on, each value is its step times the one before, plus its gain."""
+    values = np.empty((len(gains) + 1, *gains.shape[1:]))
+    values[0], values[1:] = first, gains
+    for step, before, after in zip(steps, values, values[1:], strict=False):
+        after += step.dot(before)
+    return values

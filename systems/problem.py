@@ -75,6 +75,14 @@ class Problem:
         """What each output means, by name."""
         return self.model.outputs
 
+    def check(self) -> list[str]:
+        """The system's own check, made once."""
+        return self._warnings
+
+    @cached_property
+    def _warnings(self) -> list[str]:
+        return self.system.check()
+
     def set(self, values: Mapping[str, float]) -> Self:
         """A new problem, with these parameters changed."""
         require_known(values, self.parameters, "parameter")
@@ -87,7 +95,7 @@ class Problem:
 
         With `strict` false, a negative margin is no error: an optimiser reads it instead.
         """
-        warnings = self.system.check()
+        warnings = self.check()
         solution = self.model.solve(
             self.parameters,
             start=start.solution if start else self.system.start(self),
@@ -103,7 +111,7 @@ class Problem:
 
     def _check_freed(self, solution: Solution) -> None:
         try:
-            self.set({path: solution[path] for path in self.free}).system.check()
+            self.set({path: solution[path] for path in self.free}).check()
         except InputError as error:
             held = ", ".join(self.fixed)
             raise SolveError(f"No buildable design gives the fixed {held}: {error}") from None

@@ -26,6 +26,6 @@ class Library:
         if inputs.size != count * self._width + self._shared:
             raise ValueError("The arguments do not fit the kernel.")
         result, start = np.empty((count, self._height)), ctypes.c_double.from_buffer
-        if self._evaluate(count, start(inputs), start(result)):
+        if self._evaluate(count, start(inputs.data), start(result.data)):
             raise MemoryError
         return result

@@ -94,7 +94,7 @@ class Landscape:
         """Why the system's own check refuses this design, if it does. It costs no solve."""
         try:
             for problem in self._at(x):
-                problem.system.check()
+                problem.check()
         except InputError as error:
             return str(error)
         return ""

@@ -81,7 +81,7 @@ def check_schedule(problem: Problem, schedule: Schedule) -> None:
             raise InputError(f"is not before {DURATION}, so it has no effect.", _key(index, "time"))
         try:
             problem = problem.set({step.path: step.value})
-            problem.system.check()
+            problem.check()
         except InputError as error:
             raise InputError(f"cannot be taken: {error}", _key(index, "value")) from None
 
