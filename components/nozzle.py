@@ -88,9 +88,14 @@ def _of_flashing(state: State, local: Expr, reduced: Expr) -> Expr:
     From there on, 1/k is the void plus what Clapeyron's equation lets boil off as it cools.
     """
     fluid = state.fluid
-    temperature = ca.fmin(state.temperature, fluid.critical_temperature)
-    boiling, lower = (fluid.saturation(share * temperature).pressure for share in (1, 0.98))
-    steepness = ca.log(lower / boiling) / math.log(0.98)  # d ln p/d ln T
+    critical, highest = fluid.critical_temperature, fluid.critical_pressure
+    assert critical and highest
+    temperature = ca.fmin(state.temperature, critical)
+    boiling = ca.fmin(fluid.saturation(state.temperature).pressure, highest)
+    # d ln p/d ln T, if ln p is straight in 1/T
+    steepness = (
+        9 * math.log(highest / fluid.saturation(0.9 * critical).pressure) * critical / temperature
+    )
     heat = state.density * (state.ideal_heat_capacity + _LIQUID_HEAT * fluid.gas_constant)
     wet = 1 / (ca.fmax(1 - reduced / 2.5, 0) + heat * temperature / (boiling * steepness**2))
     stiff = _STIFFENING * ca.fmax(ca.log(state.pressure / boiling), 0)

@@ -162,7 +162,8 @@ class VaneExpander(DisplacementMachine):
         if source in ("supply", "exhaust"):
             plenum = self.suction if source == "supply" else self.discharge
             return plenum.inner, plenum.estimate
-        chamber = self.chambers[self._layout.neighbours(index)[source == "leading"]]
+        behind, ahead = self._layout.neighbours(index)
+        chamber = self.chambers[ahead if source == "leading" else behind]
         return chamber.port, chamber.estimate
 
     def under(self, index: int) -> FluidPort:

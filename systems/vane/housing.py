@@ -18,6 +18,7 @@ from vanecycle.components.language import Component, Equations, Expr, HeatPort, 
 from vanecycle.components.smooth import positive
 from vanecycle.systems.description import either
 from vanecycle.systems.expander import Setting
+from vanecycle.systems.passages import hydraulic_diameter
 from vanecycle.systems.vane.parts import Thermal
 
 if TYPE_CHECKING:
@@ -35,29 +36,28 @@ class Housing(Component):
         self._expander, self._sizes = expander, expander.sizes
         sizes, self._transport = self._sizes, setting.transport()
         self._thermal = thermal = sizes.machine.thermal or Thermal()
-        bore, steel, core = (
-            sizes.machine.stator_radius,
-            sizes.material("stator"),
-            sizes.material("rotor"),
-        )
+        bore = sizes.machine.stator_radius
+        stator, rotor = sizes.material("stator"), sizes.material("rotor")
         wall = either(thermal.wall_thickness, 0.3 * bore)
         outer, overall = bore + wall, sizes.length + 2 * wall
         metal = math.pi * (outer**2 * overall - bore**2 * sizes.length)
         solid = math.pi * sizes.rotor_radius**2 * sizes.length
         guess = (expander.suction.temperature + expander.discharge.temperature) / 2
-        self.inlet_side = Wall(steel.density * steel.specific_heat * metal / 2, guess)
-        self.outlet_side = Wall(steel.density * steel.specific_heat * metal / 2, guess)
-        self.rotor = Wall(core.density * core.specific_heat * solid, guess)
+        self.inlet_side = Wall(stator.density * stator.specific_heat * metal / 2, guess)
+        self.outlet_side = Wall(stator.density * stator.specific_heat * metal / 2, guess)
+        self.rotor = Wall(rotor.density * rotor.specific_heat * solid, guess)
         self.surroundings = Surroundings(thermal.ambient_temperature)
         self._sides = self.inlet_side, self.outlet_side
+        self.films: dict[str, list[Conduction]] = {"inlet_side": [], "outlet_side": [], "rotor": []}
+        self.friction: list[HeatSource] = []
 
         # Heat passes from side to side through the ring and the covers, over a quarter of the bore.
         cut = 2 * wall * (sizes.length + 2 * outer)
-        around = steel.conductivity * cut * sizes.layout.lobes**2 / (math.pi * outer / 2)
+        around = stator.conductivity * cut * sizes.layout.lobes**2 / (math.pi * outer / 2)
         self.around = _joined(around, self.inlet_side.port, self.outlet_side.port)
         skin = 2 * math.pi * outer * (outer + overall)
         outside = either(thermal.ambient_conductance, _OUTSIDE_FILM * skin)
-        outward = outside / (1 + outside * wall / (steel.conductivity * skin))
+        outward = outside / (1 + outside * wall / (stator.conductivity * skin))
         self.outward = [
             _joined(outward / 2, side.port, self.surroundings.port) for side in self._sides
         ]
@@ -82,13 +82,12 @@ class Housing(Component):
         # The jets of ports and gaps are taken to dissipate the supply's flow work once a passage.
         drop = ca.fabs(expander.suction.pressure - expander.discharge.pressure)
         stirring = drop / expander.suction.density * expander.drive.speed / sizes.layout.lobe
-        self.films: dict[str, list[Conduction]] = {"inlet_side": [], "outlet_side": [], "rotor": []}
         for gas, cell in zip(expander.chambers, sizes.layout.cells, strict=True):
             trailing, leading = sizes.layout.span(cell, expander.shaft.flange.angle)
             middle, arc, rim = (trailing + leading) / 2, leading - trailing, sizes.rotor_radius
             flanks = sizes.stator.reach(trailing) + sizes.stator.reach(leading) - 2 * rim
             depth = (flanks + 4 * (sizes.stator.reach(middle) - rim)) / 6  # Simpson's mean
-            diameter = 2 * depth * sizes.length / (depth + sizes.length) + sizes.stroke / 50
+            diameter = hydraulic_diameter(depth, sizes.length) + sizes.stroke / 50
             speed = stirred_speed(expander.drive.speed * (rim + depth), stirring, diameter)
             coefficient = film(gas, speed, diameter)
             stator = arc * ((rim + depth) * sizes.length + depth * (2 * rim + depth))

@@ -10,6 +10,7 @@ from vanecycle.components.language import Expr, FluidPort, connect
 from vanecycle.components.leakage import Slit, SlitLaw
 from vanecycle.components.nozzle import real_nozzle
 from vanecycle.systems.expander import Setting
+from vanecycle.systems.passages import slit
 
 if TYPE_CHECKING:
     from vanecycle.systems.vane.expander import VaneExpander
@@ -36,9 +37,10 @@ def leaks(expander: "VaneExpander", setting: Setting) -> dict[str, list[Restrict
     found: dict[str, list[Restriction]] = {name: [] for name in paths}
     for name, path in paths.items():
         for a, b, passage in path(expander):
-            found[name].append(slit := Slit(law, passage))
-            connect(a, slit.a)
-            connect(slit.b, b)
+            found[name].append(leak := Slit(law, passage))
+            connect(a, leak.a)
+            connect(leak.b, b)
+        # The seals stand still, and two slot leaks for each vane do not follow one another.
         if name != "seal" and len(found[name]) <= len(expander.chambers):
             sizes.layout.repeat(found[name])
     return found
@@ -72,20 +74,16 @@ def _beside_vanes(
 ) -> Iterator[Path]:
     rim = expander.sizes.rotor_radius
     for behind, ahead, tip in _vanes(expander):
-        area, cover_speed = ends * height * (tip - rim), -expander.drive.speed * (tip + rim) / 2
-        yield behind, ahead, Passage(area, height=height, length=length, wall_speed=cover_speed)
+        cover_speed = -expander.drive.speed * (tip + rim) / 2
+        yield behind, ahead, slit(height, ends * (tip - rim), length, cover_speed)
 
 
 def _tip(expander: "VaneExpander") -> Iterator[Path]:
     sizes = expander.sizes
     for index, (behind, ahead, tip) in enumerate(_vanes(expander)):
         height = expander.gaps["tip"] + expander.lift(index)
-        area, length, wall_speed = (
-            height * sizes.length,
-            sizes.thickness / 2,
-            -expander.drive.speed * tip,
-        )
-        yield behind, ahead, Passage(area, height=height, length=length, wall_speed=wall_speed)
+        bore_speed = -expander.drive.speed * tip
+        yield behind, ahead, slit(height, sizes.length, sizes.thickness / 2, bore_speed)
 
 
 def _slot(expander: "VaneExpander") -> Iterator[Path]:
@@ -93,7 +91,7 @@ def _slot(expander: "VaneExpander") -> Iterator[Path]:
     sizes, height = expander.sizes, expander.gaps["slot"]
     for index, (behind, ahead, tip) in enumerate(_vanes(expander)):
         held = sizes.vane_height - (tip - sizes.rotor_radius)
-        flank = Passage(height * sizes.length, height=height, length=ca.fabs(held))
+        flank = slit(height, sizes.length, ca.fabs(held))
         for neighbour, side in ((behind, "trailing"), (ahead, "leading")):
             if side != sizes.under_vane:
                 yield expander.under(index), neighbour, flank
@@ -102,7 +100,7 @@ def _slot(expander: "VaneExpander") -> Iterator[Path]:
 def _seal(expander: "VaneExpander") -> Iterator[Path]:
     sizes, height = expander.sizes, expander.gaps["seal"]
     length, rim_speed = sizes.seal_length(height, 3), expander.drive.speed * sizes.rotor_radius
-    passage = Passage(height * sizes.length, height=height, length=length, wall_speed=rim_speed)
+    passage = slit(height, sizes.length, length, rim_speed)
     for behind, ahead in sizes.layout.seals:
         yield expander.chambers[behind].port, expander.chambers[ahead].port, passage
 
@@ -113,8 +111,8 @@ def _face(expander: "VaneExpander") -> Iterator[Path]:
     rim, hub = sizes.rotor_radius, sizes.slot_root
     for chamber, cell in zip(expander.chambers, sizes.layout.cells, strict=True):
         trailing, leading = sizes.layout.span(cell, expander.shaft.flange.angle)
-        area = height * (rim + hub) * (leading - trailing)  # both faces, at the mean radius
-        yield chamber.port, expander.hub.port, Passage(area, height=height, length=rim - hub)
+        width = (rim + hub) * (leading - trailing)  # both faces, at the mean radius
+        yield chamber.port, expander.hub.port, slit(height, width, rim - hub)
 
 
 _PATHS = {"seal": _seal, "face": _face, "tip": _tip, "slot": _slot, "end": _end}
