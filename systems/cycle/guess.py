@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from vanecycle.systems.cycle.description import Cycle
 
 _LITHIUM_HEAT = 27e6  # J/kg
-_EFFICIENCY = 0.08
+_EFFICIENCY, _EFFECTIVENESS = 0.08, 2 / 3
 
 
 class Guess(NamedTuple):
@@ -51,6 +51,7 @@ def guess(cycle: "Cycle", fluid: Fluid) -> Guess:
         sink = cycle.first("sink.temperature", "ambient.temperature", otherwise=0.6 * critical)
         sink += cycle.condenser.subcooling
         sink += cycle.first("condenser.pinch", otherwise=0)
+        sink = ca.fmax(sink, 1.05 * fluid.minimum_temperature)
         condensing = ca.fmin(sink + 0.12 * ca.fmax(top - sink, 20), 0.98 * critical)
         low = fluid.saturation(condensing).pressure
     else:
@@ -122,10 +123,14 @@ def boiler_outlet(cycle: "Cycle", fluid: Fluid, pressure: Expr, superheat: Expr)
 
 
 def recovery(cycle: "Cycle", exhaust: Pass, liquid: State) -> Expr:
-    """The recuperator's duty, from a guess of its cold end."""
+    """The recuperator's duty: from its cold end, or else that of a vapour cooled most of the way.
+
+    A temperature would not do for the second, as it settles nothing once the exhaust condenses.
+    """
     hot, fluid = exhaust.entering, exhaust.fluid
-    keys = "recuperator.cold_end_difference", "recuperator.pinch"
-    difference = cycle.first(*keys, otherwise=(hot.temperature - liquid.temperature) / 3)
+    if (difference := cycle.get("recuperator.cold_end_difference")) is None:
+        cooling = _EFFECTIVENESS * (hot.temperature - liquid.temperature)
+        return exhaust.mass_flow * hot.ideal_heat_capacity * cooling
     leaving = fluid.estimate_pt(exhaust.outlet.pressure, liquid.temperature + difference)
     return exhaust.mass_flow * (hot.enthalpy - fluid.single_phase(*leaving).enthalpy)
 

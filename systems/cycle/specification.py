@@ -8,7 +8,7 @@ from vanecycle.components.language import Equations, Expr
 from vanecycle.components.loop.saturation import wet_state
 from vanecycle.systems.cycle import freedom
 from vanecycle.systems.cycle.conditions import Conditions
-from vanecycle.systems.cycle.guess import stream_outlet
+from vanecycle.systems.cycle.guess import recovery, stream_outlet
 from vanecycle.systems.cycle.outputs import quantities
 
 if TYPE_CHECKING:
@@ -99,8 +99,8 @@ class Specification(Conditions):
             if not plant.description.machine_sets_flow:
                 self.hold_at_guess("mass_flow", plant.flow)
         elif unknown == freedom.RECOVERY:
-            span = plant.passes["exhaust"].entering.temperature - plant.pump.leaving.temperature
-            self.hold(found["recuperator.cold_end_difference"] - span / 3)
+            likely = recovery(plant.description, plant.passes["exhaust"], plant.pump.leaving)
+            self.hold(found["recuperator.duty"] - likely)
         else:
             name = "source" if unknown == freedom.SOURCE else "sink"
             facing = "boiler" if unknown == freedom.SOURCE else "condenser"
