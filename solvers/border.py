@@ -146,6 +146,10 @@ class Border:
     def _guess_uses(self) -> list[set[int]]:
         return incidence(self.dae.slow.guess, self.unknowns)
 
+    @cached_property
+    def guesses_from_averages(self) -> bool:
+        return any(max(uses, default=0) >= self.slow_count for uses in self._guess_uses)
+
     def _guessed_from(self, block: Block) -> set[int]:
         return set().union(*(self._guess_uses[i] for i in block.columns if i < self.slow_count))
 

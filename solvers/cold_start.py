@@ -1,5 +1,6 @@
 """From the components' guesses to an orbit of the exact equations, on a rough mesh."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from vanecycle.solvers.orbits import (
     BOLD,
     CAREFUL,
     CLOSE,
-    TIMID,
+    Allowance,
     Converged,
     Pace,
     Stalled,
@@ -34,18 +35,23 @@ class Rung(NamedTuple):
 class Plan(NamedTuple):
     pace: Pace
     rungs: tuple[Rung, ...]  # the last is Radau's, with no relaxation
-    creeps: bool = False  # on Radau's rungs too, where that is dear
+    work: float | None = None  # at most, in linearisations of the roughest mesh
+
+    def paced(self, model: NodeModel, point: np.ndarray, given: np.ndarray) -> Pace:
+        if self.work is None:
+            return self.pace
+        roughest = Mesh.graded(*model.events(point, given), EULER)
+        return self.pace._replace(allowance=Allowance(self.work * len(roughest)))
 
 
-_FINER = (1, 1.3), (2, 1), (3, 0.7), (9, 0.2)
+_FINER = Rung(EULER, 2, 1), Rung(EULER, 3, 0.7), Rung(EULER, 9, 0.2)
 # Each is tried when the one before has failed.
 PLANS = (
     Plan(BOLD, (Rung(EULER, 1, 1), Rung(RADAU, 1, 0))),
-    Plan(CAREFUL, (Rung(EULER, 2, 1), *(Rung(RADAU, 2, left) for left in (1, 0.6, 0))), True),
-    # Radau's method overshoots where a chamber floods at a stroke, unless it starts very near.
-    Plan(TIMID, (*(Rung(EULER, *rung) for rung in _FINER), Rung(RADAU, 3, 0))),
+    # Radau's method overshoots where a chamber floods or a vane lifts, unless it starts very near.
+    GRADUAL := Plan(CAREFUL, (*_FINER, Rung(RADAU, 3, 0)), 550),
     # The numerical losses of Euler's method would swamp an almost closed volume.
-    Plan(CAREFUL, tuple(Rung(RADAU, 3, left) for left in (1, 0.6, 0))),
+    Plan(CAREFUL, tuple(Rung(RADAU, 3, left) for left in (1, 0.6, 0)), 300),
 )
 
 
@@ -60,46 +66,61 @@ def guessed(model: NodeModel, point: np.ndarray, given: np.ndarray, density: flo
 
 
 class ColdStart:
-    """Settle with rounded corners and the border held, let the border go, then sharpen."""
+    """Settle with rounded corners and the border held, let the border go, then sharpen.
 
-    def __init__(self, model: NodeModel, point: np.ndarray, given: np.ndarray) -> None:
-        self._model, self._point, self._given = model, point, given
-        self._settled: Orbit | None = None  # by an earlier plan, with Euler's method
+    Of the border's `point`, the `unset` unknowns hold only their guesses.
+    """
+
+    def __init__(
+        self, model: NodeModel, point: np.ndarray, unset: np.ndarray, given: np.ndarray
+    ) -> None:
+        self._model, self._point, self._unset, self._given = model, point, unset, given
+        self.settled: Orbit | None = None  # by an earlier plan, with Euler's method
 
     def by(self, plan: Plan) -> Converged:
-        model, border, rungs = self._model, self._model.border, plan.rungs
-        if self._settled and rungs[0].scheme is EULER:
-            orbit = self._settled
-        else:
-            orbit, rungs = self._settle(plan), rungs[1:]
-        for scheme, density, relaxation in rungs:
-            orbit = remeshed(model, orbit, border.relaxed(self._given, relaxation), scheme, density)
-            if relaxation:
-                orbit = self._reach(orbit, border.coupled, 0.01, plan)
-        if plan.creeps:
-            orbit = self._reach(orbit, border.coupled, 0.01, plan)
-        return converge(model, orbit, CLOSE, border.coupled, plan.pace)
+        (first, *later), pace = plan.rungs, plan.paced(self._model, self._point, self._given)
+        orbit = self.settled if first.scheme is EULER else None
+        return _climb(self._model, orbit or self._settle(first, pace), self._given, later, pace)
 
-    def _settle(self, plan: Plan) -> Orbit:
-        model, border, first = self._model, self._model.border, plan.rungs[0]
-        given = border.relaxed(self._given, first.relaxation)
-        orbit = guessed(model, self._point, given, first.density)
-        if first.scheme is not EULER:
-            orbit = remeshed(model, orbit, given, first.scheme, first.density)
-        orbit = self._reach(orbit, border.averages, 0.3, plan, pull=4)
+    def _settle(self, rung: Rung, pace: Pace) -> Orbit:
+        model, border = self._model, self._model.border
+        given = border.relaxed(self._given, rung.relaxation)
+        orbit = guessed(model, self._point, given, rung.density)
+        if rung.scheme is not EULER:
+            orbit = remeshed(model, orbit, given, rung.scheme, rung.density)
+        orbit = _reach(model, orbit, border.averages, 0.3, pace, pull=4)
         # The averages may explain a failure.
         self._point[border.slow_count :] = orbit.border[border.slow_count :]
-        orbit = self._reach(orbit, border.coupled, 0.1, plan)
-        if first.scheme is EULER:
-            self._settled = orbit
+        if border.guesses_from_averages:  # such as a recuperator's duty from the machine's flow
+            border.guess(orbit.border, given, self._unset)
+        orbit = _reach(model, orbit, border.coupled, 0.1, pace)
+        if rung.scheme is EULER:
+            self.settled = orbit
         return orbit
 
-    def _reach(
-        self, orbit: Orbit, active: Block, tolerance: float, plan: Plan, pull: float = 0.0
-    ) -> Orbit:
-        try:
-            return approach(self._model, orbit, active, tolerance, plan.pace, pull).orbit
-        except Stalled:
-            if orbit.mesh.scheme is not EULER and not plan.creeps:
-                raise
-            return creep(self._model, orbit, active, tolerance).orbit
+
+def restart(model: NodeModel, orbit: Orbit, given: np.ndarray) -> Converged:
+    """From the orbit for something else, when Newton's method on the exact equations has failed."""
+    return _climb(model, orbit, given, GRADUAL.rungs, GRADUAL.paced(model, orbit.border, given))
+
+
+def _climb(
+    model: NodeModel, orbit: Orbit, given: np.ndarray, rungs: Sequence[Rung], pace: Pace
+) -> Converged:
+    border = model.border
+    for scheme, density, relaxation in rungs:
+        orbit = remeshed(model, orbit, border.relaxed(given, relaxation), scheme, density)
+        if relaxation:
+            orbit = _reach(model, orbit, border.coupled, 0.01, pace)
+    return converge(model, orbit, CLOSE, border.coupled, pace)
+
+
+def _reach(
+    model: NodeModel, orbit: Orbit, active: Block, tolerance: float, pace: Pace, pull: float = 0.0
+) -> Orbit:
+    try:
+        return approach(model, orbit, active, tolerance, pace, pull).orbit
+    except Stalled:
+        if orbit.mesh.scheme is not EULER:  # Radau's equations may have no solution to creep to
+            raise
+        return creep(model, orbit, active, tolerance, pace.allowance).orbit

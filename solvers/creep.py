@@ -12,23 +12,34 @@ import numpy as np
 from vanecycle.solvers.border import Block
 from vanecycle.solvers.mesh import Orbit
 from vanecycle.solvers.node_model import NodeModel
-from vanecycle.solvers.orbits import Converged, Iteration, Pace, Stalled, in_order, remeshed
+from vanecycle.solvers.orbits import (
+    Allowance,
+    Converged,
+    Iteration,
+    Pace,
+    Stalled,
+    in_order,
+    remeshed,
+)
 
-_PACE = Pace(0.7, 9)  # within one step
+_SHARE, _ITERATIONS = 0.7, 9  # the pace within one step
 _SOLVED, _LOST = 0.03, 6.0  # corrections, in the unknowns' longest steps
 _FIRST_DRAG, _GREATEST_DRAG = 2.0, 3e4
 _WHOLE = 4.0  # with more drag than this, a step goes only part of the way to the border's equations
-_WORK = 200  # Newton's iterations, times the nodes in an interval
+_WORK = 220  # Newton's iterations in all
 
 
-def creep(model: NodeModel, orbit: Orbit, active: Block, tolerance: float) -> Converged:
+def creep(
+    model: NodeModel, orbit: Orbit, active: Block, tolerance: float, allowance: Allowance | None
+) -> Converged:
     """Raises `Stalled` if the steps grow too short, or too many."""
     drag, work, last = _FIRST_DRAG, 0, False
+    pace = Pace(_SHARE, _ITERATIONS, allowance)
     rate = _rate(model, orbit, active) / _FIRST_DRAG
     while True:
-        step = _Step(model, orbit, active, 0.0 if last else drag, rate)
+        step = _Step(model, orbit, active, pace, 0.0 if last else drag, rate)
         found = step.solve(min(tolerance, _SOLVED) if last else _SOLVED)
-        work += step.iterations * len(orbit.mesh.scheme.nodes)
+        work += step.iterations
         if found is None:
             drag, last = drag if last else 4 * drag, False
         elif not in_order(model, found.orbit):
@@ -56,13 +67,13 @@ class _Step(Iteration):
     """It lasts 1/`drag` periods for the volumes, and 1/(`drag` `rate`) seconds for the border."""
 
     def __init__(
-        self, model: NodeModel, orbit: Orbit, active: Block, drag: float, rate: float
+        self, model: NodeModel, orbit: Orbit, active: Block, pace: Pace, drag: float, rate: float
     ) -> None:
         border, given = model.border, orbit.given
         conserved = np.split(border.balances(orbit.border, given)[0], 2)[0]
         if drag:
             given = border.held_back(given, drag * rate, conserved)
-        super().__init__(model, replace(orbit, given=given), active, _PACE)
+        super().__init__(model, replace(orbit, given=given), active, pace)
         equations, self.iterations = self.equations, 0
         equations.pull = drag / orbit.mesh.events.period
         positive = equations.box.lower > 0  # these may also change by a share of themselves
@@ -94,6 +105,6 @@ class _Step(Iteration):
             self.take(correction, known)
             if self._size(correction) < tolerance:
                 return Converged(self.orbit, inverse)
-            if self.iterations == _PACE.steps or not self._size(correction) < _LOST:
+            if self.iterations == _ITERATIONS or not self._size(correction) < _LOST:
                 return None
             known = self.linearise()

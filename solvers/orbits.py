@@ -34,12 +34,11 @@ class Stalled(Exception):
     def __init__(self, equations: Collocation, point: np.ndarray) -> None:
         self.equations, self.point = equations, point
 
-    def explained(self) -> SolveError:
+    def explained(self, began: np.ndarray | None = None) -> SolveError:
+        """`began` is the border's first guess, if that came before these equations' own start."""
         equations, error = self.equations, not_closing(*self.equations.misfits(self.point))
-        border, (began, ended) = (
-            equations.model.border,
-            (equations.orbit(point).border for point in (equations.start, self.point)),
-        )
+        border, ended = equations.model.border, equations.orbit(self.point).border
+        began = equations.orbit(equations.start).border if began is None else began
         steps = np.nan_to_num(np.abs(ended - began) / border.box.step)
         if steps.max(initial=0) < _RUNAWAY:
             return error
@@ -49,12 +48,20 @@ class Stalled(Exception):
         )
 
 
+@dataclass
+class Allowance:
+    """How many more nodes may be linearised, so that a hopeless start gives up in good time."""
+
+    nodes: float
+
+
 class Pace(NamedTuple):
     share: float  # of each unknown's longest step
     steps: int
+    allowance: Allowance | None = None
 
 
-BOLD, CAREFUL, TIMID = Pace(1.0, 25), Pace(0.4, 45), Pace(0.2, 90)
+BOLD, CAREFUL = Pace(1.0, 25), Pace(0.4, 45)
 
 
 class Iteration:
@@ -67,6 +74,10 @@ class Iteration:
         self._step = np.zeros_like(self.point)
 
     def linearise(self) -> Linearisation:
+        if allowance := self._pace.allowance:
+            allowance.nodes -= len(self.orbit.nodes)
+            if allowance.nodes < 0:
+                raise Stalled(self.equations, self.point)
         return self.equations.model.linearise(self.orbit, self._roots.points)
 
     def take(self, correction: np.ndarray, known: Linearisation) -> tuple[float, float]:

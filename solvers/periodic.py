@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from vanecycle.solvers.border import Border
-from vanecycle.solvers.cold_start import PLANS, ColdStart
+from vanecycle.solvers.cold_start import PLANS, ColdStart, restart
 from vanecycle.solvers.dae import Rotation
 from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.mesh import RADAU, Orbit
@@ -46,7 +46,7 @@ class PeriodicSolver:
         later = unset.copy()
         later[border.coupled.columns] = False
         failures: list[Stalled | Unresolved] = []
-        start = ColdStart(self.model, point, given)
+        start = ColdStart(self.model, point, unset, given)
         for plan in PLANS:
             try:
                 found = start.by(plan)
@@ -55,13 +55,18 @@ class PeriodicSolver:
             except (Stalled, Unresolved) as failure:
                 failures.append(failure)
         first = failures[0]
-        raise first.explained() if isinstance(first, Stalled) else first
+        error = first.explained(point) if isinstance(first, Stalled) else first
+        if start.settled:  # a limit that this rough solution breaks may be the cause
+            point[:], unset[:] = start.settled.border, later
+        raise error
 
     def from_rough_mesh(self, orbit: Orbit, given: np.ndarray, tolerance: float) -> Converged:
         try:
             found = converge(self.model, remeshed(self.model, orbit, given, RADAU), CLOSE)
-        except Stalled:  # a chamber that all but vanishes may have no solution on the roughest
-            found = converge(self.model, remeshed(self.model, orbit, given, RADAU, 2), CLOSE)
+        except Stalled:
+            found = restart(self.model, orbit, given)
+            after, unset = self.border.stages.after, np.zeros(self.border.size, bool)
+            self.border.settle(after, found.orbit.border, given, unset)
         return self.refined(found, tolerance)
 
     def refined(self, found: Converged, tolerance: float) -> Converged:

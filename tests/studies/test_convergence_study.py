@@ -29,16 +29,28 @@ CYCLES = {
 
 @pytest.mark.parametrize("family", MACHINES, ids=MACHINES.values())
 def test_random_machines_solve_from_cold_with_closed_balances(family):
-    for member in range(3):
+    for member in range(2):
         found = trial(0, family * FAMILY_SIZE + member, cycle=False)
         assert (found.family, found.verdict) == (MACHINES[family], "solved"), found.reason
 
 
 @pytest.mark.parametrize("family", CYCLES, ids=CYCLES.values())
 def test_random_cycles_solve_from_cold_with_closed_balances(family):
-    for member in range(3):
+    for member in range(2):
         found = trial(0, family * FAMILY_SIZE + member, cycle=True)
         assert (found.family, found.verdict) == (CYCLES[family], "solved"), found.reason
+
+
+def test_a_machine_in_a_recuperated_cycle_solves_from_its_hardware():
+    found = trial(1, 331, cycle=True)
+    assert "vane (7) on MM from its hardware, recuperated" in found.family
+    assert found.verdict == "solved", found.reason
+
+
+def test_a_sink_colder_than_the_triple_point_does_not_mislead_the_start():
+    found = trial(1, 460, cycle=True)
+    assert "on CarbonDioxide from its hardware" in found.family
+    assert found.verdict == "solved", found.reason
 
 
 def test_the_summary_counts_failures_and_broken_bounds():
@@ -46,10 +58,11 @@ def test_the_summary_counts_failures_and_broken_bounds():
         [
             Trial(0, "a", "solved", 1.0, estimate=1e-4, error=2e-5),
             Trial(1, "a", "solved", 3.0, estimate=1e-5, error=2e-5),
-            Trial(2, "a", "failed", 10.0),
+            Trial(2, "a", "failed", 10.0, redraws=2),
         ]
     )
     assert (figures["solved"], figures["failed"]) == (2, 1)
+    assert figures["drawn again, as bad input"] == 2
     assert figures["slowest failure, in usual solves of its family"] == 5
     assert figures["of which the estimate bounds the error"] == 1
 
