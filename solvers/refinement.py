@@ -9,6 +9,7 @@ from vanecycle.solvers.roots import Roots
 
 # Of a relative difference under a signed root: what shows its sign, and what an interval may span.
 _CLEAR, _LARGEST_SWING = 1e-4, 0.03
+_CANCELLED = 0.01  # a mean below this share of its integrand is judged against that share
 _MOST_PIECES = 6
 _ORDER = 1.5  # of the error across the corner of a square root
 
@@ -28,8 +29,7 @@ class Tally:
         first = inverse.border_size - len(averages.watched)
         watched = np.flatnonzero(averages.watched)
         if len(watched):
-            # A mean that nearly cancels is judged against a tenth of its integrand.
-            sizes = np.maximum(np.abs(self._parts.sum(0)), 0.1 * np.abs(self._parts).sum(0))
+            sizes = np.maximum(np.abs(self._parts.sum(0)), _CANCELLED * np.abs(self._parts).sum(0))
             shares = np.eye(inverse.border_size)[:, first + watched] / (sizes[watched] + 1e-300)
             self._costates, weights = inverse.costates(shares)
             self._weights = weights[first:]
