@@ -3,7 +3,7 @@
 import pytest
 
 from vanecycle.solvers.errors import SolveError
-from vanecycle.studies.convergence.checks import faults, true_error
+from vanecycle.studies.convergence.checks import faults
 from vanecycle.studies.convergence.study import posed
 
 IDEAL = {"leakage": False, "friction": False, "heat_transfer": False}
@@ -46,16 +46,6 @@ def test_a_piston_that_recompresses_dense_carbon_dioxide_solves():
     case = rig("CO2", 9.2e6, 321.0, 4.9e6, 120.0, type="piston", **ports, **sizes)
     pressures = solved(case | {"physics": IDEAL}).traces["machine.chambers.0.pressure"]
     assert pressures.max() > 3 * 9.2e6
-
-
-def test_the_estimate_bounds_the_error_of_a_power_that_nearly_cancels():
-    ports = {"inlet": port(0, 0.664, 1.54e-5), "outlet": port(2.96, 5.29, 1.43e-6)}
-    ports = {name: valve | {"profile": "trapezoid"} for name, valve in ports.items()}
-    sizes = {"displacement": 2.03e-5, "dead_volume": 5.83e-6, "cylinders": 2, "rod_length": 0.071}
-    case = rig("CO2", 7.9e6, 324.5, 2.07e6, 141.0, type="piston", **ports, **sizes)
-    outcome = solved(case | {"physics": IDEAL})
-    assert abs(outcome.outputs["isentropic_efficiency"]) < 0.1
-    assert true_error(outcome) < outcome.solution.error
 
 
 def test_a_shell_colder_than_the_dew_point_does_not_flood():

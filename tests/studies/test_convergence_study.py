@@ -53,6 +53,12 @@ def test_a_sink_colder_than_the_triple_point_does_not_mislead_the_start():
     assert found.verdict == "solved", found.reason
 
 
+def test_the_estimate_bounds_the_error_of_a_power_that_nearly_cancels():
+    found = trial(3, 801, cycle=False, refine=True)
+    assert found.family == "ideal piston (13) on CarbonDioxide, trapezoid"
+    assert found.error < found.estimate
+
+
 def test_the_summary_counts_failures_and_broken_bounds():
     figures = summary(
         [
