@@ -25,6 +25,7 @@ _LAMINAR_NUSSELT = 7.54  # between parallel plates of even temperature
 # Of the ideal gas's. The critical peak is too narrow to span a film's range of temperatures.
 _PEAK_CAPACITY = 10.0
 _MELTING = 1800.0  # K: about that of iron
+_HOTTEST_SOLID = 4500.0  # K: above the melting point of any known material
 _DUCT_FRICTION = 0.03  # Darcy's factor at a Reynolds number near 10⁴
 
 
@@ -95,14 +96,18 @@ class Wall(Component):
         gain = mean(self.port.heat_flow, watched=False)
         yield "temperature", self.port.temperature, self.temperature
         yield "energy", der(self.heat_capacity * self.temperature), gain
-        yield Limit(
-            "melting",
-            1 - self.temperature / _MELTING,
-            "would reach {value:.0f} K, at which steel has melted. Cool it more, or waste less "
-            "work in it: lower the speed, or widen the outlet.",
-            {"value": self.temperature},
-            fatal=False,
-        )
+        for name, limit, verdict, fatal in (
+            ("melting", _MELTING, "at which steel has melted", False),
+            ("solid", _HOTTEST_SOLID, "at which nothing is solid", True),
+        ):
+            yield Limit(
+                name,
+                1 - self.temperature / limit,
+                f"would reach {{value:.0f}} K, {verdict}. Cool it more, or waste less work in it: "
+                "lower the speed, or widen the outlet.",
+                {"value": self.temperature},
+                fatal,
+            )
 
 
 class HeatSource(Component):

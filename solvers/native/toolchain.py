@@ -4,12 +4,26 @@ import contextlib
 import os
 import platform
 import shutil
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 
 def disabled() -> bool:
     return os.name != "posix" or os.environ.get("VANECYCLE_CC") == "none"
+
+
+@contextlib.contextmanager
+def no_compiler() -> Iterator[None]:
+    before = os.environ.get("VANECYCLE_CC")
+    os.environ["VANECYCLE_CC"] = "none"
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ["VANECYCLE_CC"]
+        else:
+            os.environ["VANECYCLE_CC"] = before
 
 
 def compiler() -> str | None:

@@ -8,9 +8,10 @@ from functools import cache, partial
 import numpy as np
 
 from vanecycle.solvers.errors import InputError
+from vanecycle.solvers.native.toolchain import no_compiler
 from vanecycle.solvers.solver import TOLERANCES
 from vanecycle.studies.benchmark import baseline
-from vanecycle.studies.benchmark.kernels import compiled, no_compiler
+from vanecycle.studies.benchmark.kernels import compiled
 from vanecycle.studies.benchmark.rows import Row, Target
 from vanecycle.studies.benchmark.timing import Bench, Example, geometric_mean, interleaved, medians
 from vanecycle.systems.problem import Outcome, Problem

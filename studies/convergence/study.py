@@ -10,6 +10,7 @@ from multiprocessing import get_context
 from typing import Literal, NamedTuple
 
 from vanecycle.solvers.errors import InputError, LimitError, SolveError
+from vanecycle.solvers.native.toolchain import no_compiler
 from vanecycle.studies.convergence import checks
 from vanecycle.studies.convergence.cycles import CycleFamily
 from vanecycle.studies.convergence.duties import Document
@@ -37,6 +38,7 @@ class Trial:
     estimate: float | None = None  # of the error
     error: float | None = None  # against a much finer solution
     marched: float | None = None  # the difference from marching in time
+    cautions: tuple[str, ...] = ()  # the kinds of limit that it was warned of
 
 
 class Draw(NamedTuple):
@@ -88,6 +90,7 @@ def trials(
         yield from pool.map(trial, *arguments, chunksize=FAMILY_SIZE)
 
 
+@no_compiler()  # a family is done with before its kernels would be ready
 def trial(seed: int, number: int, cycle: bool, refine: bool = False, march: bool = False) -> Trial:
     family, document, redraws = draw(seed, number, cycle)
     problem, began = posed(document), time.process_time()
@@ -101,6 +104,8 @@ def trial(seed: int, number: int, cycle: bool, refine: bool = False, march: bool
         verdict: Verdict = "beyond a limit" if isinstance(error, LimitError) else "failed"
         return Trial(number, str(family), verdict, time.process_time() - began, redraws, str(error))
     found = Trial(number, str(family), "solved", time.process_time() - began, redraws)
+    broken = (name for name, margin in outcome.solution.cautions.items() if margin < 0)
+    found = replace(found, cautions=tuple(sorted({name.rpartition(".")[2] for name in broken})))
     if faults := list(checks.faults(outcome)):
         return replace(found, verdict="wrong", reason="; ".join(faults))
     if outcome.solution.converged is None:

@@ -13,6 +13,8 @@ def summary(trials: Sequence[Trial]) -> dict[str, float]:
     figures: dict[str, float] = {"drawn": len(trials)}
     figures["drawn again, as bad input"] = sum(trial.redraws for trial in trials)
     figures |= {verdict: verdicts[verdict] for verdict in get_args(Verdict)}
+    cautions = Counter(caution for trial in trials for caution in trial.cautions)
+    figures |= {f"solved with a warning: {name}": n for name, n in sorted(cautions.items())}
     times = defaultdict(list)
     for trial in trials:
         if trial.verdict == "solved":

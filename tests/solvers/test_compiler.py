@@ -16,7 +16,7 @@ from vanecycle.solvers import cache
 from vanecycle.solvers.kernel import NodeKernel
 from vanecycle.solvers.native import c_source, compilation, queue
 from vanecycle.solvers.native.program import program
-from vanecycle.studies.benchmark.kernels import no_compiler
+from vanecycle.solvers.native.toolchain import no_compiler
 
 needs_compiler = pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 POINTS = np.linspace(0.1, 2, 7)

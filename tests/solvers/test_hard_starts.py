@@ -2,7 +2,9 @@
 
 import pytest
 
-from vanecycle.solvers.errors import SolveError
+from vanecycle.components.heat import Wall
+from vanecycle.components.language import Component, HeatPort, Model, connect
+from vanecycle.solvers.errors import LimitError, SolveError
 from vanecycle.studies.convergence.checks import faults
 from vanecycle.studies.convergence.study import posed
 
@@ -38,6 +40,19 @@ def test_walls_settle_a_thousand_kelvin_from_their_guess_and_warn_of_melting():
     outcome = solved(rig("Air", 9e5, 428.0, 4.7e5, 733.0, **machine))
     assert outcome.outputs["stator_temperature"] > 1400
     assert any("melted" in warning for warning in outcome.warnings)
+
+
+def test_a_wall_hotter_than_any_solid_is_no_result():
+    class Stove(Component):
+        def __init__(self):
+            self.wall, self.fire = Wall(1.0, 300.0), HeatPort()
+            connect(self.wall.port, self.fire)
+
+        def equations(self):
+            yield "fire", self.fire.heat_flow, self.fire.temperature - 5000
+
+    with pytest.raises(LimitError, match="wall would reach 5000 K"):
+        Model(Stove()).solve()
 
 
 def test_a_piston_that_recompresses_dense_carbon_dioxide_solves():

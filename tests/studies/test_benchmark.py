@@ -10,8 +10,9 @@ import pytest
 
 import vanecycle
 from vanecycle.solvers.errors import SolveError
+from vanecycle.solvers.native.toolchain import no_compiler
 from vanecycle.studies import benchmark
-from vanecycle.studies.benchmark import baseline, child, kernels, processes, systems, timing, vane
+from vanecycle.studies.benchmark import baseline, child, processes, systems, timing, vane
 from vanecycle.studies.benchmark.rows import Row, Target, markdown
 
 BENCH = benchmark.Bench(lambda name, changes: vanecycle.load(name).set(changes), {}, 1)
@@ -96,7 +97,7 @@ def test_the_choice_of_compiler_is_put_back(before, monkeypatch):
     monkeypatch.setenv("VANECYCLE_CC", before or "")
     if before is None:
         monkeypatch.delenv("VANECYCLE_CC")
-    with kernels.no_compiler():
+    with no_compiler():
         assert os.environ["VANECYCLE_CC"] == "none"
     assert os.environ.get("VANECYCLE_CC") == before
 

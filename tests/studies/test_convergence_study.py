@@ -63,11 +63,12 @@ def test_the_summary_counts_failures_and_broken_bounds():
     figures = summary(
         [
             Trial(0, "a", "solved", 1.0, estimate=1e-4, error=2e-5),
-            Trial(1, "a", "solved", 3.0, estimate=1e-5, error=2e-5),
+            Trial(1, "a", "solved", 3.0, estimate=1e-5, error=2e-5, cautions=("melting",)),
             Trial(2, "a", "failed", 10.0, redraws=2),
         ]
     )
     assert (figures["solved"], figures["failed"]) == (2, 1)
+    assert figures["solved with a warning: melting"] == 1
     assert figures["drawn again, as bad input"] == 2
     assert figures["slowest failure, in usual solves of its family"] == 5
     assert figures["of which the estimate bounds the error"] == 1
