@@ -23,6 +23,8 @@ from vanecycle.solvers.orbits import (
     remeshed,
 )
 
+_SETTLED = 0.6  # of the longest step; the next rung moves the orbit as far again
+
 
 class Rung(NamedTuple):
     """One set of equations on the way to the exact ones."""
@@ -88,12 +90,12 @@ class ColdStart:
         orbit = guessed(model, self._point, given, rung.density)
         if rung.scheme is not EULER:
             orbit = remeshed(model, orbit, given, rung.scheme, rung.density)
-        orbit = _reach(model, orbit, border.averages, 0.3, pace, pull=4)
+        orbit = _reach(model, orbit, border.averages, _SETTLED, pace, pull=4)
         # The averages may explain a failure.
         self._point[border.slow_count :] = orbit.border[border.slow_count :]
         if border.guesses_from_averages:  # such as a recuperator's duty from the machine's flow
             border.guess(orbit.border, given, self._unset)
-        orbit = _reach(model, orbit, border.coupled, 0.1, pace)
+        orbit = _reach(model, orbit, border.coupled, _SETTLED, pace)
         if rung.scheme is EULER:
             self.settled = orbit
         return orbit
