@@ -11,7 +11,8 @@ from vanecycle.solvers.cyclic import CyclicInverse
 from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.mesh import Mesh, Orbit, Scheme
 from vanecycle.solvers.newton import Diverged, newton
-from vanecycle.solvers.node_model import Linearisation, NodeModel
+from vanecycle.solvers.node_model import NodeModel
+from vanecycle.solvers.node_terms import Linearisation
 from vanecycle.solvers.roots import Roots
 
 EXACT, CLOSE = 1e-9, 1e-4  # Newton's tolerances: for a result, and for a step on the way to one

@@ -15,7 +15,7 @@ from vanecycle.components.language import (
     mean,
 )
 from vanecycle.components.volumes import Chamber
-from vanecycle.systems.expander import DisplacementMachine
+from vanecycle.systems.displacement import DisplacementMachine
 
 
 class Losses(Component):

@@ -17,7 +17,7 @@ from vanecycle.components.state import State
 from vanecycle.components.volumes import Chamber
 from vanecycle.systems.chambers.description import Thermal
 from vanecycle.systems.description import either
-from vanecycle.systems.expander import DisplacementMachine
+from vanecycle.systems.displacement import DisplacementMachine
 
 # Assumed of a bare machine: a cube of this many times what it displaces in a turn, half of steel.
 _BULK = 30.0

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from vanecycle.components.fluids import Estimate
 from vanecycle.components.language import Expr, step
 from vanecycle.components.volumes import Curve
-from vanecycle.systems.expander import DisplacementMachine
+from vanecycle.systems.displacement import DisplacementMachine
 
 _JUST_AFTER = 1e-9  # rad: a chamber's last instant is guessed as the end of its life, not the start
 

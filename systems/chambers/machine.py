@@ -24,7 +24,8 @@ from vanecycle.components.volumes import Chamber, Curve
 from vanecycle.systems.chambers.casing import Casing, Duct
 from vanecycle.systems.chambers.description import ChamberDescription, Physics
 from vanecycle.systems.chambers.life import Life
-from vanecycle.systems.expander import DisplacementMachine, Setting
+from vanecycle.systems.displacement import DisplacementMachine
+from vanecycle.systems.expander import Setting
 from vanecycle.systems.losses import Losses
 
 

@@ -12,7 +12,8 @@ from vanecycle.components.nozzle import real_nozzle
 from vanecycle.components.spring import Spring
 from vanecycle.components.vane import BalancedVane, Vane
 from vanecycle.components.volumes import Chamber, Plenum
-from vanecycle.systems.expander import DisplacementMachine, Setting
+from vanecycle.systems.displacement import DisplacementMachine
+from vanecycle.systems.expander import Setting
 from vanecycle.systems.losses import Losses
 from vanecycle.systems.vane import limits, mechanics
 from vanecycle.systems.vane.description import VaneMachine, VanePhysics
