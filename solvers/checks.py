@@ -82,6 +82,18 @@ class Checks:
                 raise LimitError(speakers[check.message])
         return Review(margins[True], margins[False], list(speakers.values()))
 
+    def spikes(self, orbit: Orbit) -> np.ndarray:
+        """The intervals in which a fatal limit is broken; none if it is all through any one.
+
+        A polynomial overshoots where a tiny volume fills within one interval. That hardly shows
+        in the averages' error, so a breach as brief may be the mesh's fault.
+        """
+        assert self._fast_kernel is not None
+        found = _split(self._fast, self._fast_kernel(*orbit.arguments).T)
+        margins = np.array([rows[0] for check, rows in found if check.fatal])
+        broken = (margins < -_ROUNDING).reshape(-1, len(orbit.mesh), len(orbit.mesh.scheme.nodes))
+        return broken.any((0, 2)) & ~broken.all(2).any()
+
     def _along(self, orbit: Orbit) -> Iterator[_Breach]:
         """A ring is told as the traces tell it: as its first member, through its whole cycle."""
         rotation = self._rotation

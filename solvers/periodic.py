@@ -92,6 +92,11 @@ class PeriodicSolver:
             f"{tolerance:g}. Raise solver.tolerance, or look for a chamber that traps liquid."
         )
 
+    def closer_look(self, found: Converged, intervals: np.ndarray, tolerance: float) -> Converged:
+        """The same orbit, with the marked `intervals` cut finer."""
+        orbit = found.orbit.on(found.orbit.mesh.split(np.where(intervals, 4, 1)))
+        return self.refined(self._on_finer_mesh(orbit, CLOSE), tolerance)
+
     def _finished(self, found: Converged, error: float, tolerance: float) -> Converged:
         model = self.model
         found = polish(model, found, EXACT)

@@ -8,16 +8,17 @@ import numpy as np
 from vanecycle.solvers.border import Border
 from vanecycle.solvers.checks import Checks
 from vanecycle.solvers.dae import Dae
-from vanecycle.solvers.errors import InputError, SolveError, require_known
+from vanecycle.solvers.errors import InputError, LimitError, SolveError, require_known
 from vanecycle.solvers.numerics import numerics
 from vanecycle.solvers.orbits import Converged, Stalled
-from vanecycle.solvers.periodic import PeriodicSolver
+from vanecycle.solvers.periodic import PeriodicSolver, Unresolved
 from vanecycle.solvers.readings import Readings
 from vanecycle.solvers.solution import Solution
 from vanecycle.solvers.warm_start import warm_start
 
 DEFAULT_TOLERANCE = 2e-4
 TOLERANCES = 1e-9, 1e-1
+_CLOSER_LOOKS = 2
 
 
 class Solver:
@@ -44,8 +45,9 @@ class Solver:
         with numerics():
             if start is not None:
                 with contextlib.suppress(Stalled, SolveError):
-                    return self._solution(self._from(start, given, tolerance), given, strict)
-            return self._solution(self._cold({}, given, tolerance), given, strict)
+                    found = self._from(start, given, tolerance)
+                    return self._solution(found, given, tolerance, strict)
+            return self._solution(self._cold({}, given, tolerance), given, tolerance, strict)
 
     def advance(
         self,
@@ -67,12 +69,12 @@ class Solver:
             if self.periodic is None or start.converged is None:
                 point, unset = start.point.copy(), np.zeros(len(start.point), bool)
                 self.border.settle([[self.border.everything]], point, given, unset)
-                return self._solution(point, given, strict)
+                return self._solution(point, given, tolerance, strict)
             try:
                 found = warm_start(self.periodic, start.converged, given, tolerance)
             except Stalled as failure:
                 raise failure.explained() from None
-            return self._solution(found, given, strict)
+            return self._solution(found, given, tolerance, strict)
 
     def _from(
         self, start: Solution | Mapping[str, float], given: np.ndarray, tolerance: float
@@ -100,7 +102,21 @@ class Solver:
             raise SolveError(" ".join([*causes[:1], str(error)])) from None
         return point
 
-    def _solution(self, found: Converged | np.ndarray, given: np.ndarray, strict: bool) -> Solution:
-        if isinstance(found, Converged):
-            return Solution(self, found.orbit.border, given, found, strict)
-        return Solution(self, found, given, None, strict)
+    def _solution(
+        self, found: Converged | np.ndarray, given: np.ndarray, tolerance: float, strict: bool
+    ) -> Solution:
+        """A limit that only a spike breaks is tested again on a finer mesh."""
+        if not isinstance(found, Converged):
+            return Solution(self, found, given, None, strict)
+        assert self.periodic
+        for _ in range(_CLOSER_LOOKS):
+            try:
+                return Solution(self, found.orbit.border, given, found, strict)
+            except LimitError as breach:
+                if not (spikes := self.checks.spikes(found.orbit)).any():
+                    raise
+                try:
+                    found = self.periodic.closer_look(found, spikes, tolerance)
+                except (Stalled, Unresolved):
+                    raise breach from None
+        return Solution(self, found.orbit.border, given, found, strict)

@@ -134,3 +134,18 @@ def test_a_screw_whose_grooves_all_but_vanish_finds_its_place_in_a_cycle():
         "transport": SILOXANE,
     }
     assert solved(case).outputs["mass_flow"] == pytest.approx(0.299)
+
+
+def test_an_overshoot_where_a_groove_is_born_is_not_taken_for_frost():
+    sizes = {"diameter": 0.24064, "length": 0.40058, "wrap_angle": 5.39346, "volume_ratio": 4.71387}
+    case = rig("Water", 5.26861e6, None, 7.05172e5, 13.5367, type="screw", male_lobes=5, **sizes)
+    case |= {"supply": {"pressure": 5.26861e6, "quality": 0.915696}, "physics": IDEAL}
+    coldest = solved(case).traces["machine.chambers.0.temperature"].min()
+    assert coldest == pytest.approx(438.4, abs=10)  # water boils there at the exhaust's pressure
+
+
+def test_carbon_dioxide_expanded_below_its_triple_point_is_no_result():
+    sizes = {"diameter": 0.1, "length": 0.15, "volume_ratio": 12.0}
+    case = rig("CO2", 2e6, 270.0, 6e5, 300.0, type="screw", **sizes) | {"physics": IDEAL}
+    with pytest.raises(LimitError, match=r"below 216\.592 K"):
+        posed(case).solve()
