@@ -100,13 +100,15 @@ class Expander(Component):
         flow, power = self.inlet.mass_flow, self.shaft_power
         ideal = flow * self.isentropic_drop
         unexplained = self.enthalpy_given_up - power - self.heat_loss
+        # The isentropic power vanishes with the flow, however hard the shaft drives the machine.
+        share = unexplained / ca.fmax(ca.fabs(ideal), ca.fabs(power))
         yield Output("mass_flow", flow, "kg/s", "Mean flow from the supply")
         yield from self.report_work()
         for name, value, unit, meaning in (
             ("isentropic_efficiency", power / ca.fabs(ideal), "", "Shaft over isentropic power"),
             ("exhaust_temperature", self.discharge.temperature, "K", "Of the mixed exhaust"),
             ("mass_imbalance", 1 + self.outlet.mass_flow / flow, "", "Flow in less out, over in"),
-            ("energy_imbalance", unexplained / ideal, "", "Unexplained over isentropic power"),
+            ("energy_imbalance", share, "", "Unexplained over isentropic or shaft power"),
         ):
             yield Output(name, value, unit, meaning)
 
