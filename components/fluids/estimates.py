@@ -53,7 +53,7 @@ def from_caloric(fluid: "RealFluid", pressure: Expr, name: str, value: Expr) -> 
     start = _choose(quality < 0, cold, _choose(quality > 1, hot, wet))
     is_liquid = ca.logic_or(quality < 0, pressure > fluid.critical_pressure)
     step = _newton_step(fluid, name)
-    for _ in range(3):
+    for _ in range(5):  # near the critical point, three leave the density 20% out
         density, temperature = step(*start, pressure, value)
         _, least, most = fluid.saturation(temperature)
         least, most = least * (1 + _MARGIN), most * (1 - _MARGIN)

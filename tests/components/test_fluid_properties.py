@@ -146,6 +146,17 @@ def test_newton_converges_from_the_estimates(name):
     assert newton_misses(name, 25) == {"pt": [], "ph": [], "ps": []}
 
 
+@pytest.mark.parametrize("pressure", [7.5e6, 8e6, 9e6, 10e6])
+def test_the_estimates_hold_just_above_the_critical_point(pressure):
+    """A nozzle's small drop in enthalpy is the difference of two of them."""
+    fluid = named("CO2")
+    for temperature in range(305, 345, 3):
+        density = CoolProp.PropsSI("D", "P", pressure, "T", temperature, "CO2")
+        state, truth = fluid.properties(density, temperature), (density, temperature)
+        assert fluid.estimate_ps(pressure, state.entropy) == pytest.approx(truth, rel=1e-3)
+        assert fluid.estimate_ph(pressure, state.enthalpy) == pytest.approx(truth, rel=1e-3)
+
+
 def test_an_ideal_gas_expands_along_its_adiabat():
     gas = IdealGas(1005.0, 718.0)
     start = gas.properties(*gas.estimate_pt(8e5, 400.0))
