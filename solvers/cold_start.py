@@ -53,7 +53,7 @@ PLANS = (
     # Radau's method overshoots where a chamber floods or a vane lifts, unless it starts very near.
     GRADUAL := Plan(CAREFUL, (*_FINER, Rung(RADAU, 3, 0)), 550),
     # The numerical losses of Euler's method would swamp an almost closed volume.
-    Plan(CAREFUL, tuple(Rung(RADAU, 3, left) for left in (1, 0.6, 0)), 450),
+    Plan(CAREFUL, tuple(Rung(RADAU, 3, left) for left in (1, 0.6, 0.3, 0.1, 0)), 450),
 )
 
 

@@ -53,6 +53,19 @@ def test_a_sink_colder_than_the_triple_point_does_not_mislead_the_start():
     assert found.verdict == "solved", found.reason
 
 
+@pytest.mark.parametrize(
+    ("seed", "number", "family"),
+    [
+        pytest.param(11, 533, "real vane (6) on Water", id="a slow machine, its outlet tiny"),
+        pytest.param(11, 992, "mixed vane (10) on MM", id="a driven machine, its inlet tiny"),
+        pytest.param(13, 663, "real radial (2) on CarbonDioxide", id="a near-critical turbine"),
+    ],
+)
+def test_the_corners_of_the_envelope_solve(seed, number, family):
+    found = trial(seed, number, cycle=False)
+    assert (found.family, found.verdict) == (family, "solved"), found.reason
+
+
 def test_the_estimate_bounds_the_error_of_a_power_that_nearly_cancels():
     found = trial(3, 801, cycle=False, refine=True)
     assert found.family == "ideal piston (13) on CarbonDioxide, trapezoid"
