@@ -1,6 +1,6 @@
 """Solve seeded random machines and cycles from cold, and check every answer.
 
-The envelope is in docs/convergence.md. The full study takes about 15 minutes on two cores.
+The envelope is in docs/convergence.md. The full study takes some minutes.
 
 examples:
   vanecycle convergence --machines 50 --cycles 20
