@@ -1,6 +1,6 @@
 """From the components' guesses to an orbit of the exact equations, on a rough mesh."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -48,13 +48,16 @@ class Plan(NamedTuple):
 
 _FINER = Rung(EULER, 2, 1), Rung(EULER, 3, 0.7), Rung(EULER, 9, 0.2)
 # Each is tried when the one before has failed.
-PLANS = (
+_PLANS = (
     Plan(BOLD, (Rung(EULER, 1, 1), Rung(RADAU, 1, 0))),
     # Radau's method overshoots where a chamber floods or a vane lifts, unless it starts very near.
-    GRADUAL := Plan(CAREFUL, (*_FINER, Rung(RADAU, 3, 0)), 550),
+    _GRADUAL := Plan(CAREFUL, (*_FINER, Rung(RADAU, 3, 0)), 550),
     # The numerical losses of Euler's method would swamp an almost closed volume.
     Plan(CAREFUL, tuple(Rung(RADAU, 3, left) for left in (1, 0.6, 0.3, 0.1, 0)), 450),
 )
+# Sharpening a corner moves some orbits so far that the gradual plan's steps are too long.
+_SHORT_STEPS = [Rung(EULER, 9, left) for left in (0.8, 0.6, 0.4, 0.25, 0.1)]
+_GENTLE = Plan(CAREFUL, (_FINER[0], Rung(EULER, 4, 1), *_SHORT_STEPS, Rung(RADAU, 6, 0)), 1300)
 
 
 def guessed(model: NodeModel, point: np.ndarray, given: np.ndarray, density: float = 1) -> Orbit:
@@ -78,6 +81,11 @@ class ColdStart:
     ) -> None:
         self._model, self._point, self._unset, self._given = model, point, unset, given
         self.settled: Orbit | None = None  # by an earlier plan, with Euler's method
+
+    def plans(self) -> Iterator[Plan]:
+        yield from _PLANS
+        if self.settled:  # or it would only fail to settle as the gradual plan did
+            yield _GENTLE
 
     def by(self, plan: Plan) -> Converged:
         (first, *later), pace = plan.rungs, plan.paced(self._model, self._point, self._given)
@@ -103,7 +111,7 @@ class ColdStart:
 
 def restart(model: NodeModel, orbit: Orbit, given: np.ndarray) -> Converged:
     """From the orbit for something else, when Newton's method on the exact equations has failed."""
-    return _climb(model, orbit, given, GRADUAL.rungs, GRADUAL.paced(model, orbit.border, given))
+    return _climb(model, orbit, given, _GRADUAL.rungs, _GRADUAL.paced(model, orbit.border, given))
 
 
 def _climb(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from vanecycle.solvers.border import Border
-from vanecycle.solvers.cold_start import PLANS, ColdStart, restart
+from vanecycle.solvers.cold_start import ColdStart, restart
 from vanecycle.solvers.dae import Rotation
 from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.mesh import RADAU, Orbit
@@ -47,7 +47,7 @@ class PeriodicSolver:
         later[border.coupled.columns] = False
         failures: list[Stalled | Unresolved] = []
         start = ColdStart(self.model, point, unset, given)
-        for plan in PLANS:
+        for plan in start.plans():
             try:
                 found = start.by(plan)
                 border.settle(border.stages.after, found.orbit.border, given, later.copy())

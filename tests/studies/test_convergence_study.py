@@ -59,6 +59,7 @@ def test_a_sink_colder_than_the_triple_point_does_not_mislead_the_start():
         pytest.param(11, 533, "real vane (6) on Water", id="a slow machine, its outlet tiny"),
         pytest.param(11, 992, "mixed vane (10) on MM", id="a driven machine, its inlet tiny"),
         pytest.param(13, 663, "real radial (2) on CarbonDioxide", id="a near-critical turbine"),
+        pytest.param(0, 237, "mixed tabulated (8) on MM", id="a hard recompression"),
     ],
 )
 def test_the_corners_of_the_envelope_solve(seed, number, family):
