@@ -92,7 +92,7 @@ class Checks:
         found = _split(self._fast, self._fast_kernel(*orbit.arguments).T)
         margins = np.array([rows[0] for check, rows in found if check.fatal])
         broken = (margins < -_ROUNDING).reshape(-1, len(orbit.mesh), len(orbit.mesh.scheme.nodes))
-        return broken.any((0, 2)) & ~broken.all(2).any()
+        return np.asarray(broken.any((0, 2)) & ~broken.all(2).any())
 
     def _along(self, orbit: Orbit) -> Iterator[_Breach]:
         """A ring is told as the traces tell it: as its first member, through its whole cycle."""
