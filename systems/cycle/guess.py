@@ -35,8 +35,9 @@ def given_pressure(cycle: "Cycle", name: str, fluid: Fluid) -> Expr | None:
     return fluid.saturation(temperature).pressure
 
 
-def guess(cycle: "Cycle", fluid: Fluid) -> Guess:
-    assert fluid.critical_temperature is not None
+def guess(cycle: "Cycle", fluid: Fluid, hot: bool = False) -> Guess:
+    """With `hot`, a boiler's unknown pressure is about as high as its temperature allows."""
+    assert fluid.critical_temperature and fluid.critical_pressure
     critical = fluid.critical_temperature
     high, low = (given_pressure(cycle, name, fluid) for name in ("boiler", "condenser"))
     top = fluid.maximum_saturation_temperature or 0.95 * critical
@@ -58,8 +59,10 @@ def guess(cycle: "Cycle", fluid: Fluid) -> Guess:
         condensing = fluid.saturation_temperature(low)
     boiling = top
     if high is None:
-        boiling = condensing + 0.7 * ca.fmax(top - condensing, 3)
+        boiling = condensing + (0.97 if hot else 0.7) * ca.fmax(top - condensing, 3)
         high = fluid.saturation(boiling).pressure
+        if hot and cycle.first("boiler.outlet_temperature", otherwise=0) > 1.05 * critical:
+            boiling, high = critical, 1.2 * fluid.critical_pressure
     superheat = 20.0 if hottest is None else ca.fmax(0.5 * (hottest - boiling), 2)
     speed = cycle.first("shaft.speed", "generator.rated_speed", "load.rated_speed", otherwise=200.0)
     superheat = cycle.first("boiler.superheat", otherwise=superheat)

@@ -1,11 +1,12 @@
 """A cold start off design: solve a design point nearby, then take on the conditions by degrees."""
 
+import contextlib
 from typing import TYPE_CHECKING
 
 from vanecycle.solvers.continuation import Unreached, approach, enforce_limits
-from vanecycle.solvers.errors import SolveError
+from vanecycle.solvers.errors import LimitError, SolveError
 from vanecycle.solvers.solution import Solution
-from vanecycle.systems.cycle.guess import guess
+from vanecycle.systems.cycle.guess import Guess, guess
 from vanecycle.systems.fluid import make_fluid
 from vanecycle.systems.problem import Problem
 
@@ -20,12 +21,43 @@ _STALLED = 0.03  # of the speed at the start
 
 
 def find_start(cycle: "Cycle", problem: Problem) -> Solution | None:
-    model = problem.model
-    keys = [name.removeprefix(_OFFSET) for name in model.parameters if name.startswith(_OFFSET)]
+    """A pinch need not fall as the boiler's pressure rises, so the way from one design point may
+    lead to a root that cannot be. A hotter one is then tried. If neither will do, the first stands.
+    """
+    names = problem.model.parameters
+    keys = [name.removeprefix(_OFFSET) for name in names if name.startswith(_OFFSET)]
     if not keys:
         return None
-    rough = guess(cycle, make_fluid(cycle.fluid))._asdict()
-    anchors = {_ANCHOR + name: float(value) for name, value in rough.items()}
+    fluid = make_fluid(cycle.fluid)
+    if _ANCHOR + "boiler_pressure" not in names:
+        return _from_design(guess(cycle, fluid), problem, keys)
+
+    def hotter() -> Solution | None:
+        with contextlib.suppress(SolveError):
+            found = _from_design(guess(cycle, fluid, hot=True), problem, keys)
+            return found if _possible(found) else None
+        return None
+
+    try:
+        first = _from_design(guess(cycle, fluid), problem, keys)
+    except SolveError:
+        if (second := hotter()) is None:
+            raise
+        return second
+    return first if _possible(first) else hotter() or first
+
+
+def _possible(solution: Solution) -> bool:
+    try:
+        enforce_limits(solution)
+    except LimitError:
+        return False
+    return True
+
+
+def _from_design(rough: Guess, problem: Problem, keys: list[str]) -> Solution:
+    model = problem.model
+    anchors = {_ANCHOR + name: float(value) for name, value in rough._asdict().items()}
     held = {name: value for name, value in anchors.items() if name in model.parameters}
     tolerance = max(problem.tolerance, _ROUGH)
     values = problem.parameters | held | {"conditions.holding": 1.0}

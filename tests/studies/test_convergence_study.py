@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from vanecycle.studies.convergence.study import FAMILY_SIZE, Trial, trial
+from vanecycle.studies.convergence.study import FAMILY_SIZE, Trial, draw, posed, trial
 from vanecycle.studies.convergence.summary import summary
 
 MACHINES = {
@@ -51,6 +51,14 @@ def test_a_sink_colder_than_the_triple_point_does_not_mislead_the_start():
     found = trial(1, 460, cycle=True)
     assert "on CarbonDioxide from its hardware" in found.family
     assert found.verdict == "solved", found.reason
+
+
+def test_a_pinch_that_a_backward_cycle_also_meets_gives_the_forward_one():
+    family, states, _ = draw(22, 131, cycle=True)
+    assert str(family).startswith("supercritical cycle of ideal vane (8) on MM from its pinches")
+    found = posed(family.restated(states, posed(states).solve())).solve()
+    for name in ("boiler", "condenser"):
+        assert found.solution[f"{name}.pressure"] == pytest.approx(states[name]["pressure"], 1e-3)
 
 
 @pytest.mark.parametrize(
