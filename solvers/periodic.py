@@ -63,11 +63,12 @@ class PeriodicSolver:
     def from_rough_mesh(self, orbit: Orbit, given: np.ndarray, tolerance: float) -> Converged:
         try:
             found = converge(self.model, remeshed(self.model, orbit, given, RADAU), CLOSE)
-        except Stalled:
+            return self.refined(found, tolerance)
+        except Stalled:  # a mesh this rough may have no solution, even once it is split
             found = restart(self.model, orbit, given)
             after, unset = self.border.stages.after, np.zeros(self.border.size, bool)
             self.border.settle(after, found.orbit.border, given, unset)
-        return self.refined(found, tolerance)
+            return self.refined(found, tolerance)
 
     def refined(self, found: Converged, tolerance: float) -> Converged:
         """Split every interval, then those that still hold too much of the error."""

@@ -53,6 +53,12 @@ def test_a_sink_colder_than_the_triple_point_does_not_mislead_the_start():
     assert found.verdict == "solved", found.reason
 
 
+def test_a_warm_step_survives_a_chamber_that_fills_within_one_interval():
+    found = trial(29, 171, cycle=True)
+    assert "real screw (8) on Isopentane from its hardware" in found.family
+    assert found.verdict == "solved", found.reason
+
+
 def test_a_pinch_that_a_backward_cycle_also_meets_gives_the_forward_one():
     family, states, _ = draw(22, 131, cycle=True)
     assert str(family).startswith("supercritical cycle of ideal vane (8) on MM from its pinches")
