@@ -63,10 +63,15 @@ class Result:
         return {"format": FORMAT, "outputs": self.outputs, "warnings": self.warnings}
 
     def save(self, directory: files.PathLike) -> Path:
-        """Write result.json, which `read_result` opens, and traces.csv. Returns the former."""
+        """Write result.json, which `read_result` opens, and traces.csv. Returns the former.
+
+        What an earlier run wrote into the folder is removed.
+        """
+        from vanecycle import folders
         from vanecycle.saved import save_result
 
-        return save_result(self, directory)
+        with folders.writing(directory, self, self.case.document.files):
+            return save_result(self, directory)
 
     def __repr__(self) -> str:
         from vanecycle.display import result_text

@@ -6,7 +6,7 @@ It imports what is slow inside `run`, so that `--help` is instant.
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -97,7 +97,10 @@ def report_folder(
     """
     if args.out is None:
         return temporary_folder() if args.open else None
+    from vanecycle.folders import refuse_sweep
+
     folder = files.make_folder(args.out)
+    refuse_sweep(folder)
     for name in names:
         files.refuse_overwrite(folder / name, inputs)
     return folder
@@ -109,11 +112,25 @@ def temporary_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="vanecycle-"))
 
 
-def write_report(args: Namespace, found: Any, folder: Path, case: "Case | None" = None) -> None:
-    """Write the page, say where it is, and open it if that was asked."""
-    from vanecycle import report
+def write_report(
+    args: Namespace,
+    found: Any,
+    folder: Path,
+    case: "Case | None" = None,
+    save: Callable[[Path], object] = lambda folder: None,
+) -> None:
+    """Write the report, and what `save` writes, in place of any earlier run; open it if asked.
 
-    page = report.write(found, folder, case, args.units)
+    A command prints its result first, so that a failure here does not lose it.
+    """
+    from vanecycle import folders, report
+
+    with folders.writing(folder, found, (case or found).document.files) as batch:
+        save(folder)
+        batch.publish()  # the numbers are safe while the report is drawn
+        page = report.write(found, folder, case, args.units)
+    if removed := [name for name in batch.removed if name not in batch.contents]:
+        note(f"Removed from {folder}, as an earlier run's: {', '.join(removed)}")
     note(f"Report: {page}")
     if args.open:
         import webbrowser

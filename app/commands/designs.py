@@ -40,17 +40,19 @@ def conclude(
     values: Mapping[str, Any],
     writer: Writer,
 ) -> None:
-    """Save, print and report what a study `found`, whose new case has these `values`."""
-    if folder is not None:
-        commands.note(f"Case: {writer.save(case, found, folder)}")
-    elif args.out:
-        commands.note(f"Case: {case.set(values).save(args.out)}")
+    """Print, save and report what a study `found`, whose new case has these `values`."""
     if args.json:
         commands.print_json(writer.summary(found))
     else:
         print(writer.text(case, found, args.units))
     commands.warn(found.warnings)
     if folder is not None:
-        commands.write_report(args, found, folder, case)
-    elif not (args.out or args.json):
+        saved: list[Path] = []
+        commands.write_report(
+            args, found, folder, case, lambda into: saved.append(writer.save(case, found, into))
+        )
+        commands.note(f"Case: {saved[0]}")
+    elif args.out:
+        commands.note(f"Case: {case.set(values).save(args.out)}")
+    elif not args.json:
         commands.note("--out DIR writes this as a case file, with a report.")

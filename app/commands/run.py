@@ -28,8 +28,6 @@ def run(args: Namespace) -> None:
         from vanecycle.workflows.mentions import unknown_outputs
 
         result.warnings += unknown_outputs(case)
-    if folder is not None:
-        result.save(folder)
     if args.json:
         commands.print_json(result.summary())
     else:
@@ -38,4 +36,4 @@ def run(args: Namespace) -> None:
         print(result_text(result, args.units))
     commands.warn(result.warnings)
     if folder is not None:
-        commands.write_report(args, result, folder)
+        commands.write_report(args, result, folder, case, result.save)

@@ -10,6 +10,7 @@ examples:
 """
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
 
 from vanecycle import commands
@@ -40,8 +41,6 @@ def run(args: Namespace) -> None:
     folders = [path for path in args.out if jacobian_files.is_folder(path)]
     result = commands.read_case(args).solve()
     found = sensitivities.sensitivities(result, args.of, args.wrt)
-    for path in args.out:
-        jacobian_files.save(result, found, path)
     if args.json:
         commands.print_json(sensitivities.summary(result, found))
     else:
@@ -49,5 +48,9 @@ def run(args: Namespace) -> None:
     commands.warn(result.warnings)
     if args.open and not folders:
         folders = [commands.temporary_folder()]
+    save = partial(jacobian_files.save, result, found)
     for folder in folders:
-        commands.write_report(args, found, folder, result.case)
+        commands.write_report(args, found, folder, result.case, save)
+    for path in args.out:
+        if path not in folders:
+            save(path)

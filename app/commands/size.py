@@ -26,14 +26,12 @@ def run(args: Namespace) -> None:
     document = commands.read_document(args)
     folder = commands.report_folder(args)
     selection = select(document, commands.note)
-    if folder is not None:
-        selection.save(folder)
     if args.json:
         commands.print_json(selection.summary())
     else:
         print(selection.text(args.units))
     commands.warn(selection.warnings)
     if folder is not None:
-        commands.write_report(args, selection, folder)
+        commands.write_report(args, selection, folder, save=selection.save)
     elif selection.cases and not args.json:
         commands.note("Add --out DIR to get a case file for each machine.")

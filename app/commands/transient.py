@@ -36,12 +36,10 @@ def run(args: Namespace) -> None:
         found = transient.transient(
             case, args.of, args.wrt, lambda time: show(next(count), f"{time:.4g} s")
         )
-    if folder is not None:
-        transient.save(case, found, folder)
     if args.json:
         commands.print_json(transient.summary(found))
     else:
         print(transient.text(case, found, args.units))
     commands.warn(found.warnings)
     if folder is not None:
-        commands.write_report(args, found, folder, case)
+        commands.write_report(args, found, folder, case, partial(transient.save, case, found))

@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from vanecycle import files
+    from vanecycle import files, folders
     from vanecycle.case import load
     from vanecycle.studies import validation
 
@@ -31,11 +31,14 @@ def run(args: Namespace) -> None:
     names = args.only or list(validation.SECTIONS)
     require_known(names, validation.SECTIONS, "section")
     folder = files.make_folder(args.out or "docs")
+    folders.refuse_sweep(folder)
     target = folder / "validation.md"
     if target.exists() and b"`vanecycle validate` writes" not in files.read_bytes(target, 10**7):
         raise InputError(f"{target} was not written by this command. Choose another --out.")
     page = validation.Page(lambda name, changes: load(name).set(changes).problem)
     text = validation.write(page, names, lambda name: commands.note(f"Validating: {name}"))
-    for path, content in page.plots.items():
-        files.write_file(folder / path, content)
-    commands.note(f"Wrote {files.write_file(target, text)}")
+    with folders.writing(folder, page):
+        for path, content in page.plots.items():
+            files.write_file(folder / path, content)
+        files.write_file(target, text)
+    commands.note(f"Wrote {target}")

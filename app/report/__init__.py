@@ -10,7 +10,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from vanecycle import files
+from vanecycle import files, folders
 from vanecycle.report.content import Report
 from vanecycle.report.markup import Tables
 from vanecycle.solvers.errors import InputError
@@ -80,13 +80,13 @@ def write(
         report.inputs = inputs.of_case(case, units)
     document = getattr(case or result, "document", None)
     sources = document.files if document else []
-    for name, plot in report.all_plots().items():
-        if name.partition(".")[0] in _PICTURES:
-            picture = canvas.image(canvas.figure(plot), "png")
-            files.write_file(folder / f"{name}.png", picture, sources)
     title = getattr(case or result, "title", report.kind)
-    text = page.page(report, title, document)
-    return files.write_file(folder / "report.html", text, sources)
+    with folders.writing(folder, result, sources, report_only=True):
+        for name, plot in report.all_plots().items():
+            if name.partition(".")[0] in _PICTURES:
+                picture = canvas.image(canvas.figure(plot), "png")
+                files.write_file(folder / f"{name}.png", picture, sources)
+        return files.write_file(folder / "report.html", page.page(report, title, document), sources)
 
 
 def write_tornado(found: Any, path: files.PathLike, sources: Iterable[files.PathLike] = ()) -> Path:

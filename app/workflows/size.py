@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from vanecycle import display, files, units
+from vanecycle import display, files, folders, units
 from vanecycle.case import Case, Controls
 from vanecycle.formats import FORMAT, csv_text, json_text
 from vanecycle.reading.document import Document
@@ -96,10 +96,9 @@ class Selection:
         texts = {f"{machine}.toml": case.document.text for machine, case in self.cases.items()}
         texts["size.csv"] = csv_text(size_tables.spreadsheet(self.sizing))
         texts["size.json"] = json_text(self.summary())
-        for name in texts:
-            files.refuse_overwrite(folder / name, sources)
-        for name, text in texts.items():
-            files.write_file(folder / name, text, sources)
+        with folders.writing(folder, self, sources):
+            for name, text in texts.items():
+                files.write_file(folder / name, text, sources)
         return folder / "size.json"
 
     def tables(self, system: units.UnitSystem = "si") -> list[size_tables.Table]:

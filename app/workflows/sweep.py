@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from vanecycle import files, limits
+from vanecycle import files, folders, limits
 from vanecycle.case import Case
 from vanecycle.formats import csv_text
 from vanecycle.solvers.errors import InputError, require_known
@@ -18,7 +18,7 @@ from vanecycle.studies.sweep.result import Sweep
 from vanecycle.workflows import columns, restating, sweep_table, values
 from vanecycle.workflows.sections import Axis, SweepSection
 
-STORE, TABLE = "sweep.sqlite", "sweep.csv"
+STORE, TABLE = folders.SWEEP_STORE, "sweep.csv"
 _DEFAULT_COUNT = 11
 
 
@@ -47,12 +47,12 @@ def sweep(
         files.make_folder(folder)
         for name in (STORE, TABLE):
             files.refuse_overwrite(folder / name, case.document.files)
+        folders.begin_sweep(folder, case.document.files)
     file = folder / STORE if folder else None
     result = study.sweep(case.problem, plan, outputs, file, workers, cluster, on_progress)
     if folder is not None:
-        files.write_file(
-            folder / TABLE, csv_text(sweep_table.csv_rows(result)), case.document.files
-        )
+        with folders.writing(folder, result, case.document.files):
+            files.write_file(folder / TABLE, csv_text(sweep_table.csv_rows(result)))
     return result
 
 
