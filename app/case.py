@@ -9,7 +9,7 @@ from warnings import warn
 
 from pydantic import Field
 
-from vanecycle import diagnosis, files, units
+from vanecycle import diagnosis, doubts, files, units
 from vanecycle.reading import paths
 from vanecycle.reading.document import Document
 from vanecycle.reading.sections import S
@@ -72,7 +72,7 @@ class Case:
 
     def __init__(self, document: Document) -> None:
         self.document = document
-        with document.located():
+        with doubts.gathered() as warnings, document.located():
             if document.is_duty:
                 raise InputError("This is a duty with no [machine]. Use `vanecycle size` on it.")
             kind = catalogue.system_type(_outline(document.tree))
@@ -88,6 +88,7 @@ class Case:
                 from vanecycle.workflows.values import read_tolerances
 
                 read_tolerances(self)
+        self.warnings = warnings  # of how it was read; each of its results repeats them
 
     def _holding(self, fixed: dict[str, Any]) -> Problem:
         free = self.solver.free
@@ -131,13 +132,14 @@ class Case:
 
     def solve(self, start: Result | None = None) -> Result:
         """Solve from nothing or, faster, from the result of a similar case."""
-        try:
-            with self.document.located():
-                outcome = self.problem.solve(start.outcome if start else None)
-            warnings = [*outcome.warnings, *diagnosis.warnings(outcome)]
-            return Result(self, replace(outcome, warnings=warnings))
-        except SolveError as error:
-            raise SolveError(self._explained(error)) from None
+        with doubts.gathered(self.warnings):
+            try:
+                with self.document.located():
+                    outcome = self.problem.solve(start.outcome if start else None)
+                warnings = [*self.warnings, *outcome.warnings, *diagnosis.warnings(outcome)]
+                return Result(self, replace(outcome, warnings=warnings))
+            except SolveError as error:
+                raise SolveError(self._explained(error)) from None
 
     def _explained(self, error: SolveError) -> str:
         suspect = next(diagnosis.suspects(self.problem.parameters), None)
@@ -207,6 +209,8 @@ class Case:
         """These outputs as a function of those parameters, for SciPy, CasADi or OpenMDAO."""
         from vanecycle.studies.export.model import ExportedModel
 
+        for warning in self.warnings:
+            warn(warning, stacklevel=2)
         return ExportedModel(self.problem, listed(of), listed(wrt))
 
     def save(self, path: files.PathLike) -> Path:

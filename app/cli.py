@@ -46,6 +46,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except VanecycleError as error:
         print(error, file=sys.stderr)
+        for note in getattr(error, "__notes__", ()):
+            print(f"warning: {note}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 3
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)

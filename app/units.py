@@ -8,11 +8,12 @@ import re
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from vanecycle import limits
+from vanecycle import doubts, limits
 from vanecycle.reading import expressions
-from vanecycle.reading.numbers import DecimalMark, plain, split_number
+from vanecycle.reading.expressions import Doubt, Reading
+from vanecycle.reading.numbers import DecimalMark, split_number
+from vanecycle.reading.phrases import tidy
 from vanecycle.reading.symbols import (
-    ANGLE,
     FREQUENCY,
     ONE,
     PRESSURE,
@@ -21,6 +22,7 @@ from vanecycle.reading.symbols import (
     Scale,
     common_names,
 )
+from vanecycle.reading.trade_units import Meaning, Sense
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.description import Unit
 
@@ -64,12 +66,17 @@ _KINDS = {  # by SI unit
 }
 _ABSOLUTE_ZERO = {"degC": -273.15, "degF": -459.67}
 _NO_UNIT = {"", "-", "1", "--", "none", "dimensionless"}
-_LOOKALIKES = str.maketrans({"º": "°", "˚": "°", "µ": "μ", "℃": "°C", "℉": "°F", "″": '"'})
-_DEGREES_OF = re.compile(r"(?:°|\bdeg(?:rees?)?)[ ._]*(?=[CFRK]\b|celsius|fahrenheit|kelvin)", re.I)
 _DATUM = re.compile(
-    r"(?P<unit>m?bar|psi|[hkm]?pa|atm)[ _,-]*"
-    r"\(?(?:a|abs|absolute|(?P<gauge>g|gauge|gage|ü|rel))\.?\)?",
+    r"(?P<unit>m?bar|psi|[hkm]?pa|atm|torr|kgf/cm\^2|[a-z\"]{1,6} (?:water|mercury)_column)[ _,-]*"
+    r"\(?(?:a|abs|absolute|(?P<gauge>g|gauge|gage|ü|rel)|(?P<differential>d|diff))\.?\)?",
     re.IGNORECASE,
+)
+_STANDARD_VOLUME = re.compile(
+    r"\b(?:[NS]m\^?3|[NS]m?l ?/|(?:MM|M)?scf|[NS]lp?m\b|sccm\b)|m\^?3 ?\(?[NS]\)? ?/", re.IGNORECASE
+)
+_PER_TURN = "m", "m^2", "m^3", "kg", "s", "J"  # what a machine sweeps or takes in one revolution
+_MILLIPASCAL = Doubt(
+    "mPa", Sense(Meaning("millipascal", "a millipascal"), Meaning("MPa", "a megapascal")), 1e9
 )
 _DIFFERENCE = re.compile(
     "pinch|difference|superheat|subcool|approach|margin|drop|rise|glide|spread"
@@ -91,116 +98,182 @@ class Conversion(NamedTuple):
         return (value - self.offset) / self.factor
 
 
-@lru_cache(maxsize=1024)
 def to_si(
     text: str, unit: Unit, ambient: float | None = None, mark: DecimalMark | None = None
 ) -> float:
     """A quantity such as "9 barg", which needs the `ambient` pressure."""
-    if len(text) > limits.QUANTITY_CHARACTERS:
-        raise InputError(f"is longer than the limit of {limits.QUANTITY_CHARACTERS} characters.")
-    number, written = split_number(text, mark)
+    number, written = _split(text, mark)
     if not written and unit.symbol:
         usual = " or ".join(f'"{number:g} {name}"' for name in usual_units(unit.symbol))
         raise InputError(f"needs a unit. Write it in quotes, such as {usual}.")
-    value = conversion(written, unit, ambient).to_si(number)
+    value = _noting(number, written, unit, ambient).to_si(number)
     if not math.isfinite(value):
         raise InputError("is not a finite number.")
     return value
 
 
-@lru_cache(maxsize=1024)
 def conversion(written: str, unit: Unit, ambient: float | None = None) -> Conversion:
-    """From the unit as `written` to the SI `unit`."""
+    """From the unit as `written` to the SI `unit`. A second meaning is noted in `doubts`."""
+    return _noting(1.0, written, unit, ambient)
+
+
+@lru_cache(maxsize=1024)
+def _split(text: str, mark: DecimalMark | None) -> tuple[float, str]:
+    if len(text) > limits.QUANTITY_CHARACTERS:
+        raise InputError(f"is longer than the limit of {limits.QUANTITY_CHARACTERS} characters.")
+    return split_number(text, mark)
+
+
+def _noting(number: float, written: str, unit: Unit, ambient: float | None) -> Conversion:
+    found, doubtful = _read(written, unit, ambient)
+    for doubt in doubtful:
+        read, rival = _both(doubt)
+        sizes = (found._replace(factor=found.factor * ratio) for ratio in (1, doubt.ratio))
+        value, other = (_in_words(size.to_si(number), unit) for size in sizes)
+        doubts.note(
+            (written, doubt.word),
+            f"{number:g} {written} is read as {value}, taking {doubt.word} for {read.name}. It "
+            f"may also be {rival.name}, which gives {other}. Write {read.unit} or {rival.unit} "
+            "in its place.",
+        )
+    return found
+
+
+def _both(doubt: Doubt) -> tuple[Meaning, Meaning]:
+    assert doubt.sense.rival
+    return doubt.sense.meaning, doubt.sense.rival
+
+
+def _in_words(value: float, unit: Unit) -> str:
+    size, symbol = shown(value, unit)
+    if symbol == "W" and abs(size) >= 1e3:
+        size, symbol = (size / 1e6, "MW") if abs(size) >= 1e6 else (size / 1e3, "kW")
+    return f"{size:.4g} {symbol}".strip()
+
+
+@lru_cache(maxsize=1024)
+def _read(written: str, unit: Unit, ambient: float | None) -> tuple[Conversion, tuple[Doubt, ...]]:
     if len(written) > limits.QUANTITY_CHARACTERS:
         raise InputError(f"has a unit longer than {limits.QUANTITY_CHARACTERS} characters.")
-    text = _tidy(written)
-    text = re.sub(r"^([kKM]) (?=Pa\b|W\b|J\b)", r"\1", text)  # a prefix, and not kelvin
+    text = re.sub(r"^([kKM]) (?=Pa\b|W\b|J\b)", r"\1", tidy(written))  # a prefix, and not kelvin
     if text == unit.symbol or not unit.symbol and text.lower() in _NO_UNIT:
-        return Conversion(1.0)
-    target = _si_scale(unit.symbol)
+        return Conversion(1.0), ()
+    target = expressions.scale_of(unit.symbol)
     datum = _DATUM.fullmatch(text) if target.powers == PRESSURE else None
     text = datum["unit"] if datum else text
     if target.powers == PRESSURE and text != "mPa" and text.lower() == "mpa":
         text = "MPa"
     try:
-        factor = _factor(text, target, unit.symbol)
-    except OverflowError:
-        factor = math.inf
+        factor, doubtful = _factor(text, target, unit.symbol)
+    except (OverflowError, ZeroDivisionError):
+        factor, doubtful = math.inf, ()
     if not 0 < factor < math.inf:
         raise InputError(f"has a unit too large or small to use. {_advice(unit.symbol)}")
+    if text == "mPa":
+        doubtful = (_MILLIPASCAL,)
     if unit.difference:
-        return Conversion(factor)
-    if datum and datum["gauge"]:
-        if ambient is None:
-            raise InputError(
-                "is a gauge pressure. Give it as an absolute one, or put a line such as "
-                'ambient_pressure = "101.325 kPa" at the top of the case.'
-            )
-        return Conversion(factor, ambient)
+        return Conversion(factor), doubtful
     if target.powers == TEMPERATURE:
         names = [name for word, _ in expressions.factors(text) for name in common_names(word)]
-        return Conversion(factor, -factor * _ABSOLUTE_ZERO.get("".join(names), 0))
-    return Conversion(factor)
+        return Conversion(factor, -factor * _ABSOLUTE_ZERO.get("".join(names), 0)), doubtful
+    return Conversion(factor, _zero_of(datum, ambient) if datum else 0.0), doubtful
 
 
-def _tidy(written: str) -> str:
-    text = _DEGREES_OF.sub("deg", plain(written.translate(_LOOKALIKES)))
-    text = re.sub(r"^\[(.*)\]$", r"\1", text).replace(" per ", "/")
-    text = re.sub(r"\b(?:sq\.?|square) ?(mm|cm|m|in|ft)\b", r"\1^2", text)
-    text = re.sub(r"\b(?:cu\.?|cubic) ?(mm|cm|m|in|ft)\b", r"\1^3", text)
-    return re.sub("^deg(?=celsius|fahrenheit|kelvin)", "", text, flags=re.IGNORECASE)
+def _zero_of(datum: re.Match[str], ambient: float | None) -> float:
+    """The absolute pressure from which a pressure in this unit counts."""
+    if datum["differential"]:
+        raise InputError("is a difference of pressures. Give the absolute or the gauge pressure.")
+    if not datum["gauge"]:
+        return 0.0
+    if ambient is None:
+        raise InputError(
+            "is a gauge pressure. Give it as an absolute one, or put a line such as "
+            'ambient_pressure = "101.325 kPa" at the top of the case.'
+        )
+    return ambient
 
 
 def is_unit(written: str) -> bool:
     """Whether this is a unit of any kind."""
-    text = _tidy(written[: limits.QUANTITY_CHARACTERS])
+    text = tidy(written[: limits.QUANTITY_CHARACTERS])
+    if text in _NO_UNIT or _DATUM.fullmatch(text) or _STANDARD_VOLUME.match(text):
+        return True
     try:
-        return text in _NO_UNIT or bool(_DATUM.fullmatch(text)) or any(expressions.readings(text))
-    except (InputError, OverflowError):
+        return any(expressions.readings(text))
+    except (InputError, OverflowError, ZeroDivisionError):
         return False
 
 
 def is_gauge(text: str) -> bool:
     """Whether any pressure in `text` is measured from the ambient."""
-    return any(match["gauge"] for match in _DATUM.finditer(text))
+    return any(match["gauge"] for match in _DATUM.finditer(tidy(text)))
 
 
-@lru_cache(maxsize=256)
-def _si_scale(symbol: str) -> Scale:
-    return next(scale for group in expressions.readings(symbol) for scale in group)
-
-
-def _factor(text: str, target: Scale, symbol: str) -> float:
+def _factor(text: str, target: Scale, symbol: str) -> tuple[float, tuple[Doubt, ...]]:
     """From the likeliest reading of `text` that is of the target's kind."""
-    if target.powers == SPEED and re.fullmatch(r"1? ?/ ?s(ec)?|s(ec)?\^?-1", text, re.IGNORECASE):
-        raise InputError("is ambiguous: 1/s may count turns or radians. Write Hz or rad/s.")
-    if symbol == "kg/s" and re.match(r"[NS]?(m\^?3|l) ?/|s?cfm|s?lpm", text, re.IGNORECASE):
-        raise InputError(
-            "is a volume flow. Multiply it by the density at its reference state, and give kg/s."
-        )
+    _refuse_incomplete(text, target, symbol)
     known = False
+    if symbol == "W" or symbol.startswith("N*m"):  # as in N*m/Hz, a frequency counts turns
+        text = re.sub(r"(?i)\bHz\b", "rps", text)
     for group in expressions.readings("" if text in _NO_UNIT else text):
         known = known or bool(group)
-        ratios = (_ratio(scale, target) for scale in group)
-        factors = {ratio for ratio in ratios if ratio is not None}
-        if len(factors) > 1:
+        fitting = {_ratio(reading.scale, target, symbol): reading for reading in group}
+        factors = [ratio for ratio in fitting if ratio is not None]
+        if len(factors) > 1 and not math.isclose(min(factors), max(factors)):
             raise InputError(f"has an ambiguous unit, {text!r}: m is milli, and M is mega.")
         if factors:
-            return factors.pop()
+            return factors[0], _tolerable_doubts(fitting[factors[0]])
     if not known:
         raise InputError(f"has an unknown unit, {text!r}. {_advice(symbol)}")
     raise InputError(f"has the wrong kind of unit: it must be {_kind(symbol)}. {_advice(symbol)}")
 
 
-def _ratio(given: Scale, target: Scale) -> float | None:
+def _refuse_incomplete(text: str, target: Scale, symbol: str) -> None:
+    """Some units leave out a fact that the conversion needs."""
+    second = "s(ec(ond)?s?)?"
+    if target.powers == SPEED and re.fullmatch(rf"(?i)1? ?/ ?{second}|{second}\^?-1", text):
+        raise InputError("is ambiguous: 1/s may count turns or radians. Write Hz or rad/s.")
+    standard = _STANDARD_VOLUME.search(text)
+    if symbol == "kg/s" and (standard or re.match(r"(?i)(m\^?3|l) ?/|a?cfm|[lg]pm", text)):
+        raise InputError(
+            "is a volume flow. Multiply it by the density at its reference state, and give kg/s."
+        )
+    if standard and not symbol.startswith("N*m"):
+        raise InputError(
+            "is in normal or standard volumes (the n is not read as nano), whose reference state "
+            f"varies. Convert it to the actual state. {_advice(symbol)}"
+        )
+
+
+def _tolerable_doubts(reading: Reading) -> tuple[Doubt, ...]:
+    for doubt in reading.doubts:
+        if doubt.sense.refused:
+            one, other = _both(doubt)
+            raise InputError(
+                f"is ambiguous: {doubt.word} may be {one.name}, or {other.name}. "
+                f"Write {one.unit} or {other.unit} in its place."
+            )
+    return reading.doubts
+
+
+def _ratio(given: Scale, target: Scale, symbol: str) -> float | None:
     ratio = given.times(target, -1)
-    if ratio.powers == ONE.powers:
+    angles = ratio.powers.rad
+    if ratio.powers._replace(rad=0) != ONE.powers:
+        return None
+    if not angles:
         return ratio.factor
-    if {given.powers, target.powers} == {SPEED, FREQUENCY}:  # a frequency counts turns
-        return ratio.factor * math.tau**-ratio.powers.rad
-    only_radians = ratio.powers._replace(rad=0) == ONE.powers
-    if only_radians and target.powers not in (ONE.powers, ANGLE, SPEED, FREQUENCY):
-        return ratio.factor  # N*m/rpm is a kind of N*m*s
+    # A frequency counts turns, and a displacement is that of one turn.
+    if {given.powers, target.powers} == {SPEED, FREQUENCY} or symbol in _PER_TURN and angles == -1:
+        return ratio.factor * math.tau**-angles
+    # Mechanics leaves the radian out: N*m/rpm is a kind of N*m*s, and N*m*rpm a kind of W.
+    if (
+        symbol.startswith(("N*m", "kg*m^2"))
+        and angles < 0
+        or symbol in ("W", "m/s")
+        and angles == 1
+    ):
+        return ratio.factor
     return None
 
 
@@ -244,7 +317,8 @@ def written_like(value: float, unit: Unit, like: object, ambient: float | None) 
     """An SI value as a case file gives it, in the unit of `like` if that is a quantity."""
     try:
         name = split_number(like)[1] if isinstance(like, str) else ""
-        number = conversion(name, unit, ambient).from_si(value)
+        found, doubtful = _read(name, unit, ambient)
+        number, name = shown(value, unit) if doubtful else (found.from_si(value), name)
     except InputError:
         number, name = shown(value, unit)
     return f"{number:.14g} {name}" if name else value

@@ -7,7 +7,7 @@ examples:
 
 from argparse import ArgumentParser, Namespace
 
-from vanecycle import commands
+from vanecycle import commands, doubts
 from vanecycle.solvers.errors import InputError
 
 
@@ -30,9 +30,11 @@ def run(args: Namespace) -> None:
     from vanecycle.workflows import describe
 
     document = commands.read_document(args)
-    contents = describe.contents(document)
+    with doubts.gathered() as warnings:
+        contents = describe.contents(document)
     document.check_ambient()
     if args.json:
         commands.print_json(describe.summary(contents))
     else:
         print(describe.text(contents, args.units))
+    commands.warn(warnings)

@@ -119,6 +119,8 @@ class Document:
     def system(self, kind: type[S], others: tuple[str, ...] = ()) -> S:
         """The top level, less the heading, the studies' tables and the `others`."""
         with self.located():
+            if self.heading.ambient_pressure:  # again, for any warning of its unit
+                self.reader.section(Heading, self.part(Heading))
             return self.reader.section(
                 kind, self.tree, "", (*Heading.model_fields, *_COMMAND_TABLES, *others)
             )

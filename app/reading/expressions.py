@@ -3,9 +3,12 @@
 import itertools
 import re
 from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
 
 from vanecycle import limits
-from vanecycle.reading.symbols import COMMON, ONE, Scale, common_names, rare_scale
+from vanecycle.reading.symbols import COMMON, ONE, Scale, listed_scales, rare_prefix, rare_scale
+from vanecycle.reading.trade_units import Meaning, Sense, senses
 from vanecycle.solvers.errors import InputError
 
 _WORD = r"""°?[^\W\d]+|[°%"]"""
@@ -14,6 +17,8 @@ _TOKEN = re.compile(rf"(?P<word>{_WORD}|\))(?P<power>{_POWER})?|(?P<mark>[(/*·�
 _RUN_TOGETHER = {
     "nm": ("N", "m"),
     "nms": ("N", "m", "s"),
+    "knm": ("kN", "m"),
+    "ns": ("N", "s"),
     "pas": ("Pa", "s"),
     "mpas": ("mPa", "s"),
     "kgk": ("kg", "K"),
@@ -25,6 +30,19 @@ _RUN_TOGETHER = {
 }
 
 Factors = list[tuple[str, float]]
+
+
+class Doubt(NamedTuple):
+    """A word of an expression that has two meanings."""
+
+    word: str
+    sense: Sense
+    ratio: float  # of the expression's size with the rival meaning, to its size as read
+
+
+class Reading(NamedTuple):
+    scale: Scale
+    doubts: tuple[Doubt, ...] = ()
 
 
 def factors(text: str) -> Factors:
@@ -55,38 +73,72 @@ def factors(text: str) -> Factors:
     return found
 
 
-def readings(text: str) -> Iterator[list[Scale]]:
+def readings(text: str) -> Iterator[list[Reading]]:
     """What the expression may mean, in groups of equal likelihood, the likeliest first."""
     words = factors(text)
-    yield _products([_common(word, power) for word, power in words])
-    yield _products([_common(word, power) + _rare(word, power) for word, power in words])
+    choices = [_listed(word, power) for word, power in words]
+    yield _products(choices)
+    for known, (word, power) in zip(choices, words, strict=True):
+        for reading in _rare(word, power):
+            if all(reading.scale.powers != each.scale.powers for each in known):
+                known.append(reading)
+    yield _products(choices)
 
 
-def _common(word: str, power: float) -> list[Scale]:
-    found = [ONE.times(COMMON[name], power) for name in common_names(word)]
-    if found == [ONE.times(COMMON["lb"], power)]:  # lb-ft and lb/in mean the pound of force
-        found.append(ONE.times(COMMON["lbf"], power))
+@lru_cache(maxsize=256)
+def scale_of(text: str) -> Scale:
+    """The size of an expression that is known to have one meaning."""
+    return next(reading.scale for group in readings(text) for reading in group)
+
+
+def _listed(word: str, power: float) -> list[Reading]:
+    found = [_in_sense(word, sense, power) for sense in senses(word)]
+    kinds = {reading.scale.powers for reading in found}
+    scales = listed_scales(word)
+    if scales == [COMMON["lb"]]:  # lb-ft and lb/in mean the pound of force
+        scales.append(COMMON["lbf"])
+    scales = [ONE.times(scale, power) for scale in scales]
     if word.casefold() in _RUN_TOGETHER:
         *first, last = _RUN_TOGETHER[word.casefold()]
         scale = ONE.times(COMMON[last], power)
         for name in first:
             scale = scale.times(COMMON[name], 1 if power > 0 else -1)
-        found.append(scale)
-    return found
+        scales.append(scale)
+    return found + [Reading(scale) for scale in scales if scale.powers not in kinds]
 
 
-def _rare(word: str, power: float) -> list[Scale]:
-    scale = None if common_names(word) else rare_scale(word) or rare_scale(word.lower())
-    return [ONE.times(scale, power)] if scale else []
+def _in_sense(word: str, sense: Sense, power: float) -> Reading:
+    scale = scale_of(sense.meaning.unit)
+    if sense.rival is None:
+        return Reading(ONE.times(scale, power))
+    ratio = (scale_of(sense.rival.unit).factor / scale.factor) ** power
+    return Reading(ONE.times(scale, power), (Doubt(word, sense, ratio),))
 
 
-def _products(choices: list[list[Scale]]) -> list[Scale]:
+def _rare(word: str, power: float) -> Iterator[Reading]:
+    """What pint makes of the word as it is written, and then in small letters."""
+    if (
+        listed_scales(word) or power < 0 and word.casefold() == "mk"
+    ):  # W/mK is never per millikelvin
+        return
+    if scale := rare_scale(word):
+        yield Reading(ONE.times(scale, power))
+    small = word.lower()
+    if small != word and (scale := rare_scale(small)):
+        doubts: tuple[Doubt, ...] = ()
+        if word[0] == "M" and rare_prefix(small) == "milli":
+            milli, mega = (f"{prefix}{small[1:]}" for prefix in ("milli", "mega"))
+            doubts = (Doubt(word, Sense(Meaning(milli, milli), Meaning(mega, mega)), 1e9**power),)
+        yield Reading(ONE.times(scale, power), doubts)
+
+
+def _products(choices: list[list[Reading]]) -> list[Reading]:
     products = []
-    for scales in itertools.product(*choices):
-        product = ONE
-        for scale in scales:
-            product = product.times(scale)
-        products.append(product)
+    for parts in itertools.product(*choices):
+        scale = ONE
+        for part in parts:
+            scale = scale.times(part.scale)
+        products.append(Reading(scale, tuple(doubt for part in parts for doubt in part.doubts)))
     return products
 
 

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar, get_args
 
 from pydantic import ValidationError
 
-from vanecycle import units
+from vanecycle import doubts, units
 from vanecycle.reading.options import BOUNDS, Option, expected, keys_of
 from vanecycle.reading.paths import folded, matching
 from vanecycle.solvers.errors import InputError
@@ -94,7 +94,8 @@ class Reader:
                 raise InputError("is not a finite number.")
             if isinstance(value, SI):
                 return float(value)
-            return units.to_si(str(value), unit, self.ambient)
+            with doubts.about(path):
+                return units.to_si(str(value), unit, self.ambient)
         except InputError as error:
             raise InputError(error.message, path) from None
 

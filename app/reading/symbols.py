@@ -5,6 +5,7 @@ and tested against it. It is asked for all others.
 """
 
 import math
+import re
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -63,13 +64,20 @@ _SIZES: dict[Powers, dict[str, float]] = {
     Powers(kg=1, m=-1, s=-1): {"cP": 1e-3},
 }
 COMMON = {name: Scale(size, powers) for powers, of in _SIZES.items() for name, size in of.items()}
+# The pressure under each metre of a liquid, at its conventional density (NIST SP 811).
+_COLUMNS = {
+    name: Scale(density * 9.80665, Powers(kg=1, m=-2, s=-2))
+    for name, density in (("water_column", 1000.0), ("mercury_column", 13595.1))
+}
+LISTED = COMMON | _COLUMNS
 
 # Spellings that pint does not know, or takes for something else (to it, a mil is an angle).
 _SPELLINGS = {
     "deg": "° degree degrees",
-    "revolution": "rev revs r U tr turn",
-    "degC": "°C C celsius centigrade",
-    "degF": "°F F fahrenheit",
+    "revolution": "rev revs r U Umdr tr turn",
+    "rad": "rads",
+    "degC": "°C oC C celsius centigrade",
+    "degF": "°F oF F fahrenheit",
     "degR": "°R rankine",
     "K": "°K degK kelvin",
     "um": "μm micron microns",
@@ -79,12 +87,35 @@ _SPELLINGS = {
     "lb": "lbm lbs",
     "s": "sec",
     "h": "hr hrs hour hours",
-    "hp": "bhp",
+    "hp": "shp",
+    "min": "mins",
+    "g": "gm gms",
+    "L": "l ltr",
+    "mL": "ml",
     "rpm": "upm",
 }
 _SYMBOLS = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
-_SYMBOLS |= {name: name for name in COMMON}
+_SYMBOLS |= {name: name for name in LISTED}
 _BASES = "kilogram", "meter", "second", "kelvin", "radian", "mole"
+_PREFIXES = {
+    prefix: 10.0**power
+    for prefixes, powers in (
+        ("f p n u μ m k M G T P", (-15, -12, -9, -6, -6, -3, 3, 6, 9, 12, 15)),
+        ("c d da h", (-2, -1, 1, 2)),
+    )
+    for prefix, power in zip(prefixes.split(), powers, strict=True)
+}
+_PREFIXED = {
+    prefix + word: Scale(size * COMMON[_SYMBOLS[word]].factor, COMMON[_SYMBOLS[word]].powers)
+    for prefix, size in _PREFIXES.items()
+    for word in ("m", "g", "s", "L", "l", "N", "J", "W", "Pa", "bar", "Hz")
+}
+# Pint puts any prefix on any unit, so that to it "hhp" is 100 hp and "cft" a hundredth of a foot.
+_METRIC = re.compile(
+    "meter|gram|force_gram|second|liter|newton|joule|watt|watt_hour|calorie|pascal|bar|torr|hertz"
+    "|kelvin|radian|degree|poise|stokes|mole"
+)
+_ON_ANY_UNIT = "", "micro", "kilo", "mega", "giga"
 
 
 def common_names(word: str) -> list[str]:
@@ -95,14 +126,32 @@ def common_names(word: str) -> list[str]:
     return sorted({name for known, name in _SYMBOLS.items() if known.casefold() == folded})
 
 
+def listed_scales(word: str) -> list[Scale]:
+    """What `word` is as written and, only for other kinds of quantity, in another letter case."""
+    found = [LISTED[name] for name in common_names(word)]
+    if word in _SYMBOLS or word not in _PREFIXED:
+        return found
+    exact = _PREFIXED[word]
+    return [exact, *(scale for scale in found if scale.powers != exact.powers)]
+
+
+def rare_prefix(word: str) -> str:
+    """The name of the prefix that pint finds abbreviated in `word`, if any."""
+    prefixes = [prefix for prefix, _, _ in _registry().parse_unit_name(word)]
+    return "" if any(map(word.startswith, prefixes)) else next(iter(prefixes), "")
+
+
 @lru_cache(maxsize=256)
 def rare_scale(word: str) -> Scale | None:
     """From pint, which is given one word and never an expression."""
     registry = _registry()
     try:
-        one = registry.Quantity(1.0, registry.Unit(registry.get_name(word)))
+        name, prefix = registry.get_name(word), rare_prefix(word)
+        one = registry.Quantity(1.0, registry.Unit(name))
         size = (one - registry.Quantity(0.0, one.units)).to_base_units()
     except Exception:  # pint's errors have no common base
+        return None
+    if prefix not in _ON_ANY_UNIT and not _METRIC.fullmatch(name.removeprefix(prefix)):
         return None
     powers = dict(size.unit_items())
     logarithmic = registry.Quantity(0.0, one.units).to_base_units().magnitude != 0

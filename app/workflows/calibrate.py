@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from vanecycle import doubts
 from vanecycle.case import Case
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.solvers.solution import listed
@@ -42,6 +43,7 @@ def _fitting(case: Case, paths: Iterable[str]) -> Case:
     return Case(case.document.rewrite({"calibrate.parameters": parameters}))
 
 
+@doubts.reported
 def calibrate(case: Case, on_step: Callable[[int], None] = lambda solves: None) -> Calibration:
     section = case.study("calibrate", CalibrateSection)
     with case.document.located():

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from vanecycle import limits
+from vanecycle import doubts, limits
 from vanecycle.case import Case
 from vanecycle.solvers.errors import InputError, SolveError
 from vanecycle.studies import access
@@ -28,6 +28,7 @@ def restated(case: Case, table: Mapping[str, Any]) -> Case:
         return restating.with_starts(case, variables, "optimize.variables")
 
 
+@doubts.reported
 def optimize(case: Case, on_step: Callable[[Step], None] = lambda step: None) -> Optimum:
     with case.document.located():
         try:

@@ -1,12 +1,12 @@
 """Size and rank the expanders for the duty of a case file, and write what was found."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from vanecycle import display, files, folders, units
+from vanecycle import display, doubts, files, folders, units
 from vanecycle.case import Case, Controls
 from vanecycle.formats import FORMAT, csv_text, json_text
 from vanecycle.reading.document import Document
@@ -34,11 +34,12 @@ def select(document: Document, progress: Callable[[str], None] = lambda text: No
     of_machine = document.written("machine") is not None
     if of_machine and document.written("exhaust.temperature") is not None:
         document = document.set({"exhaust.temperature": None})
-    case = document.system(SizingCase, _RIG_TABLES if of_machine else ())
-    section = document.study("size", SizeSection)
-    document.check_ambient()
-    with document.located():
+    with doubts.gathered() as noted, document.located():
+        case = document.system(SizingCase, _RIG_TABLES if of_machine else ())
+        section = document.study("size", SizeSection)
+        document.check_ambient()
         sizing = study.size(case, section, progress)
+    sizing = replace(sizing, warnings=[*noted, *sizing.warnings])
     return Selection(document, [*leaves(case), *leaves(section, "size.")], sizing)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from vanecycle import files, folders, limits
+from vanecycle import doubts, files, folders, limits
 from vanecycle.case import Case
 from vanecycle.formats import csv_text
 from vanecycle.solvers.errors import InputError, require_known
@@ -57,7 +57,13 @@ def sweep(
 
 
 def read_plan(case: Case) -> tuple[Plan, list[str]]:
-    """The points, and any warnings about the table that they came from."""
+    """The points, and any warnings about the case and the table that they came from."""
+    with doubts.gathered(case.warnings) as noted:
+        plan, warnings = _plan(case)
+    return plan, [*noted, *warnings]
+
+
+def _plan(case: Case) -> tuple[Plan, list[str]]:
     section = case.study("sweep", SweepSection)
     with case.document.located():
         if "seed" in section.model_fields_set and section.samples is None:

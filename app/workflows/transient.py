@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from vanecycle import display, files, units
+from vanecycle import display, doubts, files, units
 from vanecycle.case import Case
 from vanecycle.formats import FORMAT, column_title, csv_text, json_text
 from vanecycle.result import finite
@@ -38,6 +38,7 @@ class TransientSection(Section):
     )
 
 
+@doubts.reported
 def transient(
     case: Case,
     of: Iterable[str] | None = None,

@@ -86,6 +86,17 @@ def check_schedule(problem: Problem, schedule: Schedule) -> None:
             raise InputError(f"cannot be taken: {error}", _key(index, "value")) from None
 
 
+def overridden_steps(schedule: Schedule) -> list[str]:
+    """A warning for each step that a later one, of the same key at the same time, undoes."""
+    last = {(step.path, step.time): index for index, step in enumerate(schedule.steps)}
+    return [
+        f"transient.step.{index} has no effect, as transient.step.{final} also sets {step.path} "
+        f"at {step.time:g} s, and the last one counts. Remove one, or change its time."
+        for index, step in enumerate(schedule.steps)
+        if (final := last[step.path, step.time]) != index
+    ]
+
+
 def _in_order(schedule: Schedule) -> list[tuple[int, Step]]:
     return sorted(enumerate(schedule.steps), key=lambda item: item[1].time)
 

@@ -15,6 +15,7 @@ from vanecycle.studies.transient.schedule import (
     Schedule,
     check_schedule,
     legs_of,
+    overridden_steps,
     parameter_tangent,
 )
 from vanecycle.systems.problem import Problem
@@ -61,7 +62,7 @@ def simulate(
         {"time": "s"} | {name: problem.units[reading] for name, reading in readings.items()},
         "the lithium is gone" if end.event else "its duration is over",
         _sensitivities(end, readings, ["time", *readings] if of is None else of, wrt),
-        list(log.warnings.values()),
+        [*overridden_steps(schedule), *log.warnings.values()],
     )
 
 
