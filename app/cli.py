@@ -2,13 +2,14 @@
 
 import argparse
 import gc
-import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 import vanecycle
+from vanecycle import terminal
 from vanecycle.solvers.errors import InputError, VanecycleError, require_known
 
 COMMANDS = {
@@ -39,11 +40,21 @@ exit status: 0 solved, 2 bad input, 3 no solution"""
 
 def main(argv: Sequence[str] | None = None) -> int:
     _start_quickly()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
     try:
-        status = _dispatch(list(sys.argv[1:] if argv is None else argv))
-        sys.stdout.flush()
+        with terminal.plain_streams():
+            return _status(list(sys.argv[1:] if argv is None else argv))
+    except OSError as error:  # of the standard output; Python's last flush must not complain too
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):  # the reader has gone
+            return 141
+        print(f"vanecycle: {error.strerror or error}.", file=sys.stderr)
+        return 2
+
+
+def _status(argv: list[str]) -> int:
+    try:
+        return _dispatch(argv)
     except VanecycleError as error:
         print(error, file=sys.stderr)
         for note in getattr(error, "__notes__", ()):
@@ -52,13 +63,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return 130
-    except BrokenPipeError:  # the reader has gone; Python's last flush must not complain either
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
     except OSError as error:
         print(f"{error.filename or 'vanecycle'}: {error.strerror or error}.", file=sys.stderr)
         return 2
-    return status
 
 
 def _start_quickly() -> None:
@@ -91,6 +98,7 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
         epilog=_EPILOGUE,
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
+    vars(parser)["color"] = False  # Python 3.14 colours its help, and the streams are plain
     parser.add_argument("--version", action="store_true", help="print the version and exit")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():

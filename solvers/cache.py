@@ -4,12 +4,14 @@ import contextlib
 import hashlib
 import os
 import tempfile
+import time
 from pathlib import Path
 
 import platformdirs
 
 _DIGEST_SIZE = hashlib.sha256().digest_size
 _MOST_BYTES = 500e6
+_LONGEST_WRITE = 3600.0  # s; an older partial file is that of a process that was killed
 _MADE_AGAIN_QUICKLY = "kernel-*.so", "routines-*.o", "equations-*.casadi"
 
 
@@ -44,14 +46,28 @@ def write(name: str, content: bytes) -> None:
     if home is None:
         return
     with contextlib.suppress(OSError):
-        with tempfile.NamedTemporaryFile(dir=home, suffix=".part", delete=False) as file:
-            file.write(content + hashlib.sha256(content).digest())
-        Path(file.name).replace(home / name)
+        handle, part = tempfile.mkstemp(".part", dir=home)
+        try:
+            with os.fdopen(handle, "wb") as file:
+                file.write(content + hashlib.sha256(content).digest())
+            Path(part).replace(home / name)
+        finally:
+            Path(part).unlink(missing_ok=True)
+
+
+def remove(name: str) -> None:
+    if home := folder():
+        with contextlib.suppress(OSError):
+            (home / name).unlink()
 
 
 def prune() -> None:
-    """Remove the oldest compiled code and equations, until the rest fit."""
+    """Remove the oldest compiled code and equations, until the rest fit, and any torn write."""
     home = folder()
+    for part in home.glob("tmp????????.part") if home else ():
+        with contextlib.suppress(OSError):
+            if time.time() - part.stat().st_mtime > _LONGEST_WRITE:
+                part.unlink()
     with contextlib.suppress(OSError):
         paths = [path for kind in _MADE_AGAIN_QUICKLY for path in home.glob(kind)] if home else []
         kept = 0

@@ -76,6 +76,8 @@ class Section(BaseModel):
 
 
 S = TypeVar("S", bound=Section)
+# From Python 3.14, `type[Section]` in a class that has a field named `type` would mean that field.
+SectionType = type[Section]
 
 
 class Leaf(NamedTuple):

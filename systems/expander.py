@@ -15,7 +15,7 @@ from vanecycle.components.language import (
     Output,
 )
 from vanecycle.components.state import State
-from vanecycle.systems.description import Section
+from vanecycle.systems.description import Section, SectionType
 from vanecycle.systems.fluid import TransportSection, make_transport
 from vanecycle.systems.outline import Shape
 
@@ -37,7 +37,7 @@ class Setting:
 class Machine(Section):
     """The `[machine]` table of one type of expander."""
 
-    physics_type: ClassVar[type[Section]] = Section  # its `[physics]` table
+    physics_type: ClassVar[SectionType] = Section  # its `[physics]` table
     turns: ClassVar[bool] = True  # false if it needs no `[shaft]` speed
 
     def check(self, physics: Any) -> list[str]:

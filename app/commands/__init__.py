@@ -125,6 +125,7 @@ def write_report(
     """
     from vanecycle import folders, report
 
+    sys.stdout.flush()
     with folders.writing(folder, found, (case or found).document.files) as batch:
         save(folder)
         batch.publish()  # the numbers are safe while the report is drawn

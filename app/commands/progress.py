@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from vanecycle import terminal
+
 _SECONDS_BETWEEN_LINES = 10.0
 
 
@@ -20,7 +22,10 @@ def progress(label: str, total: int | None = None) -> Iterator[Callable[[int, st
     clock = parts.TimeRemainingColumn() if total else parts.TimeElapsedColumn()
     remark = parts.TextColumn("{task.description}", markup=False)
     columns = label, parts.BarColumn(), parts.MofNCompleteColumn(), clock, remark
-    with parts.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+    console = Console(file=terminal.raw_stderr())
+    with parts.Progress(
+        *columns, console=console, transient=True, redirect_stdout=False, redirect_stderr=False
+    ) as bar:
         task = bar.add_task("", total=total)
         yield lambda done, text: bar.update(task, completed=done, description=text)
 

@@ -22,7 +22,7 @@ def run(args: Namespace) -> None:
 
     case = commands.read_case(args)
     check_studies(case)
-    folder = commands.report_folder(args)
+    folder = commands.report_folder(args, ["result.json"], case.document.files)
     result = case.solve()
     if case.studies:
         from vanecycle.workflows.mentions import unknown_outputs

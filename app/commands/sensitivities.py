@@ -13,7 +13,7 @@ from argparse import ArgumentParser, Namespace
 from functools import partial
 from pathlib import Path
 
-from vanecycle import commands
+from vanecycle import commands, files
 from vanecycle.solvers.errors import InputError
 
 
@@ -29,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    from vanecycle.folders import refuse_sweep
     from vanecycle.workflows import jacobian_files, sensitivities
 
     for setting in args.tolerance:
@@ -39,7 +40,12 @@ def run(args: Namespace) -> None:
             )
         args.set.append(f"tolerances.{setting.strip()}")
     folders = [path for path in args.out if jacobian_files.is_folder(path)]
-    result = commands.read_case(args).solve()
+    case = commands.read_case(args)
+    for path in args.out:
+        files.refuse_overwrite(path, case.document.files)
+    for folder in folders:
+        refuse_sweep(files.make_folder(folder))
+    result = case.solve()
     found = sensitivities.sensitivities(result, args.of, args.wrt)
     if args.json:
         commands.print_json(sensitivities.summary(result, found))

@@ -11,7 +11,7 @@ examples:
 
 from argparse import ArgumentParser, Namespace
 
-from vanecycle import commands
+from vanecycle import commands, files
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,6 +26,9 @@ def run(args: Namespace) -> None:
     document = commands.read_document(args)
     folder = commands.report_folder(args)
     selection = select(document, commands.note)
+    if folder is not None:
+        for machine in selection.cases:
+            files.refuse_overwrite(folder / f"{machine}.toml", document.files)
     if args.json:
         commands.print_json(selection.summary())
     else:

@@ -4,7 +4,7 @@ Each file of C is compiled once and cached by its content, so a fluid's routines
 chamber, and every later machine that asks the same of that fluid.
 """
 
-import contextlib
+import errno
 import hashlib
 import json
 import os
@@ -60,22 +60,43 @@ def _serve(job: Path, compiler: str) -> None:
     """The job goes first, so that one which kills the builder does so only once."""
     content, name = cache.read(job.name), queue.library_name(job)
     job.unlink(missing_ok=True)
-    if content is None or cache.read(name) is not None:
+    if content is None or cache.read(name) is not None or queue.has_failed(compiler, name):
         return
     record = json.loads(content)
     function = ca.Function.deserialize(record["function"])
-    failures = OSError, subprocess.SubprocessError, c_source.NoTranslation
-    with tempfile.TemporaryDirectory(prefix="vanecycle-") as folder, contextlib.suppress(*failures):
-        path = Path(folder, name)
-        _build(function, compiler, path)
-        if _agrees(function, path, record["sample"]):
-            cache.write(name, path.read_bytes())
+    if library := _tried(function, record["sample"], compiler, name):
+        cache.write(name, library)
+    else:  # a compiler that fails on the simplest of kernels is asked for no other
+        x, p = ca.SX.sym("x"), ca.SX.sym("p")
+        _tried(ca.Function("node", [x, p], [p * ca.sin(x)]), [[[0.5]], [2.0]], compiler, "")
+
+
+def _tried(function: ca.Function, sample: list[list], compiler: str, name: str) -> bytes | None:
+    """The library, if it builds and is right. If not, the cache remembers why."""
+    failure = toolchain.failure_name(compiler, name)
+    with tempfile.TemporaryDirectory(prefix="vanecycle-") as folder:
+        path = Path(folder, "kernel.so")
+        try:
+            _build(function, compiler, path)
+            # Written beforehand, as a wrong library may crash this process.
+            cache.write(failure, os.fsencode(f"{compiler} built a wrong library.\n"))
+            if _agrees(function, path, sample):
+                cache.remove(failure)
+                return path.read_bytes()
+        except (OSError, subprocess.SubprocessError, c_source.NoTranslation) as error:
+            reason = os.fsencode(f"{error}\n") + (getattr(error, "output", None) or b"")[-2000:]
+            if os.strerror(errno.ENOSPC).encode() not in reason:  # a full disk is not its fault
+                cache.write(failure, reason)
+    return None
 
 
 def _run(command: list[str], folder: Path) -> None:
-    subprocess.run(command, cwd=folder, check=True, timeout=_PATIENCE)
+    done = subprocess.run(
+        command, cwd=folder, timeout=_PATIENCE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
     if not Path(os.environ["VANECYCLE_CACHE"]).is_dir():
         sys.exit("The cache has been deleted, and is not to be made again.")
+    done.check_returncode()
 
 
 def main(compiler: str, lock: IO[bytes]) -> None:

@@ -21,6 +21,8 @@ _builders: list[subprocess.Popen] = []
 
 def submit(name: str, job: str, compiler: str) -> None:
     """Ask for the library `name`, which `job` describes to the builder."""
+    if has_failed(compiler, name):
+        return
     with contextlib.suppress(OSError):
         cache.write(f"{_prefix()}{name}.job", job.encode())
         for stale in jobs()[:-_LONGEST]:
@@ -28,6 +30,12 @@ def submit(name: str, job: str, compiler: str) -> None:
         with open_lock() as lock:
             if take(lock):
                 _start(compiler, lock)
+
+
+def has_failed(compiler: str, library: str) -> bool:
+    """Whether the compiler is known not to work, or not on this library."""
+    names = (toolchain.failure_name(compiler, each) for each in ("", library))
+    return any(cache.read(name) is not None for name in names)
 
 
 def jobs() -> list[Path]:
@@ -45,6 +53,8 @@ def library_name(job: Path) -> str:
 
 def wait() -> None:
     """Until no builder is at work."""
+    if not toolchain.supported():
+        return
     with contextlib.suppress(OSError), open_lock() as lock:
         take(lock, patient=True)
 

@@ -1,6 +1,7 @@
 """The user's C compiler, and how it is run."""
 
 import contextlib
+import hashlib
 import os
 import platform
 import shutil
@@ -9,8 +10,18 @@ from functools import cache
 from pathlib import Path
 
 
+@cache
+def supported() -> bool:
+    """Whether the system has the locks and priorities that the builder needs. Windows has not."""
+    try:
+        import fcntl  # noqa: F401
+    except ImportError:
+        return False
+    return hasattr(os, "setpriority")
+
+
 def disabled() -> bool:
-    return os.name != "posix" or os.environ.get("VANECYCLE_CC") == "none"
+    return not supported() or os.environ.get("VANECYCLE_CC") == "none"
 
 
 @contextlib.contextmanager
@@ -30,6 +41,17 @@ def compiler() -> str | None:
     chosen = os.environ.get("VANECYCLE_CC")
     found = map(shutil.which, [chosen] if chosen else ["cc", "gcc", "clang"])
     return next((str(Path(path).absolute()) for path in found if path), None)
+
+
+def failure_name(compiler: str, library: str = "") -> str:
+    """The cache's entry which says that this very compiler failed: on all, or on one `library`."""
+    try:
+        status = Path(compiler).stat()
+        version = f"{Path(compiler).resolve()} {status.st_size} {status.st_mtime_ns}"
+    except OSError:
+        version = "absent"
+    key = f"{compiler} {version} {target()} {library}"
+    return f"failed-{hashlib.sha256(os.fsencode(key)).hexdigest()[:32]}.txt"
 
 
 @cache

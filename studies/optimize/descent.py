@@ -1,11 +1,13 @@
 """From one start to one local optimum."""
 
 import math
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
-from scipy.optimize import nnls
+from scipy.linalg import LinAlgWarning
+from scipy.optimize import lsq_linear, nnls
 
 from vanecycle.studies import access
 from vanecycle.studies.optimize.landscape import Trial
@@ -129,7 +131,7 @@ class Descent:
         normals = [*self.merit.slack_gradients(self.best)[limits], *inward, *walls]
         if not normals or not gradient.size:
             return np.zeros(len(normals)), float(np.linalg.norm(gradient))
-        return nnls(np.transpose(normals), gradient)
+        return nonnegative_fit(np.transpose(normals), gradient)
 
     def visit(self, x: np.ndarray, near: Trial) -> Trial | str:
         """The solved design, or why it does not solve."""
@@ -153,3 +155,13 @@ class Descent:
             step = Step(solves, trial.value(self.merit.objective.name), float(worst))
         self.history.append(step)
         self._on_step(step)
+
+
+def nonnegative_fit(columns: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, float]:
+    """The weights, none negative, that bring the columns nearest to `target`; and the distance."""
+    # Up to SciPy 1.14, nnls solves the normal equations, which dependent columns make singular.
+    with suppress(RuntimeError, ValueError, LinAlgWarning), warnings.catch_warnings():
+        warnings.simplefilter("error", LinAlgWarning)
+        return nnls(columns, target)
+    weights = lsq_linear(columns, target, (0, np.inf), method="bvls").x.clip(0)
+    return weights, float(np.linalg.norm(columns @ weights - target))

@@ -14,6 +14,7 @@ from vanecycle.systems.description import (
     Number,
     PressureDifference,
     Section,
+    SectionType,
     Temperature,
     Viscosity,
     leaves,
@@ -73,7 +74,7 @@ class Thermal(Section):
 class ChamberDescription(Machine):
     """A machine whose chambers all live the same life, one after the other."""
 
-    physics_type: ClassVar[type[Section]] = Physics
+    physics_type: ClassVar[SectionType] = Physics
 
     friction: Friction = Field(default_factory=Friction, description="Of bearings and seals")
     thermal: Thermal = Field(default_factory=Thermal, description="The casing's heat")

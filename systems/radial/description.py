@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 from pydantic import Field
 
 from vanecycle.solvers.errors import InputError
-from vanecycle.systems.description import Angle, Length, Number, Section, Torque
+from vanecycle.systems.description import Angle, Length, Number, Section, SectionType, Torque
 from vanecycle.systems.expander import Expander, Machine, Setting
 
 # Rohlik's limits (Capata and Pantano 2020, eq. 4).
@@ -30,7 +30,7 @@ class RadialPhysics(Section):
 
 
 class RadialMachine(Machine):
-    physics_type: ClassVar[type[Section]] = RadialPhysics
+    physics_type: ClassVar[SectionType] = RadialPhysics
 
     type: Literal["radial"] = Field(description="A radial inflow turbine with radial blade tips")
     rotor_diameter: Length = Field(gt=0, description="At the rotor's inlet")

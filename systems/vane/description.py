@@ -4,7 +4,16 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from vanecycle.systems.description import Area, Length, Mass, Number, Section, Viscosity, Volume
+from vanecycle.systems.description import (
+    Area,
+    Length,
+    Mass,
+    Number,
+    Section,
+    SectionType,
+    Viscosity,
+    Volume,
+)
 from vanecycle.systems.expander import Expander, Machine, Setting
 from vanecycle.systems.outline import Shape
 from vanecycle.systems.vane.parts import (
@@ -73,7 +82,7 @@ class VanePhysics(Section):
 
 
 class VaneMachine(Machine):
-    physics_type: ClassVar[type[Section]] = VanePhysics
+    physics_type: ClassVar[SectionType] = VanePhysics
 
     type: Literal["vane"] = Field(description="A rotary vane expander")
     vanes: int = Field(ge=2, le=16, description="Number of vanes")
