@@ -120,6 +120,11 @@ class Case:
         """Every value that can be varied and differentiated by, in SI, by dotted path."""
         return dict(self.problem.parameters)
 
+    @property
+    def tables_read(self) -> list[Mapping[str, Any]]:
+        """What was used and skipped of each file that describes the system, such as its curves."""
+        return list(self.document.reader.accounts.values())
+
     @cached_property
     def inputs(self) -> dict[str, Leaf]:
         """Every key of the system that has a value, given or by default."""

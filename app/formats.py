@@ -27,7 +27,7 @@ def finite_or_none(value: float) -> float | None:
 
 
 def column_title(name: str, unit: str) -> str:
-    """A column's title, in the form that `read_table` reads."""
+    """A column's title, in the form that `table_files.read` reads."""
     return f"{name} [{unit or '-'}]"
 
 

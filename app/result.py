@@ -41,6 +41,11 @@ class Result:
     def units(self) -> Mapping[str, str]:
         return self.outcome.problem.units
 
+    @property
+    def tables_read(self) -> list[Mapping[str, Any]]:
+        """What was used and skipped of each table's file."""
+        return self.case.tables_read
+
     def sensitivities(
         self, of: Iterable[str] | None = None, wrt: Iterable[str] | None = None
     ) -> dict[str, dict[str, float]]:
@@ -60,7 +65,8 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        return {"format": FORMAT, "outputs": self.outputs, "warnings": self.warnings}
+        record = {"format": FORMAT, "outputs": self.outputs, "warnings": self.warnings}
+        return record | ({"tables_read": self.tables_read} if self.tables_read else {})
 
     def save(self, directory: files.PathLike) -> Path:
         """Write result.json, which `read_result` opens, and traces.csv. Returns the former.

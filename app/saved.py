@@ -10,7 +10,7 @@ import numpy as np
 
 from vanecycle import files, limits
 from vanecycle.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
-from vanecycle.reading import tables
+from vanecycle.reading import table_files
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.description import Table, Unit
 
@@ -82,7 +82,7 @@ def read_result(path: files.PathLike) -> SavedResult:
         raise InputError(f"{file} has format {version}, not {FORMAT}. Upgrade vanecycle.")
     traces = {}
     if record.get("traces"):
-        sheet = tables.read_table(file.with_name(_TRACES))
+        sheet = table_files.read(file.with_name(_TRACES)).sheet()
         for column in sheet.columns:
             unit = Unit(fields["units"].get(column.name, ""))
             traces[column.name] = np.array(sheet.readings(column, unit), dtype=float)

@@ -60,6 +60,7 @@ class Table:
     source: str
     rows: tuple[int, ...]  # the number of each row in its source
     columns: tuple[tuple[str, tuple[float, ...]], ...]
+    sheet: str | int | None = None  # as it was chosen
 
     def __getitem__(self, name: str) -> tuple[float, ...]:
         return dict(self.columns)[name]

@@ -38,6 +38,15 @@ def add_case(parser: ArgumentParser, optional: bool = False) -> None:
     )
 
 
+def add_sheet(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--sheet",
+        action="append",
+        metavar="NAME",
+        help="the workbook's sheet to read, by name or number; repeat it to join several",
+    )
+
+
 def add_printing(parser: ArgumentParser) -> None:
     """--json and --units."""
     parser.add_argument("--json", action="store_true", help="print one JSON object, always in SI")
@@ -71,6 +80,7 @@ def read_case(args: Namespace, table: Path | None = None) -> "Case":
     from vanecycle.case import Case
 
     case = Case(read_document(args))
+    note_tables(case.tables_read)
     if table is None:
         case.document.check_ambient(vars(args))
     return case
@@ -144,12 +154,23 @@ def note(text: str) -> None:
     print(text, file=sys.stderr)
 
 
+def note_tables(read: Iterable[Mapping[str, Any]]) -> None:
+    """Say what was used and skipped of each table's file."""
+    from vanecycle.reading.accounts import lines
+
+    for account in read:
+        note("\n  ".join(lines(account)))
+
+
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         note(f"warning: {warning}")
 
 
-def print_json(record: Mapping[str, Any]) -> None:
+def print_json(record: Mapping[str, Any], case: "Case | None" = None) -> None:
+    """With what was read of the `case`'s tables, unless the record tells that itself."""
     from vanecycle.formats import json_text
 
+    if case is not None and case.tables_read:
+        record = {**record, "tables_read": record.get("tables_read", case.tables_read)}
     sys.stdout.write(json_text(record))

@@ -6,6 +6,7 @@
 examples:
   vanecycle calibrate dexpand --out fit --open
   vanecycle calibrate my.toml bench.csv --fit machine.leak_area,machine.inlet.discharge_coefficient
+  vanecycle calibrate my.toml bench.xlsx --sheet "Day 1" --sheet "Day 2" --fit machine.leak_area
 """
 
 from argparse import ArgumentParser, Namespace
@@ -20,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     commands.add_case(parser)
     add = parser.add_argument
     add("data", nargs="?", type=Path, metavar="DATA", help="the case's calibrate.data by default")
+    commands.add_sheet(parser)
     add("--fit", type=commands.names, action="extend", metavar="PATH,...", help="what to fit")
     commands.add_printing(parser)
     commands.add_report(parser)
@@ -28,8 +30,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from vanecycle.workflows import calibrate, calibration
 
-    case = calibrate.restated(commands.read_case(args, args.data), args.data, args.fit, {})
+    case = commands.read_case(args, args.data)
+    case = calibrate.restated(case, args.data, args.fit, {"sheet": args.sheet})
     folder = destination(args, case, calibration.FILE_NAMES)
     with progress("Solves") as show:
-        fit = calibrate.calibrate(case, lambda solves: show(solves, ""))
+        fit = calibrate.calibrate(case, lambda solves: show(solves, ""), commands.note_tables)
     conclude(args, folder, case, fit, fit.parameters, calibration)

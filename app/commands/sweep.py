@@ -26,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--samples", type=int, metavar="N", help="a Latin hypercube, in place of a grid")
     add("--seed", type=int, help="of the Latin hypercube")
     add("--points", type=Path, metavar="FILE", help="a table with a column for each path")
+    commands.add_sheet(parser)
     add("--of", type=commands.names, action="extend", metavar="OUTPUT,...", help="all by default")
     add("--workers", type=int, metavar="N", help="processes; one for each core by default")
     add("--cluster", metavar="ADDRESS", help="of a Dask scheduler")
@@ -37,10 +38,12 @@ def run(args: Namespace) -> None:
     from vanecycle.workflows import sweep, sweep_table
 
     table = {"vary": _axes(args.vary), "samples": args.samples, "seed": args.seed}
+    table["sheet"] = args.sheet
     case = sweep.restated(
         commands.read_case(args, args.points), table | {"points": args.points, "outputs": args.of}
     )
     plan, warnings = sweep.read_plan(case)
+    commands.note_tables(plan.tables_read)
     commands.warn(warnings)
     folder = args.out or Path(f"{Path(args.case).stem}-sweep")
     saved = 0

@@ -1,218 +1,140 @@
-"""Finding the header, the units and the rows of numbers in a text file or a workbook."""
+"""The rows of a page sorted into a table's runs, and those that are skipped for a stated reason."""
 
-import csv
-import io
 import re
-import warnings
-import zipfile
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import compress, islice
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
 
-from vanecycle import files, limits
-from vanecycle.reading.numbers import plain, starts_with_number
+from vanecycle import limits
+from vanecycle.reading import cells, headings, loggers, summaries
+from vanecycle.reading.cells import Cell, Page, Row, is_number, is_value
+from vanecycle.reading.headings import CONVINCING, Wanted
+from vanecycle.reading.loggers import Heading
 from vanecycle.solvers.errors import InputError
-from vanecycle.units import is_unit
 
-Cell = str | float
-
-_DELIMITERS = "\t", ";", "|", ","
-_SAMPLE_LINES = 200
-_BARE_NUMBER = re.compile(r"[-+]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?")
-_RECIPROCAL = re.compile(r"1 ?/ ?[^\W\d]+")
-_COMMENT = re.compile(r"//|#(?!N/A|[A-Z/0]+[!?]|#+$)")  # but not a spreadsheet's error
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|avg|std|stdev):?", re.IGNORECASE)
+# Why a row is skipped. Those of `DOUBTFUL` hold numbers, so each is also a warning.
+ABOVE, NOTE, REPEATED = "above the table", "a note", "a repeated header"
+HIDDEN, SUMMARY, COMMENTED = "hidden or filtered out", "a summary", "commented out"
+NO_READING, OVERLOAD = "no reading", "an overload or missing-value mark"
+DOUBTFUL = HIDDEN, SUMMARY, COMMENTED, OVERLOAD
 
 
-class Row(NamedTuple):
-    number: int
-    cells: list[Cell]
+@dataclass
+class Grid:
+    """A page whose heading is found. Its `rows` are only the top ones until `sort_rows`."""
 
-
-class Grid(NamedTuple):
-    header: list[Cell]
-    units: list[Cell]
+    page: Page
+    heading: Heading
     rows: list[Row]
-    semicolons: bool = False
+    skipped: dict[int, str] = field(default_factory=dict)  # the reason, by row
+
+    def skip(self, numbers: Iterable[int], reason: str) -> None:
+        dropped = set(numbers)
+        self.skipped |= {row.number: reason for row in self.rows if row.number in dropped}
+        self.rows = [row for row in self.rows if row.number not in dropped]
 
 
-def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or _BARE_NUMBER.fullmatch(plain(cell)) is not None
+def locate(page: Page, wanted: Wanted) -> Grid | None:
+    """None if the page holds no table."""
+    top = list(islice(cells.filled(page.rows), headings.TOP_ROWS))
+    shown = [row for row in top if row.number not in page.hidden_rows]
+    heading = headings.find(shown, wanted) or headings.find(shown := top, wanted)
+    if heading is None:
+        return None
+    if page.size - heading.start > limits.TABLE_ROWS:
+        raise cells.too_many_rows(page.source)
+    end = shown[heading.start - 1].number
+    own = {row.number for row in (heading.header, heading.units) if row}
+    above = {row.number: ABOVE for row in top if row.number <= end and row.number not in own}
+    return Grid(page, heading, [row for row in top if row.number > end], above)
 
 
-def read_grid(path: Path) -> Grid:
-    """With an empty header if the file holds no table."""
-    content = files.read_bytes(path, limits.TABLE_BYTES)
-    if content.startswith(b"PK\x03\x04"):
-        return _workbook_grid(content, str(path))
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or a locked workbook. Save it as .xlsx or as CSV.")
-    text = files.decode(content, str(path))
-    try:
-        delimiter = _delimiter(text)
-        grid = _locate(_within_limits(_split(text, delimiter), str(path)))
-    except csv.Error as error:
-        raise InputError(f"{path} cannot be split into cells: {error}. Check its quotes.") from None
+def sort_rows(grid: Grid, wanted: Wanted) -> None:
+    """Read the rest of the page, and keep only its runs."""
+    page, heading = grid.page, grid.heading
+    grid.rows += cells.filled(page.rows)
+    if len(grid.rows) > limits.TABLE_ROWS:
+        raise cells.too_many_rows(page.source)
+    sought = [index for index, is_it in enumerate(heading.sought(wanted)) if is_it]
+    grid.skip(page.hidden_rows, HIDDEN)
+    if heading.logger == "LabVIEW":
+        segments = list(loggers.segment_headers(grid.rows))
+        for row in segments:
+            if heading.units and row.cells[0] == heading.units.cells[0]:
+                _require_same(grid, row, heading.units, "units")
+        grid.skip((row.number for row in segments), REPEATED)
+    _skip_text(grid, wanted, sought)
+    _skip_comments(grid, sought)
+    quantities = sought or list(range(len(heading.titles)))
+    formulas = (row for row, columns in page.aggregates.items() if columns & {*quantities})
+    grid.skip(formulas, SUMMARY)
+    grid.skip(summaries.summary_rows(grid.rows, quantities), SUMMARY)
+    if page.delimiter:
+        _refuse_overflow(grid)
+
+
+def _skip_text(grid: Grid, wanted: Wanted, sought: list[int]) -> None:
+    """Notes and repeated headers go. A header or units that differ from the first are refused."""
+    header, units = grid.heading.header, grid.heading.units
+    own = [row.cells for row in (header, units) if row]
+    grid.skip([row.number for row in grid.rows if row.cells in own], REPEATED)
+    usual = headings.usual_width(grid.rows)
+    texts = [row for row in grid.rows if not any(map(is_value, row.cells))]
+    first = next((row for row in grid.rows if any(map(is_value, row.cells))), header)
+    notes = []
+    for row in texts:
+        under = [row.cell(index) for index in sought if row.cell(index) != ""]
+        is_marked = len(under) > 1 and len(cells.overloads(under, False)) == len(under)
+        if is_marked and not headings.is_rule(row):
+            continue
+        if row.number > first.number and not headings.is_comment(row):
+            if headings.count_wanted(row, wanted) >= min(CONVINCING, len(sought) or CONVINCING):
+                _require_same(grid, row, header, "header")
+            stated = [cell for cell in under if not cells.is_blank(cell)]
+            if len(stated) >= CONVINCING and headings.is_units(Row(0, stated), Row(0, stated)):
+                _require_same(grid, row, units or header, "units")
+        if row.number < first.number or row.width < usual or headings.is_rule(row):
+            notes.append(row.number)
+    grid.skip(notes, NOTE)
+
+
+def _require_same(grid: Grid, row: Row, first: Row, what: str) -> None:
+    if str(row.cells).casefold() != str(first.cells).casefold():
+        raise InputError(
+            f"{grid.page.source}, row {row.number} starts another table, which does not have the "
+            f"{what} of row {first.number}. Make them alike, or give each table a sheet of its own."
+        )
+
+
+def _skip_comments(grid: Grid, sought: list[int]) -> None:
+    """A row that starts with # or // is a comment, unless that is how its run is labelled."""
+    marked = [row for row in grid.rows if headings.is_comment(row)]
+    if not marked:
+        return
+    usual = {_shape(row.cells[0]) for row in grid.rows if not headings.is_comment(row)}
+    for has_numbers, reason in ((False, NOTE), (True, COMMENTED)):
+        rows = [row for row in marked if any(map(is_number, row.cells[1:])) == has_numbers]
+        if has_numbers and 0 not in sought:
+            rows = [row for row in rows if not _is_label(str(row.cells[0]), usual)]
+        grid.skip((row.number for row in rows), reason)
+
+
+def _is_label(cell: str, usual: set[str]) -> bool:
+    """#2 repeat is a label. #3 among 1, 2 and 4 is the run 3, commented out."""
+    if not usual:
+        return cell.startswith("#")
+    return re.match(r"#\d", cell) is not None and _shape(cell[1:]) not in usual
+
+
+def _shape(cell: Cell) -> str:
+    return "0" if is_number(cell) else re.sub(r"\d+", "0", str(cell))
+
+
+def _refuse_overflow(grid: Grid) -> None:
+    width = len(grid.heading.titles)
     for row in grid.rows:
-        if len(row.cells) > len(grid.header) and any(map(is_number, row.cells[len(grid.header) :])):
+        if any(map(is_number, row.cells[width:])):
             raise InputError(
-                f"{path}, row {row.number} has {len(row.cells)} cells under {len(grid.header)} "
+                f"{grid.page.source}, row {row.number} has {len(row.cells)} cells under {width} "
                 "headers. Name every column, and separate cells by ; if numbers hold commas."
             )
-    return grid._replace(semicolons=delimiter == ";")
-
-
-def _split(text: str, delimiter: str) -> Iterator[Row]:
-    if delimiter == " ":  # a unit stays with its name
-        for number, line in enumerate(text.split("\n"), start=1):
-            yield Row(number, list(re.findall(r"[^\s\[]+ ?\[[^\[\]]{0,99}\]|\S+", line)))
-        return
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    for cells in reader:
-        yield Row(reader.line_num, [_unwrapped(cell) for cell in cells])
-
-
-def _unwrapped(cell: str) -> str:
-    """Without the ="…" or the apostrophe by which spreadsheets keep a cell as text."""
-    return re.sub(r"""^="(.*)"$|^'(?=[-+.\d])""", r"\1", cell.strip().strip("\u200b\ufeff"))
-
-
-def _delimiter(text: str) -> str:
-    """The one that gives the most rows of numbers under a header of their width."""
-    sample = "\n".join(text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES])
-
-    def merit(delimiter: str) -> tuple[int, bool]:
-        grid = _locate(list(_filled(_split(sample, delimiter))))
-        width = len(grid.header)
-        fitting = [row for row in grid.rows if len(row.cells) <= width]
-        return sum(is_number(cell) for row in fitting for cell in row.cells), width > 1
-
-    merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
-    best = max(merits, key=merits.__getitem__)
-    numbers, several_columns = merits[best]
-    if not several_columns and merit(" ")[0] > numbers:  # spaces also stand in names and numbers
-        return " "
-    return best if numbers else max(_DELIMITERS, key=sample.count)
-
-
-def _filled(rows: Iterable[Row]) -> Iterator[Row]:
-    """The rows that hold anything, less their empty ends."""
-    for row in rows:
-        while row.cells and row.cells[-1] == "":
-            row.cells.pop()
-        if row.cells:
-            yield row
-
-
-def _within_limits(rows: Iterable[Row], source: str) -> list[Row]:
-    kept = []
-    for row in _filled(rows):
-        kept.append(row)
-        if len(kept) > limits.TABLE_ROWS or len(row.cells) > limits.TABLE_COLUMNS:
-            raise InputError(
-                f"{source} is beyond the limit of {limits.TABLE_ROWS} rows and "
-                f"{limits.TABLE_COLUMNS} columns. Average its steady runs first."
-            )
-    return kept
-
-
-def _is_value(cell: Cell) -> bool:
-    return isinstance(cell, float) or starts_with_number(cell) and not _RECIPROCAL.fullmatch(cell)
-
-
-def _is_data(row: Row) -> bool:
-    filled = [cell for cell in row.cells if cell != ""]
-    values = [cell for cell in filled if _is_value(cell)]
-    if _is_comment(row) or all(cell in ("1", 1.0) for cell in values) and len(values) < len(filled):
-        return False  # 1 is the unit of a pure number
-    return any(map(is_number, values)) or 2 * len(values) >= len(filled)
-
-
-def _is_comment(row: Row) -> bool:
-    return _COMMENT.match(str(row.cells[0])) is not None
-
-
-def _width(row: Row) -> int:
-    return sum(cell != "" for cell in row.cells)
-
-
-def _locate(rows: list[Row]) -> Grid:
-    """The header is the first text above numbers that is as wide as they. Notes are narrower."""
-    is_data = [_is_data(row) for row in rows]
-    widths = Counter(_width(row) for row in compress(rows, is_data))
-    usual = max(widths, key=lambda width: widths[width] * width**2, default=0)
-    starts = [i for i in range(1, len(rows)) if is_data[i] and not is_data[i - 1]]
-    headings = {i: _heading(rows[max(i - 4, 0) : i], usual) for i in starts[:_SAMPLE_LINES]}
-    if not headings:
-        return Grid([], [], [])
-    first = max(headings, key=lambda i: min(len(headings[i][0]), usual))
-    header, units = headings[first]
-    body = (row for row in rows[first:] if row.cells not in (header, units))
-    return Grid(header, units, [row for row in body if not _is_aside(row, usual)])
-
-
-def _heading(above: list[Row], usual: int) -> tuple[list[Cell], list[Cell]]:
-    """The header and any row of units, from the rows just above the numbers."""
-    above = [row for row in above if not _is_rule(row)]
-    while len(above) > 1 and _is_comment(above[-1]) and _width(above[-1]) < usual:
-        above.pop()
-    if len(above) > 1 and not _is_data(above[-2]) and _is_units(above[-1], above[-2]):
-        return above[-2].cells, above[-1].cells
-    if len(above) > 1 and _width(above[-1]) == 1 < usual:  # the name of the first group of runs
-        return _heading(above[:-1], usual)
-    return above[-1].cells if above and not _is_data(above[-1]) else [], []
-
-
-def _is_rule(row: Row) -> bool:
-    return all(re.fullmatch(r":?[-=_]{3,}:?|", str(cell)) for cell in row.cells)
-
-
-def _is_units(row: Row, header: Row) -> bool:
-    """Whether most cells of `row` are units, under cells of `header`."""
-    filled = [(index, str(cell)) for index, cell in enumerate(row.cells) if cell != ""]
-    if len(row.cells) > len(header.cells) or any(header.cells[i] == "" for i, _ in filled):
-        return False
-    return 2 * sum(is_unit(cell) for _, cell in filled[:20]) >= len(filled[:20])
-
-
-def _is_aside(row: Row, usual: int) -> bool:
-    """A comment, a line of prose or a total, among the numbers or below them."""
-    first = str(next(cell for cell in row.cells if cell != ""))
-    prose = _width(row) < usual and not any(map(_is_value, row.cells))
-    return _is_comment(row) or _is_rule(row) or prose or bool(_SUMMARY.fullmatch(first))
-
-
-def _workbook_grid(content: bytes, source: str) -> Grid:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(item.file_size for item in archive.infolist()) > 4 * limits.TABLE_BYTES:
-                limit = 4 * limits.TABLE_BYTES / 1e6
-                raise InputError(f"{source} unpacks to more than the limit of {limit:g} MB.")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            grids = [
-                _locate(_within_limits(_sheet_rows(sheet), source)) for sheet in book.worksheets
-            ]
-    except InputError:
-        raise
-    except Exception:  # openpyxl lets through whatever a damaged file raises
-        raise InputError(f"{source} is not a readable workbook. Save it as .xlsx or CSV.") from None
-    return next((grid for grid in grids if grid.header), Grid([], [], []))
-
-
-def _sheet_rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some writers state them wrongly
-    for number, cells in enumerate(islice(sheet.iter_rows(), 2**20), start=1):
-        yield Row(number, [_workbook_cell(cell) for cell in cells])
-
-
-def _workbook_cell(cell: Any) -> Cell:
-    if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):
-        return "" if cell.value is None else str(cell.value).strip()
-    # A cell that shows 45% holds 0.45, whatever its header says.
-    return f"{cell.value * 100:.15e} %" if "%" in cell.number_format else float(cell.value)

@@ -32,6 +32,7 @@ class Reader:
     ambient: float | None = None
     units: dict[str, Unit] = field(default_factory=dict)
     files: dict[str, Path] = field(default_factory=dict)
+    accounts: dict[str, Mapping[str, Any]] = field(default_factory=dict)  # of each table's file
 
     def section(self, kind: type[S], table: Any, path: str = "", others: tuple[str, ...] = ()) -> S:
         """`others` are keys that may stand beside the section's own, and are read elsewhere."""
@@ -49,7 +50,12 @@ class Reader:
             given[name] = value
         values = {}
         for name, (info, allowed) in fields.items():
-            if name in given:
+            if name in given and allowed[0].kind is Table and "sheet" in given:
+                sheet = self.value(given["sheet"], fields["sheet"][1], f"{prefix}sheet")
+                if not isinstance(given[name], str):
+                    raise InputError(f"has no effect, as {name} is no file.", f"{prefix}sheet")
+                values[name] = self._table(given[name], allowed[0].columns, prefix + name, sheet)
+            elif name in given:
                 values[name] = self.value(given[name], allowed, prefix + name)
             elif info.is_required():
                 wanted = ", or ".join(map(expected, allowed))
@@ -139,18 +145,28 @@ class Reader:
                 named[key] = self.value(value, allowed, f"{path}.{key}")
         return named
 
-    def _table(self, value: str | Mapping[str, Any], wanted: dict[str, str], path: str) -> Table:
-        from vanecycle.reading import tables
+    def _table(
+        self,
+        value: str | Mapping[str, Any],
+        wanted: dict[str, str],
+        path: str,
+        choice: str | int | None = None,
+    ) -> Table:
+        from vanecycle.reading import table_files, tables
 
         if isinstance(value, str):
-            sheet = tables.read_table(self.file(path, value))
+            read = table_files.read(self.file(path, value), wanted, choice)
+            sheet = read.use((), others=list(map(read.sheet().column, wanted)))
+            self.accounts[path] = read.account()
+            for warning in self.accounts[path]["warnings"]:
+                doubts.note(warning, warning)
         else:
             sheet = tables.inline_table(value, path)
         columns = tuple(
             (name, tuple(sheet.numbers(sheet.column(name), Unit(symbol), self.ambient)))
             for name, symbol in wanted.items()
         )
-        return Table(sheet.source, sheet.rows, columns)
+        return Table(sheet.source, sheet.rows, columns, choice)
 
     def _explained(self, error: Any, prefix: str) -> InputError:
         context, place = error.get("ctx", {}), error["loc"]

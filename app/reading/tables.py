@@ -3,26 +3,28 @@
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
-from pathlib import Path
+from itertools import chain, islice
 
-from vanecycle import files, units
-from vanecycle.reading import grids
-from vanecycle.reading.grids import Cell, Row
+from vanecycle import doubts, units
+from vanecycle.reading import cells
+from vanecycle.reading.cells import Cell
 from vanecycle.reading.numbers import DecimalMark, decimal_mark, split_number
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.description import Unit
 
-_BLANKS = {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none"}
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # the full-width forms
+_NARROW |= str.maketrans("【】〔〕ﾟ゜", "[][]°°")
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
     unit: str | None  # as written, in the header or in a row of units
-    cells: tuple[Cell, ...]
+    cells: tuple[Cell, ...] = field(compare=False)
+    index: int  # its place in the file, from 0
+    alias: str = ""  # a logger's label for the channel
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,13 @@ class Sheet:
     rows: tuple[int, ...]  # the number of each row in the file
     columns: tuple[Column, ...]
     semicolons: bool = False  # between its cells, as where the comma is the decimal mark
+    stated_mark: DecimalMark | None = None
 
     def find(self, name: str) -> Column | None:
         """The column of this name, in any letter case, with or without its unit."""
-        for wanted in (name, _split_header(name)[0]):
+        for wanted in (name, split_header(name)[0]):
             found = [column for column in self.columns if column.name == wanted]
-            found = found or self._spellings.get(_folded(wanted), [])
+            found = found or self._spellings.get(folded(wanted), [])
             found = found or [c for c in self._suffixed(wanted) if units.is_unit(c.unit or "")]
             if len(found) > 1:
                 raise InputError(f"{self.source} has {len(found)} columns {name!r}. Keep one.")
@@ -56,20 +59,22 @@ class Sheet:
     def match(self, names: Iterable[str]) -> dict[str, Column]:
         """The columns that bear one of these names, in the table's order."""
         found = {name: column for name in names if (column := self.find(name))}
-        order = {column.name: index for index, column in enumerate(self.columns)}
-        return dict(sorted(found.items(), key=lambda item: order[item[1].name]))
+        return dict(sorted(found.items(), key=lambda item: item[1].index))
 
     @cached_property
     def _spellings(self) -> dict[str, list[Column]]:
         spellings: dict[str, list[Column]] = {}
         for column in self.columns:
-            spellings.setdefault(_folded(column.name), []).append(column)
+            for spelling in {folded(column.name), folded(column.alias)} - {""}:
+                spellings.setdefault(spelling, []).append(column)
         return spellings
 
     def _suffixed(self, name: str) -> Iterator[Column]:
         """Columns that may be this one with a unit run on, as in shaft_power_kW or speed/rpm."""
-        stem = r"[\s._-]*".join(map(re.escape, re.split(r"[\s._-]+", name)))
-        for column in self.columns:
+        start = folded(name)
+        alike = (each for key, each in self._spellings.items() if key.startswith(start))
+        for column in dict.fromkeys(chain.from_iterable(alike)):
+            stem = r"[\s._-]*".join(map(re.escape, re.split(r"[\s._-]+", name)))
             match = re.fullmatch(rf"{stem}[ _/:]+(\D.*|1/.*)", column.name, re.IGNORECASE)
             if match and not column.unit:
                 yield replace(column, unit=match[1])
@@ -89,68 +94,49 @@ class Sheet:
         self, column: Column, unit: Unit, ambient: float | None = None
     ) -> list[float | None]:
         """A column in SI, with None for each empty cell."""
-        mark = _proven_mark(column.cells) or self._mark
+        mark = _proven_mark(column.cells) or self.stated_mark or self._mark
         values = []
-        for row, cell in zip(self.rows, column.cells, strict=True):
-            try:
-                values.append(_to_si(cell, column, unit, ambient, mark))
-            except InputError as error:
-                written = f"{cell} {column.unit or ''}"[:80].strip()
-                raise InputError(
-                    f"{self.source}, row {row}: {column.name} = {written!r} {error}"
-                ) from None
+        with doubts.about(f"{self.source}, column {column.name!r}"):
+            for row, cell in zip(self.rows, column.cells, strict=True):
+                try:
+                    values.append(_to_si(cell, column, unit, ambient, mark))
+                except InputError as error:
+                    unit_shown = "" if cells.is_formula(cell) else column.unit or ""
+                    written = f"{cell} {unit_shown}"[:80].strip()
+                    raise InputError(
+                        f"{self.source}, row {row}: {column.name} = {written!r} {error}"
+                    ) from None
         return values
 
     @cached_property
     def _mark(self) -> DecimalMark | None:
-        marks = {_proven_mark(filter(grids.is_number, column.cells)) for column in self.columns}
+        marks = {_proven_mark(filter(cells.is_number, column.cells)) for column in self.columns}
         marks.discard(None)
         if marks:
             return marks.pop() if len(marks) == 1 else None
         numbers = (
-            cell for column in self.columns for cell in column.cells if grids.is_number(cell)
+            cell for column in self.columns for cell in column.cells if cells.is_number(cell)
         )
         return "," if self.semicolons and not any("." in str(cell) for cell in numbers) else None
 
 
-def read_table(path: files.PathLike) -> Sheet:
-    """Read delimited text or the first table of an .xlsx workbook."""
-    grid = grids.read_grid(Path(path))
-    if not grid.header:
-        raise InputError(
-            f"{path} holds no table. It needs a header such as 'shaft.speed [rpm]' above rows "
-            "of numbers."
-        )
-    columns = []
-    for index, header in enumerate(grid.header):
-        name, unit = _split_header(str(header))
-        unit = _unit(unit, grid.units[index] if index < len(grid.units) else "", name, path)
-        if name:
-            columns.append(Column(name, unit, tuple(_cell(row, index) for row in grid.rows)))
-    return Sheet(str(path), tuple(row.number for row in grid.rows), tuple(columns), grid.semicolons)
-
-
 def inline_table(table: Mapping[str, object], source: str) -> Sheet:
     """From lists by header, such as {"angle [deg]": [0, 90]} or {"angle": ["0 deg", "90 deg"]}."""
-    columns = []
-    for title, cells in table.items():
-        if not isinstance(cells, list):
+    columns: list[Column] = []
+    for title, given in table.items():
+        if not isinstance(given, list):
             raise InputError("must be a list, with one value a row.", f"{source}.{title}")
-        kept = tuple(cell if isinstance(cell, float) else str(cell) for cell in cells)
-        columns.append(Column(*_split_header(title), kept))
+        kept = tuple(cell if isinstance(cell, float) else str(cell) for cell in given)
+        columns.append(Column(*split_header(title), kept, len(columns)))
     lengths = {len(column.cells) for column in columns}
     if len(lengths) != 1:
         raise InputError("needs columns of equal length.", source)
     return Sheet(source, tuple(range(1, lengths.pop() + 1)), tuple(columns))
 
 
-def _cell(row: Row, index: int) -> Cell:
-    return row.cells[index] if index < len(row.cells) else ""
-
-
-def _split_header(header: str) -> tuple[str, str | None]:
+def split_header(header: str) -> tuple[str, str | None]:
     """Square brackets always hold a unit. Other endings may be part of the name: p (inlet)."""
-    header = " ".join(header.lstrip("#'").split())[:500]
+    header = " ".join(narrow(header).lstrip("#'").split())[:500]
     square = re.fullmatch(r"(.*)\[([^\[\]]*)\]", header)
     if square:
         return square[1].strip(" ,/"), square[2].strip()
@@ -162,19 +148,26 @@ def _split_header(header: str) -> tuple[str, str | None]:
     return header, None
 
 
-def _unit(in_header: str | None, in_row: Cell, name: str, source: files.PathLike) -> str | None:
-    below = re.sub(r"^\[(.*)\]$|^\((.*)\)$", r"\1\2", "1" if in_row == 1 else str(in_row))
+def stated_unit(in_header: str | None, in_row: Cell, name: str, source: str) -> str | None:
+    """A column's unit, from its title or from the row of units."""
+    below = "1" if in_row == 1 else narrow(str(in_row))
+    below = re.sub(r"^\[(.*)\]$|^\((.*)\)$", r"\1\2", below)
     if in_header and below not in ("", "-") and in_header.casefold() != below.casefold():
         raise InputError(f"{source}: {name} has two units, {in_header!r} and {below!r}. Keep one.")
     return in_header or below or None
 
 
-def _folded(name: str) -> str:
+def narrow(text: str) -> str:
+    """With East Asian brackets, letters and degree signs as a Latin keyboard has them."""
+    return text.translate(_NARROW)
+
+
+def folded(name: str) -> str:
     return re.sub(r"[\s._-]+", "", name).casefold()
 
 
-def _proven_mark(cells: Iterable[Cell]) -> DecimalMark | None:
-    marks = {decimal_mark(cell) for cell in cells if isinstance(cell, str)} - {None}
+def _proven_mark(column: Iterable[Cell]) -> DecimalMark | None:
+    marks = {decimal_mark(cell) for cell in column if isinstance(cell, str)} - {None}
     return marks.pop() if len(marks) == 1 else None
 
 
@@ -182,8 +175,12 @@ def _to_si(
     cell: Cell, column: Column, unit: Unit, ambient: float | None, mark: DecimalMark | None
 ) -> float | None:
     if isinstance(cell, str):
-        if cell.lower() in _BLANKS:
+        if cells.is_blank(cell):
             return None
+        if cells.is_formula(cell):
+            raise InputError(
+                "is a formula with no stored value. Open the file in a spreadsheet, and save it."
+            )
         number, own_unit = split_number(cell, mark)
         if own_unit:
             return units.to_si(cell, unit, ambient, mark)

@@ -78,6 +78,8 @@ def write(
     case = case or getattr(result, "case", None)
     if case is not None:
         report.inputs = inputs.of_case(case, units)
+    if read := getattr(result, "tables_read", None) or getattr(case, "tables_read", None):
+        report.inputs.insert(0, inputs.of_tables(read))
     document = getattr(case or result, "document", None)
     sources = document.files if document else []
     title = getattr(case or result, "title", report.kind)

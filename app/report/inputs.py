@@ -1,8 +1,10 @@
 """The tables that say what was solved: the inputs given, and the defaults used."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
+from vanecycle.reading import accounts
+from vanecycle.reading.accounts import Account
 from vanecycle.reading.options import table_in
 from vanecycle.report.content import Cell, Table
 from vanecycle.report.labels import Scales, plain, typeset
@@ -35,6 +37,12 @@ def of_case(case: "Case", system: UnitSystem) -> list[Table]:
     else:
         held.append(tolerance)
     return [given._replace(rows=[*given.rows, *held]), defaults, omitted]
+
+
+def of_tables(read: Iterable[Account]) -> Table:
+    """What was used and skipped of each table's file."""
+    rows = [(line[0].upper() + line[1:],) for account in read for line in accounts.lines(account)]
+    return Table("Tables read", ("What was used and skipped",), rows)
 
 
 def _implied(system: Any) -> Iterator[description.Leaf]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from vanecycle import doubts
 from vanecycle.case import Case
+from vanecycle.reading.accounts import Account
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.solvers.solution import listed
 from vanecycle.studies import access
@@ -27,6 +28,8 @@ def restated(
         changes["parameters"] = restating.as_bounds(parameters)
     elif parameters is not None:
         case = _fitting(case, listed(parameters))
+    if data is not None:  # the case's sheet is one of its own file
+        case = restating.without(case, "calibrate", "sheet")
     case = restating.with_table(case, "calibrate", changes)
     with case.document.located():
         stated = case.study("calibrate", CalibrateSection).parameters
@@ -44,7 +47,12 @@ def _fitting(case: Case, paths: Iterable[str]) -> Case:
 
 
 @doubts.reported
-def calibrate(case: Case, on_step: Callable[[int], None] = lambda solves: None) -> Calibration:
+def calibrate(
+    case: Case,
+    on_step: Callable[[int], None] = lambda solves: None,
+    on_read: Callable[[list[Account]], None] = lambda accounts: None,
+) -> Calibration:
+    """`on_read` is told what was read of the bench table, before anything is solved."""
     section = case.study("calibrate", CalibrateSection)
     with case.document.located():
         if not section.parameters:
@@ -56,17 +64,29 @@ def calibrate(case: Case, on_step: Callable[[int], None] = lambda solves: None) 
             path: values.read_span(case, path, stated, f"calibrate.parameters.{path}")
             for path, stated in section.parameters.items()
         }
-        data, unused = _measurements(case, section)
+        data, unused, accounts = _measurements(case, section)
+        on_read(accounts)
         result = study.calibrate(case.problem, data, bounds, section.confidence, on_step)
-    return replace(result, warnings=[*unused, *result.warnings])
+    warnings = [*unused, *result.warnings]
+    return replace(result, warnings=warnings, tables_read=[*case.tables_read, *accounts])
 
 
-def _measurements(case: Case, section: CalibrateSection) -> tuple[Measurements, list[str]]:
+def _measurements(
+    case: Case, section: CalibrateSection
+) -> tuple[Measurements, list[str], list[Account]]:
     if section.data is None:
         raise InputError(
             "is missing. Give the test-bench table there, or as DATA.", "calibrate.data"
         )
-    table = columns.read_columns(case, "calibrate.data", section.data, _headers(case, section))
+    table = columns.read_columns(
+        case,
+        "calibrate.data",
+        section.data,
+        _headers(case, section),
+        section.sheet,
+        section.ignore,
+        measured=True,
+    )
     warnings = table.pass_over(
         [name for name in table.unknown if name not in section.ignore],
         "Map it in [calibrate.columns], or list it in calibrate.ignore.",
@@ -79,7 +99,8 @@ def _measurements(case: Case, section: CalibrateSection) -> tuple[Measurements, 
     if not readings:
         raise InputError(
             f"{table.source} has no readings of an output, such as 'mass_flow [kg/s]'. Map its "
-            'headers in [calibrate.columns], as in mass_flow = "Flow".'
+            'headers in [calibrate.columns], as in mass_flow = "Flow". '
+            f"{columns.told(table)}".strip()
         )
     kept = np.flatnonzero(np.isfinite(list(readings.values())).any(axis=0))
     conditions = {
@@ -92,7 +113,7 @@ def _measurements(case: Case, section: CalibrateSection) -> tuple[Measurements, 
         {name: column[kept].tolist() for name, column in readings.items()},
         _uncertainties(case, section.uncertainty, list(readings)),
     )
-    return data, warnings
+    return data, warnings, table.accounts
 
 
 def _headers(case: Case, section: CalibrateSection) -> dict[str, str]:

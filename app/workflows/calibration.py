@@ -32,6 +32,7 @@ def summary(fit: Calibration) -> dict[str, Any]:
         },
         "solves": fit.solves,
         "warnings": fit.warnings,
+        "tables_read": fit.tables_read,
     }
 
 

@@ -7,6 +7,8 @@ from pydantic import Field
 from vanecycle import limits
 from vanecycle.systems.description import Number, Section
 
+_SHEET = "The sheets to read if that table is a workbook, by name or by number from 1"
+
 
 class Bounds(Section):
     min: Any = Field(None, description="The least value")
@@ -56,6 +58,7 @@ class SweepSection(Section):
     points: str | dict[str, tuple[Any, ...]] | None = Field(
         None, description="A table with a column for each path, in place of `vary`"
     )
+    sheet: tuple[str | int, ...] = Field((), description=_SHEET)
     outputs: tuple[str, ...] = Field((), description="What to keep; every output if left out")
 
 
@@ -63,6 +66,7 @@ class CalibrateSection(Section):
     data: str | dict[str, tuple[Any, ...]] | None = Field(
         None, description="The test-bench table, whose columns are paths and outputs"
     )
+    sheet: tuple[str | int, ...] = Field((), description=_SHEET)
     parameters: dict[str, Bounds] = Field(default_factory=dict, description="What to fit")
     columns: dict[str, str] = Field(
         default_factory=dict, description="The table's own header for a path or an output"

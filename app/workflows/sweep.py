@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,7 @@ _DEFAULT_COUNT = 11
 def restated(case: Case, table: dict[str, Any]) -> Case:
     """The case, with keys of its `[sweep]` table replaced. New points displace the old."""
     if table.get("vary") is not None or table.get("points") is not None:
-        case = restating.without(case, "sweep", "vary", "points", "samples", "seed")
+        case = restating.without(case, "sweep", "vary", "points", "samples", "seed", "sheet")
     given = {
         "vary": restating.as_bounds(table.get("vary")),
         "points": columns.source(table.get("points")),
@@ -50,6 +51,7 @@ def sweep(
         folders.begin_sweep(folder, case.document.files)
     file = folder / STORE if folder else None
     result = study.sweep(case.problem, plan, outputs, file, workers, cluster, on_progress)
+    result = replace(result, tables_read=[*case.tables_read, *plan.tables_read])
     if folder is not None:
         with folders.writing(folder, result, case.document.files):
             files.write_file(folder / TABLE, csv_text(sweep_table.csv_rows(result)))
@@ -72,6 +74,8 @@ def _plan(case: Case) -> tuple[Plan, list[str]]:
             if section.vary or section.samples:
                 raise InputError("cannot go with vary or samples. Keep one.", "sweep.points")
             return _tabulated(case, section)
+        if section.sheet:
+            raise InputError("has no effect without points. Remove it.", "sweep.sheet")
         if not section.vary:
             raise InputError(
                 'There is nothing to sweep. Give --vary "shaft.speed=1000 rpm:3000 rpm:11", '
@@ -117,7 +121,7 @@ def _axis(case: Case, path: str, axis: Axis) -> Any:
 
 def _tabulated(case: Case, section: SweepSection) -> tuple[Plan, list[str]]:
     """The table of an earlier sweep will do: its columns of results are passed over."""
-    table = columns.read_columns(case, "sweep.points", section.points, {})
+    table = columns.read_columns(case, "sweep.points", section.points, {}, section.sheet)
     unknown = [name for name in table.unknown if name not in sweep_table.REMARKS]
     # A file may hold labels and remarks, but whatever has a unit was meant to be set.
     meant = [name for name in unknown if table.unknown[name] or not isinstance(section.points, str)]
@@ -128,5 +132,8 @@ def _tabulated(case: Case, section: SweepSection) -> tuple[Plan, list[str]]:
         names = ", ".join(table.readings)
         warnings.append(f"These columns of {table.source} are results, and set nothing: {names}.")
     if not table.conditions:
-        raise InputError(f"{table.source} has no column of a path, such as 'shaft.speed [rpm]'.")
-    return Plan.table(table.conditions), warnings
+        raise InputError(
+            f"{table.source} has no column of a path, such as 'shaft.speed [rpm]'. "
+            f"{columns.told(table)}".strip()
+        )
+    return replace(Plan.table(table.conditions), tables_read=tuple(table.accounts)), warnings

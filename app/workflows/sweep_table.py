@@ -54,6 +54,7 @@ def summary(result: Sweep, warnings: list[str]) -> dict[str, Any]:
         "points": points,
         "shape": result.shape,
         "warnings": [*warnings, *notices(result)],
+        "tables_read": result.tables_read,
     }
 
 

@@ -27,7 +27,7 @@ class Measurements:
     """Columns of a test-bench table, in SI."""
 
     source: str
-    rows: tuple[int, ...]  # the number of each row in its source
+    rows: tuple[int | str, ...]  # how each row is known in its source
     conditions: Mapping[str, Sequence[Any]]
     readings: Mapping[str, Sequence[float]]  # NaN where there is none
     uncertainties: Mapping[str, Uncertainty] = field(default_factory=dict)

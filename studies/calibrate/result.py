@@ -1,6 +1,8 @@
 """What a calibration found, in SI."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +37,7 @@ class Calibration:
     solves: int
     units: dict[str, str] = field(repr=False)
     warnings: list[str]
+    tables_read: list[Mapping[str, Any]] = field(default_factory=list, repr=False)
 
     @property
     def errors(self) -> dict[str, dict[str, float]]:

@@ -114,7 +114,7 @@ def _doubts(fitter: Fitter, best: np.ndarray, judged: Confidence) -> Iterator[st
 
 def _model_warnings(misfit: Misfit) -> list[str]:
     """Those that differ only in their numbers are told once, in the words of the first row."""
-    kinds: dict[str, list[tuple[int, str]]] = {}
+    kinds: dict[str, list[tuple[int | str, str]]] = {}
     for run, outcome in misfit.outcomes.items():
         for warning in outcome.warnings:
             alike = kinds.setdefault(access.warning_kind(warning), [])

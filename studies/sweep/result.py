@@ -1,6 +1,8 @@
 """The table that a sweep fills, in SI."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +18,7 @@ class Sweep:
     units: dict[str, str]
     shape: tuple[int, ...] | None  # of a grid: `column.reshape(shape)` has an axis for each input
     resumed: int = 0  # how many rows an earlier run had saved
+    tables_read: list[Mapping[str, Any]] = field(default_factory=list)  # of each table's file
 
     def __len__(self) -> int:
         return len(next(iter(self.inputs.values())))

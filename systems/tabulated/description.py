@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from vanecycle.solvers.errors import InputError
 from vanecycle.systems.chambers.description import ChamberDescription, Physics
 from vanecycle.systems.description import (
     Angle,
@@ -41,6 +42,9 @@ class TabulatedMachine(ChamberDescription):
     table: Annotated[Table, TableFile(COLUMNS)] = Field(
         description="One chamber's angle, volume, inlet_area and outlet_area, over its whole cycle"
     )
+    sheet: str | int | None = Field(
+        None, description="The sheet to read if the table is a workbook, by name or number from 1"
+    )
     chambers: int = Field(1, ge=1, le=16, description="Evenly spaced over that cycle")
     volume_scale: Number = Field(1.0, gt=0, description="Multiplies the table's volume")
     dead_volume: Volume = Field(0.0, ge=0, description="Added to it")
@@ -60,6 +64,8 @@ class TabulatedMachine(ChamberDescription):
             yield "clearances.to_next", "with one chamber"
 
     def check_geometry(self) -> list[str]:
+        if self.sheet != self.table.sheet:
+            raise InputError("cannot vary within a study. Run one for each sheet.", "machine.sheet")
         fitted, volumes = self.geometry, self.table["volume"]
         least = self.dead_volume + self.volume_scale * min(fitted.volume.least, *volumes)
         if least <= 1e-5 * self.volume_scale * max(volumes):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from vanecycle import InputError, limits
 from vanecycle.formats import column_title, csv_text
-from vanecycle.reading import tables
+from vanecycle.reading import table_files
 from vanecycle.systems.description import Unit
 
 UNITS = {"supply.pressure": "Pa", "shaft.speed": "rad/s", "shaft_power": "W"}
@@ -46,8 +46,12 @@ FORMS = {
 }
 
 
+def read_table(path):
+    return table_files.read(path, UNITS).sheet()
+
+
 def read(path):
-    sheet = tables.read_table(path)
+    sheet = read_table(path)
     return {name: sheet.numbers(sheet.column(name), Unit(unit)) for name, unit in UNITS.items()}
 
 
@@ -83,7 +87,7 @@ def test_a_workbook_is_read_from_its_first_sheet_that_holds_a_table(tmp_path):
     sheet["E5"].number_format = "0%"
     book.save(tmp_path / "t.xlsx")
     assert_is_the_bench_data(tmp_path / "t.xlsx")
-    table = tables.read_table(tmp_path / "t.xlsx")
+    table = read_table(tmp_path / "t.xlsx")
     assert table.rows == (5, 6)
     assert table.numbers(table.column("efficiency"), Unit("")) == pytest.approx([0.41, 0.44])
 
@@ -92,7 +96,7 @@ def test_two_columns_may_stand_under_details_and_differ_only_in_brackets(tmp_pat
     (tmp_path / "t.csv").write_text(
         "Log\nAmbient,97.85\np (inlet),p (outlet)\nbar,kPa\n9,100\n8,99\n"
     )
-    sheet = tables.read_table(tmp_path / "t.csv")
+    sheet = read_table(tmp_path / "t.csv")
     assert sheet.numbers(sheet.column("p (outlet)"), Unit("Pa")) == [100e3, 99e3]
 
 
@@ -128,7 +132,7 @@ def test_a_faulty_table_is_refused_with_the_place_and_the_cause(text, cause, tmp
 def test_a_table_beyond_the_limit_is_refused(tmp_path):
     (tmp_path / "t.csv").write_text("a,b\n" + "1,2\n" * (limits.TABLE_ROWS + 1))
     with pytest.raises(InputError, match="limit"):
-        tables.read_table(tmp_path / "t.csv")
+        read_table(tmp_path / "t.csv")
 
 
 def test_written_text_cannot_start_a_formula_or_a_row():
@@ -150,7 +154,7 @@ def scratch(tmp_path_factory):
 @given(st.lists(st.lists(st.floats(-1e300, 1e300), min_size=2, max_size=2), min_size=1, max_size=4))
 def test_what_is_written_is_read_back_exactly(scratch, rows):
     scratch.write_text(csv_text([[column_title("a", "m"), column_title("b", "")], *rows]))
-    sheet = tables.read_table(scratch)
+    sheet = read_table(scratch)
     found = [sheet.numbers(c, Unit(u)) for c, u in zip(sheet.columns, ["m", ""], strict=True)]
     assert [list(row) for row in zip(*found, strict=True)] == rows
 
@@ -162,7 +166,7 @@ def test_what_is_written_is_read_back_exactly(scratch, rows):
 def test_any_file_gives_finite_numbers_or_our_own_error(scratch, content):
     scratch.write_bytes(content)
     try:
-        sheet = tables.read_table(scratch)
+        sheet = read_table(scratch)
         for column in sheet.columns:
             assert all(map(math.isfinite, sheet.numbers(column, Unit("m"))))
     except InputError as error:
