@@ -127,7 +127,9 @@ def _locked(folder: Path) -> Iterator[None]:
     """SQLite's lock works alike on every system, and between threads, and a kill releases it."""
     with ExitStack() as stack:
         try:
-            lock = sqlite3.connect(folder.absolute() / _LOCK, _PATIENCE, isolation_level=None)
+            lock = sqlite3.connect(
+                folder.absolute() / _LOCK, timeout=_PATIENCE, isolation_level=None
+            )
             stack.enter_context(closing(lock))
             lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
         except sqlite3.Error as error:  # any other error means that there are no locks to be had

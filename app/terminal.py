@@ -1,9 +1,11 @@
 """The command line's two streams, on which a user's text stays text and nothing stops the work."""
 
+import codecs
 import errno
 import io
 import re
 import sys
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, TextIO, cast
@@ -45,15 +47,24 @@ class PlainStream:
 @contextmanager
 def plain_streams() -> Iterator[None]:
     """Make both streams plain. A failure to print the result is raised at the end."""
+    codecs.register_error("nearest", _nearest)
     if isinstance(sys.stdout, io.TextIOWrapper):
         with suppress(OSError):
-            sys.stdout.reconfigure(errors="replace")  # a pipe on Windows is often in cp1252
+            sys.stdout.reconfigure(errors="nearest")  # a pipe on Windows is often in cp1252
     out, err = PlainStream(sys.stdout), PlainStream(sys.stderr)
     with redirect_stdout(cast(TextIO, out)), redirect_stderr(cast(TextIO, err)):
         yield
     out.flush()
     if out.failure:
         raise out.failure
+
+
+def _nearest(error: UnicodeError) -> tuple[str, int]:
+    """For letters that the stream's encoding lacks: CO₂ is CO2, and what has no likeness is ?."""
+    assert isinstance(error, UnicodeEncodeError)
+    parts = unicodedata.normalize("NFKD", error.object[error.start : error.end])
+    bare = "".join(part for part in parts if not unicodedata.combining(part))
+    return bare.replace("−", "-").encode("ascii", "replace").decode(), error.end
 
 
 def raw_stderr() -> TextIO:

@@ -7,6 +7,8 @@ from functools import cached_property
 import casadi as ca
 import numpy as np
 
+from vanecycle.solvers import pickling
+
 
 @dataclass(frozen=True)
 class Level:
@@ -116,3 +118,6 @@ class Dae:
     resolved: Mapping[str, bool]  # whether a reading varies over a period
     plumbing: set[str]  # readings that only join components
     checks: list[Check]
+
+    def __reduce__(self) -> tuple:
+        return pickling.reduced(self)

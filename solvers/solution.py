@@ -48,6 +48,9 @@ class Solution:
         self._values = solver.readings.averaged(point, given)
         self.error = converged.error if converged else 0.0  # estimated, relative, of the averages
 
+    def __reduce__(self) -> tuple:
+        return Solution, (self.solver, self.point, self.given, self.converged, False)
+
     def __iter__(self) -> Iterator[str]:
         return iter(dict.fromkeys([*self.solver.readings.slow, *self._parameters, *self._limits]))
 

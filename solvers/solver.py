@@ -29,6 +29,9 @@ class Solver:
         self.checks = Checks(self.border, nodes)
         self.readings = Readings(self.border, nodes, self.checks.margins)
 
+    def __reduce__(self) -> tuple:
+        return Solver, (self.dae,)
+
     def solve(
         self,
         parameters: np.ndarray,

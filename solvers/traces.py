@@ -41,3 +41,6 @@ class Traces(Mapping[str, np.ndarray]):
 
     def __len__(self) -> int:
         return len(self._listed)
+
+    def __reduce__(self) -> tuple:
+        return dict, (dict(self),)

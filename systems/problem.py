@@ -160,3 +160,26 @@ class Outcome:
         """Exact derivatives of outputs, margins or averaged variables (rows) by parameters."""
         require_known(listed(wrt), self.problem.parameters, "parameter")
         return self.solution.jacobian(of, wrt, mode)
+
+    def __reduce__(self) -> tuple:
+        """Only numbers travel. The model is the one that the other process has, or builds."""
+        solution = self.solution
+        numbers = solution.point, solution.given, solution.converged
+        return _restored, (self.problem, _layout(self.problem), numbers, self.warnings)
+
+
+def _layout(problem: Problem) -> list[list[str]]:
+    """What the entries of a solution's arrays stand for."""
+    dae = problem.model.dae
+    turning = [dae.rotation.fast.names, dae.rotation.averages.names] if dae.rotation else []
+    return [dae.parameter_names, dae.slow.names, *turning]
+
+
+def _restored(
+    problem: Problem, layout: list[list[str]], numbers: tuple, warnings: list[str]
+) -> Outcome:
+    if layout != _layout(problem):
+        raise InputError("This was pickled by another version of vanecycle. Solve its case again.")
+    point, given, converged = numbers
+    solution = Solution(problem.model.solver, point, given, converged, strict=False)
+    return Outcome(problem, solution, warnings)

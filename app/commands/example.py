@@ -32,9 +32,17 @@ def run(args: Namespace) -> None:
     require_known([name], shipped, "example")
     source = shipped[name]
     if args.out is None:
-        sys.stdout.write(source.read_text("utf-8"))
+        sys.stdout.write(_printable(source.read_text("utf-8")))
         return
     target = args.out / source.name if args.out.is_dir() else args.out
     if target.is_file() and target.read_bytes() != source.read_bytes():
         raise InputError(f"{target} exists already. Choose another name, or remove it first.")
     commands.note(f"Wrote {files.write_file(target, source.read_bytes())}")
+
+
+def _printable(text: str) -> str:
+    """The case, with TOML's escape for each letter that the output's encoding lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return "".join(
+        each if each.encode(encoding, "ignore") else f"\\u{ord(each):04x}" for each in text
+    )

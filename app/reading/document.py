@@ -16,6 +16,7 @@ from typing import Any, Literal, Self
 from pydantic import Field
 
 from vanecycle import examples, files, limits, units
+from vanecycle.files import PathLike
 from vanecycle.reading import paths
 from vanecycle.reading.sections import SI, Reader, S
 from vanecycle.reading.toml import parse_toml
@@ -62,7 +63,7 @@ class Document:
     path: Path | None = None
 
     @classmethod
-    def read(cls, source: files.PathLike) -> Self:
+    def read(cls, source: PathLike) -> Self:
         """From a file, or the name of a shipped example."""
         path = examples.locate(source)
         text = files.decode(files.read_bytes(path, limits.CASE_BYTES), str(source))

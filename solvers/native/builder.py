@@ -48,7 +48,7 @@ def _object(command: list[str], text: str, folder: Path) -> str:
     digest = hashlib.sha256(f"{toolchain.target()} {command} {text}".encode())
     name = f"routines-{digest.hexdigest()[:32]}.o"
     if (content := cache.read(name)) is None:
-        (folder / "routines.c").write_text(text)
+        (folder / "routines.c").write_text(text, "utf-8")
         _run([*command, "-c", "routines.c", "-o", name], folder)
         cache.write(name, (folder / name).read_bytes())
     else:

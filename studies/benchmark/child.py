@@ -28,6 +28,8 @@ class Finished(NamedTuple):
 
 def python(*words: str, settings: Mapping[str, str] | None = None) -> Finished:
     """In an empty folder, with these `settings` added to the environment."""
+    if sys.platform == "win32":
+        raise SolveError("A process's peak memory is measured only on Linux and macOS.")
     with tempfile.TemporaryDirectory(prefix="vanecycle-") as folder:
         done = subprocess.run(
             [sys.executable, "-I", "-S", "-c", _METER, sys.executable, "-P", *words],

@@ -240,3 +240,41 @@ def test_a_cache_that_cannot_be_made_is_no_error(folder):
     folder.write_text("a file is in the way")
     cache.write("entry", b"content")
     assert cache.read("entry") is None and evaluated(kernel()) == pytest.approx(EXPECTED)
+
+
+@needs_compiler
+def test_a_failing_compiler_is_not_run_again_until_it_changes(tmp_path, monkeypatch):
+    compiler, log = tmp_path / "broken-cc", tmp_path / "log"
+    compiler.write_text(f'#!/bin/sh\necho >> "{log}"\nexit 1\n')
+    compiler.chmod(0o700)
+    monkeypatch.setenv("VANECYCLE_CC", str(compiler))
+    assert not kernel().compilation.wait()
+    log.unlink()
+    script = "import vanecycle; vanecycle.load('piston-nitrogen').solve()"
+    subprocess.run([sys.executable, "-c", script], check=True)
+    queue.wait()
+    assert not log.exists() and not queue.jobs()
+    compiler.write_text('#!/bin/sh\nexec cc "$@"\n')
+    assert kernel().compilation.wait()
+
+
+@needs_compiler
+def test_one_kernel_that_fails_is_remembered_and_others_are_still_compiled(tmp_path, monkeypatch):
+    compiler, log = tmp_path / "choosy-cc", tmp_path / "log"
+    refusal = f'grep -q "each_cos(v" routines.c && echo >> "{log}" && exit 1'
+    compiler.write_text(f'#!/bin/sh\n{refusal}\nexec cc "$@"\n')
+    compiler.chmod(0o700)
+    monkeypatch.setenv("VANECYCLE_CC", str(compiler))
+    x, p = ca.SX.sym("x"), ca.SX.sym("p")
+    for _ in range(2):
+        assert not called(NodeKernel([x], [p], ca.cos(x) * p)).compilation.wait()
+    assert log.read_text() == "\n" and kernel().compilation.wait()
+
+
+def test_what_a_killed_writer_left_is_cleared_from_the_cache(folder):
+    cache.write("entry", b"content")
+    for name in ("tmpabcd1234.part", "tmpstillbus.part", "mine.part"):
+        (folder / name).touch()
+        os.utime(folder / name, None if "still" in name else (0, 0))
+    cache.prune()
+    assert {path.name for path in folder.iterdir()} == {"entry", "tmpstillbus.part", "mine.part"}
