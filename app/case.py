@@ -1,5 +1,6 @@
 """A case: a document, read into a problem that is ready to solve."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -9,7 +10,7 @@ from warnings import warn
 
 from pydantic import Field
 
-from vanecycle import diagnosis, doubts, files, units
+from vanecycle import diagnosis, doubts, files, limits, units
 from vanecycle.reading import paths
 from vanecycle.reading.document import Document
 from vanecycle.reading.sections import S
@@ -220,7 +221,10 @@ class Case:
 
     def save(self, path: files.PathLike) -> Path:
         """Write it as a case file, with the comments and the units of the one it came from."""
-        text = self.document.to_toml(Path(path).parent)
+        try:
+            text = _read_back(self, Path(path))
+        except InputError:  # rounding may have taken a value past its limit
+            text = _read_back(self, Path(path), exact=True)
         return files.write_file(path, text, self.document.files)
 
     def study(self, name: str, kind: type[S]) -> S:
@@ -257,6 +261,26 @@ class Case:
 
     def __repr__(self) -> str:
         return f"<Case {self.title!r}>"
+
+
+def _read_back(case: Case, path: Path, exact: bool = False) -> str:
+    """The case's text for a file at `path`, once it is seen to load as this case."""
+    text = case.document.to_toml(path.parent, exact)
+    refusal = f"{path} was not saved, as it would not read back as this case."
+    if len(text.encode(errors="replace")) > limits.CASE_BYTES:
+        raise InputError(
+            f"{refusal} It is over {limits.CASE_BYTES / 1e6:g} MB: put tables in files."
+        )
+    try:
+        document = Document.parse(text, str(path), path)
+        document.reader.files |= case.document.reader.files  # its folder may not exist yet
+        again = Case(document).parameters
+    except InputError as error:
+        raise InputError(f"{refusal} {error}") from None
+    for name, value in case.parameters.items():
+        if not math.isclose(again.get(name, math.nan), value, rel_tol=1e-9, abs_tol=1e-300):
+            raise InputError(f"{refusal} Set {name} as text with its unit, and save again.")
+    return text
 
 
 def _check(problem: Problem) -> None:

@@ -44,7 +44,7 @@ def decode(content: bytes, name: str) -> str:
         except UnicodeError:
             continue
         if "\0" not in text:
-            return re.sub(r"\r*\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+            return re.sub(r"\r{0,3}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
     raise InputError(f"{name} is not text in UTF-8, UTF-16 or cp1252. Save it as UTF-8.")
 
 

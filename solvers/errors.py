@@ -39,5 +39,6 @@ def require_known(names: Iterable[str], known: Collection[str], kind: str) -> No
     """Refuse the first name that is not known, offering the nearest ones."""
     for name in names:
         if name not in known:
-            nearest = difflib.get_close_matches(name, known, n=3, cutoff=0.4) or list(known)[:3]
+            each = list(dict.fromkeys(known))
+            nearest = difflib.get_close_matches(name, each, n=3, cutoff=0.4) or each[:3]
             raise InputError(f"There is no {kind} {name!r}. The nearest: {', '.join(nearest)}.")

@@ -9,7 +9,7 @@ import pkgutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -61,6 +61,7 @@ class Document:
     text: str
     tree: dict[str, Any]  # the text, parsed, with the changes made
     path: Path | None = None
+    changed: tuple[tuple[str, Path], ...] = ()  # each key that was set, and from which folder
 
     @classmethod
     def read(cls, source: PathLike) -> Self:
@@ -84,7 +85,9 @@ class Document:
         with self.located():
             for path, value in values.items():
                 paths.assign(tree, str(path).strip(), copy.deepcopy(value))
-        return replace(self, tree=tree)
+        named = [path for path, value in values.items() if isinstance(value, str | Mapping)]
+        changed = [(paths.folded(str(path)), Path.cwd()) for path in named]
+        return replace(self, tree=tree, changed=tuple(dict.fromkeys([*self.changed, *changed])))
 
     def written(self, path: str) -> Any:
         """The value as the user wrote it, or None."""
@@ -101,11 +104,15 @@ class Document:
 
     @cached_property
     def reader(self) -> Reader:
-        reader = Reader(self.path.parent if self.path else Path(), self.heading.ambient_pressure)
+        folder = self.path.parent if self.path else Path()
+        reader = Reader(folder, self.heading.ambient_pressure, self.changed)
+        self._find_files(reader)
+        return reader
+
+    def _find_files(self, reader: Reader) -> None:
         for key in _FILE_KEYS:
             if isinstance(name := self.written(key), str):
                 reader.file(key, name)
-        return reader
 
     @cached_property
     def heading(self) -> Heading:
@@ -134,6 +141,7 @@ class Document:
 
     def studies(self) -> dict[str, Section]:
         """Each study's table that it has, validated."""
+        self._find_files(self.reader)  # again, for any warning of where they are
         for name in _COMMAND_TABLES:
             if not isinstance(self.written(name), Mapping | None):
                 raise self.locate(InputError(f"must be a table, headed [{name}].", name))
@@ -184,20 +192,26 @@ class Document:
         text = value if plain else json.dumps(value, default=str)
         return text if len(text) <= 80 else f"{text[:77]}..."
 
-    def to_toml(self, folder: Path | None = None) -> str:
-        """With the user's comments and units, for a file in `folder`. Read the sections first."""
+    def to_toml(self, folder: Path | None = None, exact: bool = False) -> str:
+        """With the user's comments and units, for a file in `folder`. Read the sections first.
+
+        With `exact`, numbers that were set from Python are in SI, and are not rounded.
+        """
         from vanecycle.reading.rewriting import rewritten
 
         moved = {key: _relative(file, folder) for key, file in self.reader.files.items() if folder}
-        return rewritten(self.text, self.rewrite(moved).tree, self._spelt)
+        with self.located():
+            return rewritten(self.text, self.rewrite(moved).tree, partial(self._spelt, exact))
 
-    def _spelt(self, path: str, value: Any, old: Any) -> Any:
+    def _spelt(self, exact: bool, path: str, value: Any, old: Any) -> Any:
         if not isinstance(value, SI):
             return value
         known = {"ambient_pressure": Unit("Pa")} | self.reader.units
         key = paths.matching(path, known)
         if key is None:
             return int(value) if value.is_integer() else float(value)
+        if exact and known[key].symbol:
+            return f"{float(value)!r} {known[key].symbol}"
         return units.written_like(float(value), known[key], old, self.reader.ambient)
 
 

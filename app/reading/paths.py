@@ -2,16 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
 from typing import Any
 
 from vanecycle import limits
 from vanecycle.solvers.errors import InputError
 
 
-@lru_cache(maxsize=1024)
 def folded(key: str) -> str:
-    return re.sub(r"[ -]", "_", key.strip()).casefold()
+    return key.strip().replace(" ", "_").replace("-", "_").casefold()
 
 
 def matching(word: str, known: Iterable[str]) -> str | None:
@@ -19,7 +17,8 @@ def matching(word: str, known: Iterable[str]) -> str | None:
     known = list(known)
     if word in known:
         return word
-    return next((name for name in known if folded(name) == folded(word)), None)
+    wanted = folded(word)
+    return next((name for name in known if folded(name) == wanted), None)
 
 
 def _step(node: Any, parts: list[str]) -> tuple[str | int, int] | None:

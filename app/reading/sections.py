@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -30,6 +31,7 @@ class Reader:
 
     folder: Path
     ambient: float | None = None
+    changed: tuple[tuple[str, Path], ...] = ()  # each key that was set, and from which folder
     units: dict[str, Unit] = field(default_factory=dict)
     files: dict[str, Path] = field(default_factory=dict)
     accounts: dict[str, Mapping[str, Any]] = field(default_factory=dict)  # of each table's file
@@ -106,8 +108,24 @@ class Reader:
             raise InputError(error.message, path) from None
 
     def file(self, path: str, name: str) -> Path:
-        """The file that the key `path` names, which is relative to the case."""
-        return self.files.setdefault(path, self.folder / name.replace("\\", "/"))
+        """The file that the key `path` names.
+
+        It is beside the case or else, if the key was set from outside it, in the working folder.
+        """
+        name = name.replace("\\", "/")
+        found, key = self.folder / name, f"{folded(path)}."
+        folders = [at for changed, at in self.changed if key.startswith(f"{changed}.")]
+        if folders:
+            here = folders[-1] / name
+            if not _exists(found):
+                found = here
+            elif _exists(here) and not here.samefile(found):
+                doubts.note(
+                    path,
+                    f"{path} = {name} is read from beside the case, in {self.folder}. For the file "
+                    "of that name in the working folder, give its full path.",
+                )
+        return self.files.setdefault(path, found)
 
     def _scalar(self, value: Any, allowed: list[Option], path: str) -> Any:
         """None if the value has none of the types."""
@@ -184,6 +202,10 @@ class Reader:
         return InputError(f"is not valid: {reason}." if path else f"{reason}.", path or None)
 
 
+def _exists(file: Path) -> bool:
+    return os.path.exists(file)  # noqa: PTH110, as Path.exists raises on a name that is too long
+
+
 def _holds_paths(table: Mapping[str, Any], own_keys: set[str]) -> bool:
     """Whether a table is only a level of a dotted path, and not yet the value."""
     if not own_keys:
@@ -208,7 +230,7 @@ def _best_section(table: Mapping[str, Any], allowed: list[Option]) -> type[Secti
 def _unknown(
     key: str, value: Any, prefix: str, kind: type[Section], others: tuple[str, ...]
 ) -> InputError:
-    known = [*keys_of(kind), *others]
+    known = list(dict.fromkeys([*keys_of(kind), *others]))
     nearest = difflib.get_close_matches(folded(key[:80]), known, n=2, cutoff=0.6)
     inside = [
         f"{name}.{folded(key)}"
@@ -220,8 +242,8 @@ def _unknown(
         advice = "Write it without quotes."
     elif prefix and folded(key) in ("title", "fluid", "format", "ambient_pressure"):
         advice = "Move it to the top of the file, above the first [table]."
-    elif inside or nearest:
-        advice = f"Did you mean {' or '.join(prefix + name for name in inside or nearest)}?"
+    elif offered := dict.fromkeys(inside or nearest):
+        advice = f"Did you mean {' or '.join(prefix + name for name in offered)}?"
     else:
         advice = f"The keys here are {', '.join(known)}." if known else "Remove it."
     noun = "table" if isinstance(value, Mapping) else "key"

@@ -5,24 +5,24 @@ import tomllib
 from typing import Any
 
 from vanecycle import limits
+from vanecycle.reading.statements import STRING_OR_COMMENT
 from vanecycle.solvers.errors import InputError
 
 _TYPESET = str.maketrans("“”„‘’\u00a0\u200b", '"""\'\'  ')
-_DEEP_KEY = re.compile(rf"^[ \t\[]*(?:[^.\n=#]{{1,200}}\.){{{limits.NESTING},}}", re.MULTILINE)
+_DEEP_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{limits.NESTING}}}")
+_LINE_KEY = re.compile(r"^[ \t]*+(\[*+)([\w. \t-]++)[\]=]", re.MULTILINE)
 _ASSIGNMENT = re.compile(r"\s*(?P<key>[\w.\"-]+)\s*[=:]\s*(?P<value>[^\"'\[{#]+?)\s*(#.*)?")
 _TOO_DEEP = f"is nested deeper than the limit of {limits.NESTING} levels."
 
 
 def parse_toml(text: str, name: str) -> tuple[str, dict[str, Any]]:
     """The text, less the curly quotes or code fence of a pasted copy, and its tables."""
-    if any(len(line) > 2000 and _DEEP_KEY.match(line) for line in text.split("\n")):
-        raise InputError(f"{name} {_TOO_DEEP}")  # tomllib is quadratic in a key's parts
     try:
         try:
-            tree = tomllib.loads(text)
+            tree = _loads(text)
         except tomllib.TOMLDecodeError:
             text = re.sub(r"(?m)^```\w*$", "", text.translate(_TYPESET))
-            tree = tomllib.loads(text)
+            tree = _loads(text)
     except RecursionError:
         raise InputError(f"{name} {_TOO_DEEP}") from None
     except ValueError as error:
@@ -35,6 +35,20 @@ def parse_toml(text: str, name: str) -> tuple[str, dict[str, Any]]:
     if level:
         raise InputError(f"{name} {_TOO_DEEP}")
     return text, tree
+
+
+def _loads(text: str) -> dict[str, Any]:
+    # The time that tomllib takes is quadratic in a key's parts, so they are counted before it runs.
+    bare, header = re.sub(STRING_OR_COMMENT, "_", text), 0
+    if _DEEP_KEY.search(bare):
+        raise RecursionError
+    for brackets, key in _LINE_KEY.findall(bare):
+        parts = key.count(".") + 1
+        if brackets:
+            header = parts
+        elif header + parts > limits.NESTING:
+            raise RecursionError
+    return tomllib.loads(text)
 
 
 def _children(item: Any) -> list[Any]:

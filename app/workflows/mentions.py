@@ -56,5 +56,5 @@ def _outputs(studies: dict[str, Any]) -> Iterator[Mention]:
 
 
 def _nearest(name: str, known: Collection[str]) -> str:
-    nearest = difflib.get_close_matches(name.lower(), known, n=2, cutoff=0.6)
+    nearest = difflib.get_close_matches(name.lower(), set(known), n=2, cutoff=0.6)
     return f" Did you mean {' or '.join(nearest)}?" if nearest else " Correct or remove it."
