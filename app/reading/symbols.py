@@ -115,7 +115,7 @@ _METRIC = re.compile(
     "meter|gram|force_gram|second|liter|newton|joule|watt|watt_hour|calorie|pascal|bar|torr|hertz"
     "|kelvin|radian|degree|poise|stokes|mole"
 )
-_ON_ANY_UNIT = "", "micro", "kilo", "mega", "giga"
+_ON_ANY_UNIT = "", "micro", "kilo", "mega", "giga", "tera"
 
 
 def common_names(word: str) -> list[str]:

@@ -42,6 +42,7 @@ def _us_or_imperial(us: str, imperial: str, name: str) -> Sense:
 
 _TONNE = Meaning("t", "a metric tonne (1000 kg)")
 _SHORT_TON = Meaning("short_ton", "a US short ton (2000 lb)")
+_METRIC_HORSEPOWER = Meaning("PS", "a metric horsepower")
 _MEGATONNE = Meaning("megatonne", "a million tonnes")
 
 _AS_WRITTEN = {
@@ -59,6 +60,10 @@ _AS_WRITTEN = {
     "dK": Sense(Meaning("decikelvin", "a tenth of a kelvin"), Meaning("K", "a difference of 1 K")),
     "MPas": Sense(Meaning("MPa*s", "a megapascal second"), Meaning("mPa*s", "a centipoise")),
     "MWe MWel MWt MWth": _plainly("MW"),
+    "mhp MHP": Sense(
+        _METRIC_HORSEPOWER, Meaning("millihorsepower", "a thousandth of a horsepower")
+    ),
+    "Mhp": Sense(Meaning("megahorsepower", "a million horsepower"), _METRIC_HORSEPOWER),
     "dt": _plainly("decitonne"),
     "mpsi": _plainly("millipsi"),
     "R": _plainly("degR"),
@@ -82,7 +87,7 @@ _IN_ANY_CASE = [
     ("kton ktons", Sense(Meaning("kiloshort_ton", "1000 short tons"), Meaning("Gg", "1000 t"))),
     ("tph", Sense(Meaning("t/h", "tonnes an hour"), Meaning("short_ton/h", "short tons an hour"))),
     ("ton tons tr rt usrt", _plainly("refrigeration_ton")),
-    ("ps cv ch pk mhp", _plainly("metric_horsepower")),
+    ("ps cv ch pk", _plainly("metric_horsepower")),
     (
         "bhp",
         Sense(

@@ -33,7 +33,7 @@ def read(text, symbol):
         ("N*m*s", 1, f"{math.tau} N*m/Hz|{math.tau} N*m/rps|1 N*m*s/rad"),
         ("W", 4e5 * BTU_AN_HOUR, "400 MBH|400 mbh|0.4 MMBtu/h|0.4 MMBTU/HR|0.4 MM Btu/h|4e5 Btuh"),
         ("W", 12000 * BTU_AN_HOUR, "1 TR|1 RT|1 ton|1 ton of refrigeration|12 kBtu/h"),
-        ("W", 735.49875, "1 PS|1 CV|1 ch|1 mhp|1 metric hp|0.73549875 kWe|735498.75 mJ/s"),
+        ("W", 735.49875, "1 PS|1 CV|1 ch|1 metric hp|0.73549875 kWe|735498.75 mJ/s"),
         ("kg/s", 3000 / 3600, "3 mt/h|3 MT/h|3 Mg/h|3 t/h|3 T/h|3 metric tons per hour|72 mt/d"),
         ("kg/s", 2000 * POUND / 3600, "1 short ton/h|2 klb/h|2000 pph|2 kpph"),
         ("Pa", 96 * INCH_OF_WATER, '8 ftH2O|96 inH2O|96 in H₂O|96 in. w.c.|96" WC|8 feet of water'),
@@ -126,7 +126,7 @@ def test_no_change_of_letter_case_turns_one_valid_unit_into_another(symbol):
         for prefix, unit in itertools.product(prefixes, SYMBOLS[symbol].split())
         for letters in itertools.product(*({c.lower(), c.upper()} for c in prefix + unit))
     }
-    for word in spellings - {"mt", "mhp"}:  # the metric tonne and horsepower, in any case
+    for word in spellings - {"mt"}:  # the metric tonne
         try:
             size = registry.Quantity(1.0, word).to(symbol).magnitude
             value, warnings = read(f"1 {word}", symbol)
