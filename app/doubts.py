@@ -3,6 +3,7 @@
 Any reader may `note` one, however deep it is called. Whoever makes a result has `gathered` them.
 """
 
+import re
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -22,7 +23,8 @@ def note(topic: Hashable, text: str) -> None:
     """Keep the first warning on each `topic` in each place, so that a long column gives one."""
     noted, place = _noted.get(), _place.get()
     if noted is not None:
-        noted.setdefault((place, topic), f"{place}: {text}" if place else text)
+        listing = re.sub(r"\.\d+$", "", place)  # the items of a list count as one place
+        noted.setdefault((listing, topic), f"{place}: {text}" if place else text)
 
 
 @contextmanager

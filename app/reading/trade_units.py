@@ -29,11 +29,8 @@ def _roman(unit: str, refused: bool = False) -> Sense:
     return Sense(million, thousand, refused)
 
 
-def _milli_or_mega(read: str, rival: str, name: str) -> Sense:
-    prefixes = {"m": "milli", "M": "mega"}
-    return Sense(
-        *(Meaning(prefixes[s[0]] + name, f"a {prefixes[s[0]]}{name}") for s in (read, rival))
-    )
+def _prefixed(read: str, rival: str, name: str) -> Sense:
+    return Sense(Meaning(read + name, f"a {read}{name}"), Meaning(rival + name, f"a {rival}{name}"))
 
 
 def _us_or_imperial(us: str, imperial: str, name: str) -> Sense:
@@ -46,12 +43,12 @@ _METRIC_HORSEPOWER = Meaning("PS", "a metric horsepower")
 _MEGATONNE = Meaning("megatonne", "a million tonnes")
 
 _AS_WRITTEN = {
-    "Mm": _milli_or_mega("Mm", "mm", "metre"),
-    "Ms": _milli_or_mega("Ms", "ms", "second"),
-    "ML Ml": _milli_or_mega("ML", "mL", "litre"),
-    "Mbar": _milli_or_mega("Mbar", "mbar", "bar"),
-    "MG": _milli_or_mega("mg", "Mg", "gram"),
-    "mj": _milli_or_mega("MJ", "mJ", "joule"),
+    "Mm": _prefixed("mega", "milli", "metre"),
+    "Ms": _prefixed("mega", "milli", "second"),
+    "ML Ml": _prefixed("mega", "milli", "litre"),
+    "Mbar": _prefixed("mega", "milli", "bar"),
+    "MG": _prefixed("milli", "mega", "gram"),
+    "mj": _prefixed("mega", "milli", "joule"),
     "Mt Mtonne Mtonnes": Sense(_MEGATONNE, _TONNE),
     "Mton Mtons": Sense(_MEGATONNE, _TONNE, refused=True),
     "MBtu MBTU Mbtu": _roman("Btu"),
@@ -82,7 +79,7 @@ _IN_ANY_CASE = [
     ("mmbh mmbtuh", _plainly("MMBtu/h")),
     ("pph", _plainly("lb/h")),
     ("kpph", _plainly("klb/h")),
-    ("mt mts mton mtons mtonne mtonnes te", _plainly("t")),
+    ("mt mts mton mtons mtonne mtonnes", _plainly("t")),
     ("ton tons", Sense(_SHORT_TON, _TONNE)),
     ("kton ktons", Sense(Meaning("kiloshort_ton", "1000 short tons"), Meaning("Gg", "1000 t"))),
     ("tph", Sense(Meaning("t/h", "tonnes an hour"), Meaning("short_ton/h", "short tons an hour"))),
@@ -115,8 +112,8 @@ _IN_ANY_CASE = [
     ("igpm ukgpm", _plainly("UKgal/min")),
     ("cfm acfm", _plainly("ft^3/min")),
     ("lpm", _plainly("L/min")),
-    ("cft cf", _plainly("ft^3")),
-    ("cid ci", _plainly("in^3")),
+    ("cft", _plainly("ft^3")),
+    ("cid", _plainly("in^3")),
     ("cir cipr", _plainly("in^3/rev")),
     ("stroke", _plainly("rev")),
     ("psf", _plainly("lbf/ft^2")),

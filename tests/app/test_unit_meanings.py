@@ -11,6 +11,7 @@ import vanecycle
 from vanecycle import InputError, doubts, units
 from vanecycle.reading import expressions, trade_units
 from vanecycle.systems.description import Unit
+from vanecycle.workflows.sweep import read_plan
 
 BTU_AN_HOUR, POUND, GALLON, INCH_OF_WATER = 0.2930711, 0.45359237, 3.785412e-3, 249.0889
 
@@ -176,6 +177,12 @@ def test_a_bench_column_is_warned_of_once(tmp_path, table):
     (warning,) = (text for text in fit.warnings if "short ton" in text)
     assert "bench.csv" in warning
     assert "mass_flow" in warning
+
+
+def test_a_list_is_warned_of_once():
+    sizes = {"values": [f"0.00{digit} gal" for digit in "345"]}
+    case = vanecycle.load("orc-step").set({"sweep.vary": {"pump.displacement": sizes}})
+    assert len(read_plan(case)[1]) == 1
 
 
 def test_a_warning_stays_with_the_value_that_caused_it(tmp_path):
