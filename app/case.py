@@ -187,11 +187,13 @@ class Case:
         out: files.PathLike | None = None,
         workers: int | None = None,
         cluster: str | None = None,
+        redo: bool = False,
         **table: Any,
     ) -> "Sweep":
         """Many points. With `out`, they are saved in that folder, and the same call resumes.
 
-        `vary` and each further keyword replace that key of `[sweep]`.
+        `vary` and each further keyword replace that key of `[sweep]`. With `redo`, the rows that an
+        older release stored are solved again.
         """
         from vanecycle.report import for_notebooks
         from vanecycle.workflows import sweep
@@ -200,7 +202,8 @@ class Case:
         plan, remarks = sweep.read_plan(case)
         for remark in remarks:
             warn(remark, stacklevel=2)
-        return for_notebooks(sweep.sweep(case, plan, folder, workers, cluster))
+        found = sweep.sweep(case, plan, folder, workers, cluster, redo=redo, warn=warn)
+        return for_notebooks(found)
 
     def calibrate(
         self, data: Any = None, parameters: Iterable[str] | None = None, **table: Any

@@ -30,6 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--of", type=commands.names, action="extend", metavar="OUTPUT,...", help="all by default")
     add("--workers", type=int, metavar="N", help="processes; one for each core by default")
     add("--cluster", metavar="ADDRESS", help="of a Dask scheduler")
+    add("--redo", action="store_true", help="solve again the rows that an older release stored")
     commands.add_printing(parser)
     commands.add_report(parser)
 
@@ -55,12 +56,21 @@ def run(args: Namespace) -> None:
                 saved = done
                 show(done, f"{failed} failed" if failed else "")
 
-            result = sweep.sweep(case, plan, folder, args.workers, args.cluster, count)
+            result = sweep.sweep(
+                case,
+                plan,
+                folder,
+                args.workers,
+                args.cluster,
+                count,
+                redo=args.redo,
+                warn=lambda text: commands.warn([text]),
+            )
     except (KeyboardInterrupt, SolveError):
         commands.note(f"{saved} of {len(plan)} points are saved. The same command resumes.")
         raise
     if args.json:
-        commands.print_json(sweep_table.summary(result, warnings))
+        commands.print_json(sweep_table.summary(result, [*warnings, *result.notices]))
     else:
         print(sweep_table.text(case, result, args.units))
     commands.warn(sweep_table.notices(result))

@@ -33,7 +33,8 @@ def report(sweep: Sweep, system: UnitSystem) -> Report:
         most = scales.tile(name, np.nanmax(sweep[name]), f"least: {least.value} {least.unit}")
         tiles.append(most._replace(label=f"{most.label}, greatest"))
     plots = _plots(sweep, names, scales)
-    return Report("Sweep", tiles, _warnings(sweep), plots, None, _tables(sweep, names, scales))
+    warnings = [*sweep.notices, *_warnings(sweep)]
+    return Report("Sweep", tiles, warnings, plots, None, _tables(sweep, names, scales))
 
 
 def _warnings(sweep: Sweep) -> list[str]:

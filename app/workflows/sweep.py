@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +19,11 @@ from vanecycle.studies.sweep import study
 from vanecycle.studies.sweep.plan import Plan
 from vanecycle.studies.sweep.result import Sweep
 from vanecycle.workflows import columns, restating, sweep_table, values
+from vanecycle.workflows.corrections import corrections
 from vanecycle.workflows.sections import Axis, SweepSection
 
 STORE, TABLE = folders.SWEEP_STORE, "sweep.csv"
+_DERIVED = TABLE, "report.html", "map.*.png", "curve.*.png"
 _DEFAULT_COUNT = 11
 
 
@@ -41,20 +45,38 @@ def sweep(
     workers: int | None = None,
     cluster: str | None = None,
     on_progress: Callable[[int, int], None] = lambda done, failed: None,
+    *,
+    redo: bool = False,
+    warn: Callable[[str], None] = lambda text: None,
 ) -> Sweep:
     outputs = case.study("sweep", SweepSection).outputs
     access.require_readable(case.problem, outputs)
-    if folder is not None:
-        files.make_folder(folder)
-        for name in (STORE, TABLE):
-            files.refuse_overwrite(folder / name, case.document.files)
-        folders.begin_sweep(folder, case.document.files)
-    file = folder / STORE if folder else None
-    result = study.sweep(case.problem, plan, outputs, file, workers, cluster, on_progress)
-    result = replace(result, tables_read=[*case.tables_read, *plan.tables_read])
-    if folder is not None:
-        with folders.writing(folder, result, case.document.files):
-            files.write_file(folder / TABLE, csv_text(sweep_table.csv_rows(result)))
+    study.check_workers(workers, cluster)
+    run = partial(
+        study.sweep,
+        case.problem,
+        plan,
+        outputs,
+        workers=workers,
+        cluster=cluster,
+        on_progress=on_progress,
+        warn=warn,
+    )
+    tables = [*case.tables_read, *plan.tables_read]
+    if folder is None:
+        if redo:
+            raise InputError("redo has no effect without out, the folder of a sweep. Give it.")
+        return replace(run(), tables_read=tables)
+    inputs, file = case.document.files, files.make_folder(folder) / STORE
+    for name in (STORE, TABLE):
+        files.refuse_overwrite(folder / name, inputs)
+    known = corrections(case, plan) if file.exists() else []
+    folders.begin_sweep(folder, inputs)
+    derived = [path for pattern in _DERIVED for path in folder.glob(pattern)]
+    result = replace(run(file, corrections=known, redo=redo, derived=derived), tables_read=tables)
+    # A sweep that was only opened keeps its report, which new rows would outdate.
+    with folders.writing(folder, result, inputs) if result.resumed < len(plan) else nullcontext():
+        files.write_file(folder / TABLE, csv_text(sweep_table.csv_rows(result)), inputs)
     return result
 
 

@@ -1,18 +1,25 @@
 """Workers on a Dask cluster. Its scheduler reruns the work of any that is lost."""
 
+import queue
 import threading
+import time
 import uuid
-from collections.abc import Generator, Iterator
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
+from importlib.metadata import version
 from itertools import islice
 from typing import Any
 
 from vanecycle.solvers.errors import InputError, SolveError
-from vanecycle.studies.sweep.solving import MISHAP, Batch, Job, PointSolver, Row
+from vanecycle.studies.sweep.solving import MISHAP, Batch, Job, Point, PointSolver, Row
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_FOR_A_WORKER = 60
-_BATCHES_A_THREAD = 3
+_SECONDS_FOR_A_REPLY = 10
+_SECONDS_BETWEEN_LOOKS = 0.5
+_BATCHES_A_WORKER = 3
+_LIBRARIES = "casadi", "CoolProp"  # whose versions may change the last digits of a row
 
 # A worker's threads share its models, which solve one point at a time.
 _lock = threading.Lock()
@@ -20,18 +27,11 @@ _solvers: dict[str, PointSolver] = {}
 
 
 def solve_on_cluster(
-    job: Job, batches: Iterator[Batch], address: str
+    job: Job, batches: Iterator[Batch], address: str, warn: Callable[[str], None]
 ) -> Generator[Row, None, None]:
     with _connect(address) as client:
         try:
-            client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
-        except TimeoutError:
-            raise InputError(
-                f"The cluster at {address} has no workers. Start some with "
-                f"`dask worker {address} --nworkers auto --nthreads 1`."
-            ) from None
-        try:
-            yield from _gather(client, job, batches)
+            yield from _gather(client, _Workers(client, address, warn), job, batches)
         except (CancelledError, OSError) as error:
             raise SolveError(f"The cluster at {address} was lost: {error}") from None
 
@@ -50,36 +50,116 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _gather(client: Any, job: Job, batches: Iterator[Batch]) -> Iterator[Row]:
-    """Only a few batches are out at once, so memory does not grow with the sweep."""
-    from distributed import KilledWorker, as_completed
+class _Workers:
+    """The workers of a cluster, which may come and go. Each is checked when it is first seen."""
 
-    token, finished = uuid.uuid4().hex, as_completed(loop=client.loop)
+    def __init__(self, client: Any, address: str, warn: Callable[[str], None]) -> None:
+        self._client, self._address, self._warn = client, address, warn
+        self._checked: set[str] = set()
+        self._warned: set[str] = set()
+
+    def count(self) -> int:
+        threads = self._client.nthreads()
+        if new := sorted(threads.keys() - self._checked):
+            self._check_versions(new)
+        if max(threads.values(), default=0) > 1:
+            self._warn_once(
+                "Some workers have several threads, but a process solves one point at a time. "
+                f"To use every core, start them with {self._command}."
+            )
+        return len(threads)
+
+    @property
+    def _command(self) -> str:
+        return f"`dask worker {self._address} --nworkers=-1 --nthreads 1`"
+
+    def await_some(self) -> int:
+        """Their count. If there are none, it says so and waits a while."""
+        if count := self.count():
+            return count
+        none = f"The cluster at {self._address} has no workers{' left' if self._checked else ''}."
+        self._warn(f"{none} Waiting up to {_SECONDS_FOR_A_WORKER:g} s for one.")
+        deadline = time.monotonic() + _SECONDS_FOR_A_WORKER
+        while time.monotonic() < deadline:
+            time.sleep(_SECONDS_BETWEEN_LOOKS)
+            if count := self.count():
+                return count
+        error = SolveError if self._checked else InputError
+        raise error(f"{none} Start some with {self._command}.")
+
+    def _check_versions(self, workers: list[str]) -> None:
+        for package in ("vanecycle", *_LIBRARIES):
+            ours = version(package)
+            replies = self._client.run(version, package, workers=workers, on_error="return")
+            for worker, theirs in replies.items():
+                if isinstance(theirs, ImportError):
+                    theirs = "not installed"
+                if theirs == ours or not isinstance(theirs, str):  # or the worker has just left
+                    continue
+                if package == "vanecycle":
+                    raise InputError(
+                        f"vanecycle is {ours} here, but {theirs} on the worker at {worker}. "
+                        f'Run pip install "vanecycle[cluster]=={ours}" there, and restart it.'
+                    )
+                self._warn_once(
+                    f"{package} is {ours} here, but {theirs} on some workers, so their rows may "
+                    "differ slightly. Install the same version on every machine."
+                )
+        self._checked.update(workers)
+
+    def _warn_once(self, text: str) -> None:
+        if text not in self._warned:
+            self._warned.add(text)
+            self._warn(text)
+
+
+def _gather(client: Any, workers: _Workers, job: Job, batches: Iterator[Batch]) -> Iterator[Row]:
+    """Only a few batches are out at once, so memory does not grow with the sweep.
+
+    Dask counts a worker's death against every task that it held. So the points of a batch that it
+    gives up are only suspects: at the end, each is tried with nothing else on the cluster.
+    """
+    from distributed import KilledWorker
+
+    token, alone = uuid.uuid4().hex, False
     sent: dict[Any, Batch] = {}
+    suspects: deque[Point] = deque()
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def submit(batch: Batch) -> None:
         # Inside a plain object, so that Dask reads no text of the case as a task's name.
         future = client.submit(_Task(token, job, batch).run, key=f"sweep-{uuid.uuid4().hex}")
         sent[future] = batch
-        finished.add(future)
+        future.add_done_callback(finished.put)
 
-    def fill() -> None:
-        wanted = _BATCHES_A_THREAD * max(sum(client.nthreads().values()), 1)
-        for batch in islice(batches, max(wanted - len(sent), 0)):
+    count = workers.await_some()
+    while True:
+        for batch in islice(batches, max(_BATCHES_A_WORKER * max(count, 1) - len(sent), 0)):
             submit(batch)
-
-    fill()
-    for future in finished:
-        batch = sent.pop(future)
+        if not sent:
+            if not suspects:
+                return
+            alone = True
+            submit([suspects.popleft()])
         try:
-            yield from future.result()
+            future = finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
+        except queue.Empty:
+            count = workers.await_some()
+            continue
+        count = workers.count()  # so no row is taken from one that has joined unchecked
+        try:
+            rows = future.result(timeout=_SECONDS_FOR_A_REPLY)
+        except TimeoutError:  # its worker left with the rows, so they are being solved again
+            future.add_done_callback(finished.put)
+            continue
         except KilledWorker:
-            if len(batch) == 1:
-                yield Row(batch[0][0], failure=f"{MISHAP} death of each worker.")
+            if alone:
+                rows = [Row(sent[future][0][0], failure=f"{MISHAP} death of each worker.")]
             else:
-                for point in batch:
-                    submit([point])
-        fill()
+                rows = []
+                suspects.extend(sent[future])
+        del sent[future]
+        yield from rows
 
 
 class _Task:

@@ -48,11 +48,15 @@ class Plan:
     def point(self, row: int) -> dict[str, Any]:
         return {path: column.item(row) for path, column in self.columns.items()}
 
-    def digest(self) -> str:
-        digest = hashlib.sha256(repr(list(self.columns)).encode())
+    def digests(self) -> list[str]:
+        """Of the exact values, and of nine digits, which another conversion to SI leaves alone."""
+        exact, rounded = (hashlib.sha256(repr(list(self.columns)).encode()) for _ in range(2))
         for column in self.columns.values():
-            digest.update(repr(column.tolist()).encode())
-        return digest.hexdigest()
+            values = column.tolist()
+            exact.update(repr(values).encode())
+            for value in values:
+                rounded.update((f"{value:.9g}," if column.dtype == float else repr(value)).encode())
+        return [exact.hexdigest(), rounded.hexdigest()]
 
     def route(self) -> np.ndarray:
         """The rows, one structure after another, and within each to and fro through strips."""

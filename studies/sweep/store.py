@@ -1,17 +1,25 @@
-"""The rows of a sweep in SQLite. Each is one transaction, which a kill cannot tear or double."""
+"""The rows of a sweep in SQLite. Each is one transaction, which a kill cannot tear or double.
 
-import json
+The table `sweep` holds the identity of each run that added rows, and `points` the rows. Format 1
+had one run, and so no column `run`; such a file is left as it is until its rows change.
+"""
+
+import itertools
 import sqlite3
-from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+import threading
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from vanecycle.solvers.errors import InputError
+from vanecycle.studies.sweep.identity import Identity
 from vanecycle.studies.sweep.solving import MISHAP, Row
 
-FORMAT = 1
+FORMAT = 2
 _SETUP = """
 PRAGMA locking_mode = EXCLUSIVE;
 PRAGMA journal_mode = WAL;
@@ -22,50 +30,125 @@ CREATE TABLE IF NOT EXISTS points (
     number INTEGER PRIMARY KEY, outputs BLOB, failure TEXT, warning TEXT
 );
 """
+# A checkpoint moves rows from SQLite's log into the file itself, and waits for the disk. One
+# follows each row, while they have taken no more than this allowance and this share of the time.
+_CHECKPOINT_ALLOWANCE, _CHECKPOINT_SHARE = 0.1, 0.02  # s, and of the time since opening
+_LONGEST_LAG = 1.0  # s
+
+
+class StoredRun(NamedTuple):
+    number: int
+    identity: Identity
+    rows: int  # how many of the stored rows it solved
 
 
 class Store:
-    def __init__(self, database: sqlite3.Connection) -> None:
-        self._database = database
+    def __init__(self, database: sqlite3.Connection, path: Path | None) -> None:
+        self.path, self._database = path, database
+        self._run = 0
+        self._lock = threading.RLock()  # between `add` and a late checkpoint
+        self._late: threading.Timer | None = None
+        self._opened, self._checkpointing = time.monotonic(), 0.0
+        (newest,) = database.execute("SELECT max(format) FROM sweep").fetchone()
+        if newest not in (None, 1, FORMAT):
+            raise InputError(f"{path} has format {newest}, not {FORMAT}. Upgrade vanecycle.")
+
+    def runs(self) -> list[StoredRun]:
+        """Those that have rows here."""
+        found = self._database.execute(
+            f"SELECT sweep.rowid, identity, count FROM sweep JOIN (SELECT {self._run_column()} AS "
+            "owner, count(*) AS count FROM points GROUP BY owner) ON owner = sweep.rowid"
+        ).fetchall()
+        try:
+            return [StoredRun(run, Identity.from_json(text), rows) for run, text, rows in found]
+        except (ValueError, KeyError, TypeError, SyntaxError):
+            raise sqlite3.DatabaseError("its record of the case is damaged") from None
+
+    def rows(self) -> Iterator[tuple[int, Row]]:
+        """Each with the number of its run."""
+        with self._lock:
+            query = f"SELECT {self._run_column()}, number, outputs, failure, warning FROM points"
+            for run, number, outputs, *notes in self._database.execute(query):
+                yield run, Row(number, tuple(np.frombuffer(outputs, dtype="<f8")), *notes)
+
+    def forget_mishaps(self) -> None:
+        self._database.execute("DELETE FROM points WHERE failure LIKE ?", [f"{MISHAP} %"])
+
+    def begin(self, identity: Identity) -> None:
+        """Make ready to add the rows of this run."""
+        database, text = self._database, identity.to_json()
+        with database:
+            database.execute("BEGIN")
+            if self._run_column() != "run":
+                database.execute("ALTER TABLE points ADD COLUMN run INTEGER DEFAULT 1")
+            database.execute("DELETE FROM sweep WHERE rowid NOT IN (SELECT run FROM points)")
+            database.execute("UPDATE sweep SET format = ?", [FORMAT])
+            find = "SELECT rowid FROM sweep WHERE identity = ?"
+            if not database.execute(find, [text]).fetchone():
+                database.execute("INSERT INTO sweep VALUES (?, ?)", [FORMAT, text])
+            (self._run,) = database.execute(find, [text]).fetchone()
 
     def add(self, row: Row) -> None:
         outputs = np.array(row.outputs, dtype="<f8").tobytes()
-        record = row.number, outputs, row.failure, row.warning
-        self._database.execute("INSERT OR IGNORE INTO points VALUES (?, ?, ?, ?)", record)
+        record = row.number, outputs, row.failure, row.warning, self._run
+        with self._lock:
+            self._database.execute("INSERT OR IGNORE INTO points VALUES (?, ?, ?, ?, ?)", record)
+            allowed = _CHECKPOINT_ALLOWANCE + _CHECKPOINT_SHARE * (time.monotonic() - self._opened)
+            if self._checkpointing < allowed:
+                self._checkpoint()
+            elif self._late is None:
+                self._late = threading.Timer(_LONGEST_LAG, self._checkpoint)
+                self._late.start()
 
-    def rows(self) -> Iterator[Row]:
-        for number, outputs, *notes in self._database.execute("SELECT * FROM points"):
-            yield Row(number, tuple(np.frombuffer(outputs, dtype="<f8")), *notes)
+    def set_aside(self, runs: Sequence[int], derived: Iterable[Path]) -> Path:
+        """Drop the rows of these runs, once a new folder has the store and the `derived` files."""
+        assert self.path is not None
+        names = (self.path.with_name(f"before-redo-{count}") for count in itertools.count(1))
+        folder = next(name for name in names if not name.exists())
+        folder.mkdir()
+        with closing(sqlite3.connect(folder / self.path.name)) as copy:
+            self._database.backup(copy)
+        for file in derived:
+            file.replace(folder / file.name)
+        marks = ", ".join("?" * len(runs))
+        self._database.execute(f"DELETE FROM points WHERE {self._run_column()} IN ({marks})", runs)
+        return folder
+
+    def close(self) -> None:
+        with self._lock:
+            self._cancel_late()
+            self._database.close()
+
+    def _checkpoint(self) -> None:
+        # The rows are safe in the log, so a checkpoint that fails loses nothing.
+        with self._lock, suppress(sqlite3.Error):
+            self._cancel_late()
+            start = time.monotonic()
+            self._database.execute("PRAGMA wal_checkpoint").fetchall()
+            self._checkpointing += time.monotonic() - start
+
+    def _cancel_late(self) -> None:
+        if self._late is not None:
+            self._late.cancel()
+            self._late = None
+
+    def _run_column(self) -> str:
+        columns = self._database.execute("PRAGMA table_info(points)").fetchall()
+        return "run" if any(column[1] == "run" for column in columns) else "1"
 
 
 @contextmanager
-def open_store(path: Path | None, identity: Mapping[str, str]) -> Iterator[Store]:
-    """In memory if there is no `path`. A file of a sweep with another `identity` is refused."""
+def open_store(path: Path | None) -> Iterator[Store]:
+    """In memory if there is no `path`. No other sweep can open the file meanwhile."""
     try:
-        with closing(sqlite3.connect(path or ":memory:", 0.5, isolation_level=None)) as database:
+        database = sqlite3.connect(
+            path or ":memory:", timeout=0.5, isolation_level=None, check_same_thread=False
+        )
+        with closing(database):
             database.executescript(_SETUP)
-            _claim(database, path, identity)
-            yield Store(database)
+            with closing(Store(database, Path(path) if path else None)) as store:
+                yield store
     except sqlite3.Error as error:
         if getattr(error, "sqlite_errorname", "") == "SQLITE_BUSY":
             raise InputError(f"{path} is in use by another sweep. Wait for it to end.") from None
         raise InputError(f"{path} cannot hold the sweep: {error}. Choose another folder.") from None
-
-
-def _claim(database: sqlite3.Connection, path: Path | None, identity: Mapping[str, str]) -> None:
-    stored = database.execute("SELECT format, identity FROM sweep").fetchone()
-    if stored and stored[0] != FORMAT:
-        raise InputError(f"{path} has format {stored[0]}, not {FORMAT}. Upgrade vanecycle.")
-    if stored and database.execute("SELECT 1 FROM points").fetchone():
-        before = json.loads(stored[1])
-        changed = [key for key in {**identity, **before} if before.get(key) != identity.get(key)]
-        if changed:
-            raise InputError(
-                f"{path} holds a different sweep: {', '.join(changed[:6])} changed. Undo that to "
-                "resume it, or choose another folder, or delete this file to begin again."
-            )
-    database.execute("DELETE FROM points WHERE failure LIKE ?", [f"{MISHAP} %"])
-    record = FORMAT, json.dumps(identity)
-    database.execute(
-        "INSERT OR REPLACE INTO sweep (rowid, format, identity) VALUES (1, ?, ?)", record
-    )

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +10,13 @@ import numpy as np
 from vanecycle.solvers.errors import InputError
 from vanecycle.studies import access
 from vanecycle.studies.sweep.cluster import solve_on_cluster
+from vanecycle.studies.sweep.identity import Identity
 from vanecycle.studies.sweep.plan import Plan
 from vanecycle.studies.sweep.processes import core_count, solve_in_processes
 from vanecycle.studies.sweep.result import Sweep
+from vanecycle.studies.sweep.resuming import Correction, resume
 from vanecycle.studies.sweep.solving import Batch, Job, PointSolver, Row
 from vanecycle.studies.sweep.store import Store, open_store
-from vanecycle.systems.description import Table
 from vanecycle.systems.problem import Problem
 
 _LOCAL_BATCH = 256  # rows come back as they are solved, so a long run of neighbours risks nothing
@@ -32,24 +32,47 @@ def sweep(
     workers: int | None = None,
     cluster: str | None = None,
     on_progress: Callable[[int, int], None] = lambda done, failed: None,
+    *,
+    corrections: Sequence[Correction] = (),
+    redo: bool = False,
+    derived: Sequence[Path] = (),
+    warn: Callable[[str], None] = lambda text: None,
 ) -> Sweep:
-    """Solve each point of the plan that `file` does not hold yet, saving it there at once."""
-    if workers is not None and (workers < 1 or cluster is not None):
-        raise InputError("The number of workers must be 1 or more, and a cluster has its own.")
+    """Solve each point of the plan that `file` does not hold yet, saving it there at once.
+
+    With `redo`, an older release's rows are set aside, with the files `derived` from them.
+    `warn` hears at once of what should not wait for the end: older rows, and a cluster's troubles.
+    """
+    check_workers(workers, cluster)
     job = _job(problem, plan, outputs)
-    with open_store(file, _identity(job, plan)) as store:
+    identity = Identity.of(problem, plan, job.outputs, chosen=bool(outputs))
+    with open_store(file) as store:
+        notices, outdated = resume(store, identity, corrections, redo)
+        if redo and outdated:
+            notices, copy = [], store.set_aside(outdated, derived)
+            warn(f"The older rows are being solved again. A copy of them is in {copy}.")
+        for notice in notices:
+            warn(notice)
+        store.forget_mishaps()
         saved, failed = np.zeros(len(plan), dtype=bool), 0
-        for row in store.rows():
+        for _, row in store.rows():
             saved[row.number] = True
             failed += bool(row.failure)
         resumed, route = int(saved.sum()), plan.route()
         on_progress(resumed, failed)
-        with closing(_rows(job, plan, route[~saved[route]], workers, cluster)) as rows:
+        if resumed < len(plan):
+            store.begin(identity)
+        with closing(_rows(job, plan, route[~saved[route]], workers, cluster, warn)) as rows:
             for done, row in enumerate(rows, resumed + 1):
                 store.add(row)
                 failed += bool(row.failure)
                 on_progress(done, failed)
-        return _table(job, plan, store, resumed)
+        return _table(job, plan, store, resumed, notices)
+
+
+def check_workers(workers: int | None, cluster: str | None) -> None:
+    if workers is not None and (workers < 1 or cluster is not None):
+        raise InputError("The number of workers must be 1 or more, and a cluster has its own.")
 
 
 def _job(problem: Problem, plan: Plan, outputs: Sequence[str]) -> Job:
@@ -64,24 +87,13 @@ def _job(problem: Problem, plan: Plan, outputs: Sequence[str]) -> Job:
     return Job(problem, tuple(name for name in names if name not in plan.columns), spans)
 
 
-def _identity(job: Job, plan: Plan) -> dict[str, str]:
-    """All that the rows depend on, by names that a refusal can quote."""
-    case = {
-        path: repr(value.columns if isinstance(value, Table) else value)
-        for path, value in access.keys(job.problem).items()
-        if path not in plan.columns and value is not None
-    }
-    return case | {
-        "solver.free": repr(job.problem.free),
-        "solver.tolerance": repr(job.problem.tolerance),
-        "the points": plan.digest(),
-        "the outputs": repr(job.outputs),
-        "the version of vanecycle": version("vanecycle"),
-    }
-
-
 def _rows(
-    job: Job, plan: Plan, todo: np.ndarray, workers: int | None, cluster: str | None
+    job: Job,
+    plan: Plan,
+    todo: np.ndarray,
+    workers: int | None,
+    cluster: str | None,
+    warn: Callable[[str], None],
 ) -> Generator[Row, None, None]:
     def batches(longest: int, lanes: int) -> Iterator[Batch]:
         """They shorten towards the end, so that all workers finish together."""
@@ -93,7 +105,7 @@ def _rows(
 
     count = min(workers or min(core_count(), todo.size // _POINTS_WORTH_A_PROCESS), todo.size)
     if cluster is not None and todo.size:
-        yield from solve_on_cluster(job, batches(_CLUSTER_BATCH, 2), cluster)
+        yield from solve_on_cluster(job, batches(_CLUSTER_BATCH, 2), cluster, warn)
     elif count > 1:
         yield from solve_in_processes(job, batches(_LOCAL_BATCH, count), count)
     else:
@@ -102,20 +114,24 @@ def _rows(
             yield from solver.rows(batch)
 
 
-def _table(job: Job, plan: Plan, store: Store, resumed: int) -> Sweep:
-    values = np.full((len(job.outputs), len(plan)), np.nan)
+def _table(job: Job, plan: Plan, store: Store, resumed: int, notices: list[str]) -> Sweep:
+    """It has the outputs that every run kept, so that only a failure leaves a gap."""
+    kept = {run.number: run.identity.outputs for run in store.runs()}
+    names = [name for name in job.outputs if all(name in each for each in kept.values())]
+    places = {run: [each.index(name) for name in names] for run, each in kept.items()}
+    values = np.full((len(names), len(plan)), np.nan)
     failures, warnings = {}, {}
-    for row in store.rows():
+    for run, row in store.rows():
         if row.failure:
             failures[row.number] = row.failure
         else:
-            values[:, row.number] = row.outputs
+            values[:, row.number] = [row.outputs[place] for place in places[run]]
         if row.warning:
             warnings[row.number] = row.warning
-    units = {name: access.unit(job.problem, name) for name in (*plan.columns, *job.outputs)}
+    units = {name: access.unit(job.problem, name) for name in (*plan.columns, *names)}
     inputs = {path: _plain(column) for path, column in plan.columns.items()}
-    outputs = dict(zip(job.outputs, values, strict=True))
-    return Sweep(inputs, outputs, failures, warnings, units, plan.shape, resumed)
+    outputs = dict(zip(names, values, strict=True))
+    return Sweep(inputs, outputs, failures, warnings, units, plan.shape, resumed, notices=notices)
 
 
 def _plain(column: np.ndarray) -> np.ndarray:

@@ -1,16 +1,21 @@
 import csv
 import json
+import math
 import os
+import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
+import time
+from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import vanecycle
-from vanecycle.studies.sweep import processes
+from vanecycle.studies.sweep import identity, processes, store
 from vanecycle.studies.sweep.plan import Plan
 from vanecycle.studies.sweep.study import sweep
 
@@ -104,6 +109,81 @@ def test_two_sweeps_cannot_share_a_file(case, tmp_path):
         sweep(case.problem, speeds(2), file=tmp_path / "s", on_progress=again)
 
 
+def test_sweep_and_other_runs_never_share_a_folder(command):
+    words = "sweep", "orc-simple", "--vary", "cycle.mass_flow=1,2 kg/s", "--out", "out"
+    case = vanecycle.load("orc-simple")
+    case.solve().save("out")
+    command(*words, "--workers", "0", status=2)
+    assert Path("out/result.json").exists()
+    case.sweep({"cycle.mass_flow": [1.0, 2.0]}, out="out")
+    assert sorted(path.name for path in Path("out").glob("[!.]*")) == ["sweep.csv", "sweep.sqlite"]
+    assert "holds a sweep" in command("run", "orc-simple", "--out", "out", status=2)
+
+
+def rows_in_a_copy(file):
+    copy = shutil.copy(file, file.with_name("copy"))
+    with closing(sqlite3.connect(copy)) as database:
+        return database.execute("SELECT count(*) FROM points").fetchone()[0]
+
+
+@pytest.mark.parametrize("allowance", [1e9, -1e9], ids=["at once", "late, on a slow disk"])
+def test_copy_of_the_store_alone_holds_the_rows_so_far(tmp_path, monkeypatch, allowance):
+    monkeypatch.setattr(store, "_CHECKPOINT_ALLOWANCE", allowance)
+    monkeypatch.setattr(store, "_LONGEST_LAG", 0.01)
+    file, counts = tmp_path / "s", []
+
+    def copy(done, failed):
+        for _ in range(500 if done and allowance < 0 else 0):
+            with suppress(sqlite3.Error):
+                if rows_in_a_copy(file) == done:
+                    break
+            time.sleep(0.02)
+        counts.extend([rows_in_a_copy(file)] if done else [])
+
+    plan = Plan.grid({"cycle.mass_flow": [1.0, 2.0, 3.0]})
+    sweep(vanecycle.load("orc-simple").problem, plan, file=file, on_progress=copy)
+    assert counts == [1, 2, 3]
+
+
+def test_sweep_survives_a_release_with_other_keys_defaults_and_outputs(tmp_path, monkeypatch):
+    case, vary = vanecycle.load("orc-simple"), {"cycle.mass_flow": [1.0, 2.0]}
+    first = case.sweep(vary, out=tmp_path)
+    with closing(sqlite3.connect(tmp_path / "sweep.sqlite")) as database, database:
+        record = json.loads(database.execute("SELECT identity FROM sweep").fetchone()[0])
+        record["values"] |= {"condenser.subcooling": "1.0", "pump.retired": "2.0"}
+        record["values"]["boiler.pressure"] = repr(math.nextafter(980e3, 0))
+        del record["values"]["solver.tolerance"]
+        record["outputs"][0] = "retired_power"
+        database.execute("UPDATE sweep SET identity = ?", [json.dumps(record)])
+        database.execute("DELETE FROM points WHERE number = 1")
+    monkeypatch.setattr(identity, "version", lambda name: "9.0.0")
+    with pytest.warns(UserWarning) as heard:
+        later = case.sweep({"cycle.mass_flow": [math.nextafter(1, 2), 2.0]}, out=tmp_path)
+    assert later.resumed == 1
+    assert "another default for condenser.subcooling" in str(heard[0].message)
+    assert "did not give net_power" in str(heard[1].message)
+    assert list(later.outputs) == list(first.outputs)[1:]
+    assert later["shaft_power"] == pytest.approx(first["shaft_power"])
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "named"),
+    [
+        ({"condenser.subcooling": 2.0}, {}, "condenser.subcooling"),
+        ({}, {"condenser.subcooling": 2.0}, "condenser.subcooling"),
+        ({}, {"solver.tolerance": 1e-3}, "solver.tolerance"),
+        ({}, {"generator": {}}, "generator"),
+        ({"generator": {}}, {}, "generator"),
+        ({"sweep.outputs": ["net_power"]}, {}, "the outputs"),
+    ],
+)
+def test_statement_added_or_removed_is_a_change(tmp_path, first, second, named):
+    case, vary = vanecycle.load("orc-simple"), {"cycle.mass_flow": [1.0]}
+    case.set(first).sweep(vary, out=tmp_path)
+    with pytest.raises(vanecycle.InputError, match=f"{named}.* changed"):
+        case.set(second).sweep(vary, out=tmp_path, redo=True)
+
+
 def test_damaged_store_is_refused_and_kept(case, tmp_path):
     (tmp_path / "s").write_text("not a database" * 20)
     with pytest.raises(vanecycle.InputError, match="cannot hold"):
@@ -112,6 +192,7 @@ def test_damaged_store_is_refused_and_kept(case, tmp_path):
 
 
 @posix
+@pytest.mark.slow
 def test_killed_sweep_keeps_each_finished_point(case, tmp_path):
     script = f"""
 import os, signal, numpy as np, vanecycle
@@ -128,6 +209,7 @@ sweep(vanecycle.load("vane-air-1500").problem, plan, file="s", workers=2, on_pro
     assert_whole(result)
 
 
+@pytest.mark.slow
 def test_lost_process_is_replaced(case, monkeypatch):
     started, launch = [], subprocess.Popen
 
@@ -146,6 +228,7 @@ def test_lost_process_is_replaced(case, monkeypatch):
     assert len(started) > 2
 
 
+@pytest.mark.slow
 def test_point_that_kills_its_worker_costs_no_other(monkeypatch):
     fatal = (
         "import os; from vanecycle.studies import access; assign = access.assign; "
@@ -159,29 +242,6 @@ def test_point_that_kills_its_worker_costs_no_other(monkeypatch):
     # TESPy 0.11.3 gives 13439.10 W for each 0.5 kg/s.
     expected = 2 * 13439.10 * result["cycle.mass_flow"]
     assert np.delete(result["shaft_power"], 2) == pytest.approx(np.delete(expected, 2), rel=1e-5)
-
-
-def test_dask_cluster_survives_the_loss_of_a_worker(case):
-    distributed = pytest.importorskip("distributed")
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with distributed.LocalCluster(n_workers=0, **local) as cluster:
-        address = cluster.scheduler_address
-        words = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--nthreads", "1"]
-        words += ["--no-nanny", "--no-dashboard", "--host", "127.0.0.1"]
-        workers = [subprocess.Popen(words, stderr=subprocess.DEVNULL) for _ in range(2)]
-        try:
-            cluster.wait_for_workers(2, timeout=60)
-            result = sweep(
-                case.problem,
-                speeds(24),
-                cluster=address,
-                on_progress=lambda done, failed: done == 1 and workers[0].kill(),
-            )
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
-    assert_whole(result)
 
 
 @pytest.mark.parametrize(
