@@ -1,10 +1,13 @@
 """The thermodynamic state of a fluid, as two unknowns."""
 
+from typing import get_args
+
 import casadi as ca
 
 from vanecycle.components.fluids import Fluid
 from vanecycle.components.fluids.fluid import Estimate, Properties
 from vanecycle.components.language import Component, Equations, Limit, Output, Shortcut, Variable
+from vanecycle.components.phase import Phase, phase_proof
 from vanecycle.solvers.errors import ModelError
 
 
@@ -18,7 +21,9 @@ class State(Component):
     """Adds two variables and no equation: whoever holds a state says what determines it.
 
     The unknowns are the logarithms of density and temperature, so that no iterate is negative and
-    no flash is needed. A `single_phase` state continues smoothly through the saturation line.
+    no flash is needed. A `single_phase` state continues smoothly through the saturation line,
+    and must prove after each solve that it lies outside the dome. A `phase`, "liquid" or "vapour",
+    does the same and also says on which side.
     """
 
     _shuns_dome = False  # true of a state that is evaluated at every node
@@ -30,6 +35,7 @@ class State(Component):
         *,
         averaged: bool = False,
         single_phase: bool = False,
+        phase: Phase | None = None,
     ) -> None:
         self.fluid = require_fluid(fluid)
         guess = guess or fluid.estimate_pt(1e5, max(300.0, fluid.critical_temperature or 0.0))
@@ -38,13 +44,17 @@ class State(Component):
             guess=ca.log(guess.temperature), nominal=0.3, step=0.3, averaged=averaged
         )
         self.density, self.temperature = ca.exp(self.log_density), ca.exp(self.log_temperature)
-        evaluate = fluid.single_phase if single_phase else fluid.properties
+        if phase not in (None, *get_args(Phase)):
+            raise ModelError(f'A phase is "liquid" or "vapour", not {phase!r}.')
+        self._single_phase, self._phase = single_phase or phase is not None, phase
+        evaluate = fluid.single_phase if self._single_phase else fluid.properties
         found = evaluate(self.density, self.temperature)
         if self._shuns_dome and not averaged and fluid.critical_temperature is not None:
             # The dome is two thirds of a fluid's equations, and most chambers never enter it.
             self.dry = Shortcut(fluid.is_vapour(self.density, self.temperature))
             vapour = fluid.single_phase(self.density, self.temperature)._replace(quality=1)
             found = Properties(*map(self.dry.choose, vapour, found))
+        self._found = found
         self.pressure, self.energy, self.enthalpy = found.pressure, found.energy, found.enthalpy
         self.entropy, self.quality, self.sound_speed = (
             found.entropy,
@@ -68,6 +78,11 @@ class State(Component):
         if self.fluid.critical_temperature is not None:
             yield Output("quality", self.quality)
         yield from self._range()
+        if self._single_phase:
+            is_liquid = None if self._phase is None else self._phase == "liquid"
+            yield from phase_proof(
+                self.fluid, self.density, self.temperature, self._found, is_liquid
+            )
 
     def _range(self) -> Equations:
         fluid = self.fluid

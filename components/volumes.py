@@ -131,8 +131,8 @@ class Sink(Component):
 class Plenum(State):
     """Evens out a machine's pulses: `inner` carries them, and `outer` carries their mean.
 
-    If it is not `mixing`, it holds what `outer` brings, and the heat of any gas that the machine
-    pushes back is lost in the supply. With a `backflow_temperature`, gas that the machine draws
+    If it is not `mixing`, it holds what `outer` brings, and the `heat` of any gas that the machine
+    pushes back stays in the supply. With a `backflow_temperature`, gas that the machine draws
     back from it has that temperature.
     """
 
@@ -153,6 +153,11 @@ class Plenum(State):
             self.backflow = State(fluid, start, averaged=True)
         self.inner = FluidPort(self.backflow, storage=True)
         self.enthalpy_flow = Variable("W")  # from the machine, on average
+
+    @property
+    def heat(self) -> Expr:
+        """What the machine's pulses bring beyond a steady flow of the plenum's own state."""
+        return self.enthalpy_flow + self.outer.mass_flow * self.enthalpy
 
     def equations(self) -> Equations:
         yield from super().equations()

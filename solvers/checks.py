@@ -1,4 +1,4 @@
-"""The limits that components set, held against parameters and solutions."""
+"""The limits and assumptions that components state, held against parameters and solutions."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ import numpy as np
 
 from vanecycle.solvers.border import Border
 from vanecycle.solvers.dae import Check
-from vanecycle.solvers.errors import InputError, LimitError
+from vanecycle.solvers.errors import InputError, LimitError, SolveError
 from vanecycle.solvers.kernel import Kernel
 from vanecycle.solvers.mesh import Orbit
 from vanecycle.solvers.node_model import NodeModel
@@ -21,6 +21,7 @@ class Review(NamedTuple):
     margins: dict[str, float]  # of the fatal limits that are constant over a turn
     cautions: dict[str, float]  # of those that only warn
     warnings: list[str]
+    doubtful: bool  # an assumption is broken, so this may not be the root that was meant
 
 
 class _Breach(NamedTuple):
@@ -39,7 +40,9 @@ class Checks:
         uses = incidence([check.values for check in self._slow], border.unknowns)
         self._uses = [sorted(set().union(*used)) for _, used in _split(self._slow, np.array(uses))]
         self._border_size, self._rotation = border.size, border.dae.rotation
-        self.margins = {check.name: check.values[0] for check in self._slow}
+        self.margins = {
+            check.name: check.values[0] for check in self._slow if check.role == "limit"
+        }
 
     def refuse_parameters(self, given: np.ndarray) -> None:
         """Those that break a limit whatever the solution."""
@@ -56,6 +59,7 @@ class Checks:
             _message(check, values)
             for (check, values), uses in zip(found, self._uses, strict=True)
             if values[0] < -_ROUNDING
+            and check.role == "limit"
             and (check.fatal or not fatal_only)
             and not unsolved[uses].any()
         ]
@@ -63,11 +67,15 @@ class Checks:
     def review(
         self, border: np.ndarray, given: np.ndarray, orbit: Orbit | None, strict: bool
     ) -> Review:
-        """Raises `LimitError` for a solution that is impossible."""
+        """Raises `LimitError` for an impossible solution, and `SolveError` for a false root.
+
+        Beyond a limit, assumptions need not hold: crossed temperatures break the second law too.
+        """
         margins: dict[bool, dict[str, float]] = {True: {}, False: {}}
         broken = []
         for check, values in _split(self._slow, self._slow_kernel(border, given)):
-            margins[check.fatal][check.name] = float(values[0])
+            if check.role == "limit":
+                margins[check.fatal][check.name] = float(values[0])
             if not values[0] >= -_ROUNDING:
                 broken.append(_Breach(check, values, _message(check, values)))
         if orbit:
@@ -77,10 +85,15 @@ class Checks:
         speakers: dict[str, str] = {}
         for breach in sorted(broken, key=lambda b: (not b.check.resolved, b.values[0])):
             speakers.setdefault(breach.check.message, breach.text)
-        for check, _, _ in broken:
-            if check.fatal and (strict or check.resolved):
+        fatal = [breach.check for breach in broken if breach.check.fatal]
+        exceeded = [check for check in fatal if check.role == "limit"]
+        for check in exceeded:
+            if strict or check.resolved:
                 raise LimitError(speakers[check.message])
-        return Review(margins[True], margins[False], list(speakers.values()))
+        if fatal and not exceeded:
+            raise SolveError(f"No true solution was found: {speakers[fatal[0].message]}")
+        doubtful = any(breach.check.role == "assumption" for breach in broken)
+        return Review(margins[True], margins[False], list(speakers.values()), doubtful)
 
     def spikes(self, orbit: Orbit) -> np.ndarray:
         """The intervals in which a fatal limit is broken; none if it is all through any one.

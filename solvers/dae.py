@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import casadi as ca
 import numpy as np
 
 from vanecycle.solvers import pickling
+
+Role = Literal["limit", "assumption", "notice"]
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,11 @@ class Rotation:
 
 @dataclass(frozen=True)
 class Check:
-    """A margin that must not be negative. `values` holds it, then what the message quotes."""
+    """A margin that must not be negative. `values` holds it, then what the message quotes.
+
+    A limit bounds the design, an assumption tells a true root from a false one, and a notice only
+    words a warning.
+    """
 
     name: str
     values: ca.SX
@@ -103,6 +110,7 @@ class Check:
     fields: tuple[str, ...]
     fatal: bool
     resolved: bool
+    role: Role
 
 
 @dataclass(frozen=True)

@@ -41,9 +41,8 @@ class Solution:
         self.solver, self.point, self.given, self.converged = solver, point, given, converged
         self._parameters = {name: index for index, name in enumerate(solver.dae.parameter_names)}
         orbit = converged.orbit if converged else None
-        self.margins, self.cautions, self.warnings = solver.checks.review(
-            point, given, orbit, strict
-        )
+        review = solver.checks.review(point, given, orbit, strict)
+        self.margins, self.cautions, self.warnings, self.doubtful = review
         self._limits = self.margins | self.cautions
         self._values = solver.readings.averaged(point, given)
         self.error = converged.error if converged else 0.0  # estimated, relative, of the averages

@@ -1,7 +1,7 @@
 """Solve a DAE for its steady state or, if something turns, for its periodic one."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -20,6 +20,8 @@ DEFAULT_TOLERANCE = 2e-4
 TOLERANCES = 1e-9, 1e-1
 _CLOSER_LOOKS = 2
 
+Start = Solution | Mapping[str, float]
+
 
 class Solver:
     def __init__(self, dae: Dae) -> None:
@@ -35,21 +37,29 @@ class Solver:
     def solve(
         self,
         parameters: np.ndarray,
-        start: Solution | Mapping[str, float] | None = None,
+        start: Start | None = None,
         tolerance: float = DEFAULT_TOLERANCE,
         strict: bool = True,
+        cold_start: Callable[[], Start | None] = lambda: None,
     ) -> Solution:
-        """A start that leads nowhere is dropped for the components' own guesses."""
+        """A `start` that leads nowhere, or to a root that breaks an assumption, is dropped.
+
+        The solve then begins where `cold_start` says, and last of all from the components' guesses.
+        """
         if not TOLERANCES[0] <= tolerance <= TOLERANCES[1]:
             raise InputError("must lie between {:g} and {:g}.".format(*TOLERANCES), "tolerance")
         given = self.border.given(parameters)
         if strict:
             self.checks.refuse_parameters(given)
+        if start is not None:
+            warm = self._attempt(start, given, tolerance, strict)
+            if warm is not None and not warm.doubtful:
+                return warm
+        if (start := cold_start()) is not None and (
+            cold := self._attempt(start, given, tolerance, strict)
+        ):
+            return cold
         with numerics():
-            if start is not None:
-                with contextlib.suppress(Stalled, SolveError):
-                    found = self._from(start, given, tolerance)
-                    return self._solution(found, given, tolerance, strict)
             return self._solution(self._cold({}, given, tolerance), given, tolerance, strict)
 
     def advance(
@@ -79,9 +89,14 @@ class Solver:
                 raise failure.explained() from None
             return self._solution(found, given, tolerance, strict)
 
-    def _from(
-        self, start: Solution | Mapping[str, float], given: np.ndarray, tolerance: float
-    ) -> Converged | np.ndarray:
+    def _attempt(
+        self, start: Start, given: np.ndarray, tolerance: float, strict: bool
+    ) -> Solution | None:
+        with numerics(), contextlib.suppress(Stalled, SolveError):
+            return self._solution(self._from(start, given, tolerance), given, tolerance, strict)
+        return None
+
+    def _from(self, start: Start, given: np.ndarray, tolerance: float) -> Converged | np.ndarray:
         if not isinstance(start, Solution):
             require_known(start, self.dae.resolved, "variable")
             return self._cold(start, given, tolerance)

@@ -16,10 +16,9 @@ from vanecycle.components.language import (
 from vanecycle.components.shaft import Shaft
 from vanecycle.components.state import State
 from vanecycle.components.volumes import Plenum
-from vanecycle.systems.expander import Expander, Setting
+from vanecycle.systems.expander import SECOND_LAW_SLACK, Expander, Setting
 
 _GUESSED_EFFICIENCY = 0.6
-_SECOND_LAW_SLACK = 2e-3  # of the isentropic power: room for a loose mesh tolerance
 
 
 class DisplacementMachine(Expander):
@@ -56,8 +55,12 @@ class DisplacementMachine(Expander):
         return self.shaft.friction_torque * self.drive.speed
 
     @property
-    def enthalpy_given_up(self) -> Expr:
-        return -self.suction.enthalpy_flow - self.discharge.enthalpy_flow
+    def heat_to_supply(self) -> Expr:
+        return self.suction.heat
+
+    @property
+    def heat_to_exhaust(self) -> Expr:
+        return ca.if_else(self.inlet.mass_flow < 0, self.discharge.heat, 0)
 
     def ideal_cycle(
         self, volume: Callable[[Expr], Expr], opens: Expr, cut_off: Expr, release: Expr
@@ -116,7 +119,7 @@ class DisplacementMachine(Expander):
             work = self.shaft.indicated_torque * self.drive.speed / ca.fabs(ideal)
             yield Limit(
                 "second_law",
-                1 + _SECOND_LAW_SLACK - work,
+                1 + SECOND_LAW_SLACK - work,
                 "gives {work:.4f} times the isentropic work, which is impossible. Check its flow "
                 "laws, or lower the solver's tolerance.",
                 {"work": work},

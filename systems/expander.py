@@ -14,10 +14,13 @@ from vanecycle.components.language import (
     FluidPort,
     Output,
 )
+from vanecycle.components.second_law import second_law
 from vanecycle.components.state import State
 from vanecycle.systems.description import Section, SectionType
 from vanecycle.systems.fluid import TransportSection, make_transport
 from vanecycle.systems.outline import Shape
+
+SECOND_LAW_SLACK = 2e-3  # of the isentropic power: room for a loose mesh tolerance
 
 
 @dataclass(frozen=True)
@@ -87,21 +90,51 @@ class Expander(Component):
         return self.friction_power
 
     @property
-    def enthalpy_given_up(self) -> Expr:
-        """By the fluid, in each second."""
-        return self.inlet.enthalpy_flow + self.outlet.enthalpy_flow
+    def entropy_loss(self) -> Expr:
+        """What the surroundings gain, in W/K, from walls that exchange heat with the gas."""
+        return 0.0
+
+    @property
+    def heat_to_supply(self) -> Expr:
+        """Left in the supply by gas that is pushed back into it."""
+        return 0.0
+
+    @property
+    def heat_to_exhaust(self) -> Expr:
+        """Left in the exhaust by a machine that draws from it more than it gives."""
+        return 0.0
+
+    @property
+    def power_scale(self) -> Expr:
+        """The larger of the isentropic and the shaft's power. The first vanishes with the flow."""
+        ideal = self.inlet.mass_flow * self.isentropic_drop
+        return ca.fmax(ca.fabs(ideal), ca.fabs(self.shaft_power))
+
+    @property
+    def energy_imbalance(self) -> Expr:
+        """Flow times the fall in enthalpy, less the shaft's power and all heats, as a share."""
+        flows = self.inlet.mass_flow, self.outlet.mass_flow
+        given_up = flows[0] * self.suction.enthalpy + flows[1] * self.discharge.enthalpy
+        heats = self.heat_loss + self.heat_to_supply + self.heat_to_exhaust
+        return (given_up - self.shaft_power - heats) / self.power_scale
 
     def equations(self) -> Equations:
         yield "isentropic_pressure", self.isentropic.pressure, self.outlet.pressure
         yield "isentropic_entropy", self.isentropic.entropy, self.suction.entropy
+        suction, discharge = self.suction, self.discharge
+        made = self.inlet.mass_flow * (discharge.entropy - suction.entropy) + self.entropy_loss
+        made += self.heat_to_supply / suction.temperature
+        made += self.heat_to_exhaust / discharge.temperature
+        yield Output("heat_loss", self.heat_loss, "W")
+        steady = ca.fabs(self.energy_imbalance) < 1e-6  # or else its walls store entropy too
+        slack = SECOND_LAW_SLACK * self.power_scale / discharge.temperature
+        yield second_law(ca.if_else(steady, made, 0), slack)
 
     def report(self) -> Equations:
         """The outputs that a case shows. The system that holds the machine yields them."""
         flow, power = self.inlet.mass_flow, self.shaft_power
         ideal = flow * self.isentropic_drop
-        unexplained = self.enthalpy_given_up - power - self.heat_loss
-        # The isentropic power vanishes with the flow, however hard the shaft drives the machine.
-        share = unexplained / ca.fmax(ca.fabs(ideal), ca.fabs(power))
+        share = self.energy_imbalance
         yield Output("mass_flow", flow, "kg/s", "Mean flow from the supply")
         yield from self.report_work()
         for name, value, unit, meaning in (

@@ -76,24 +76,19 @@ class Losses(Component):
     def _exhaust_temperature(self) -> Expr:
         return (self._machine.discharge.temperature + self._machine.isentropic.temperature) / 2
 
-    def _returned(self) -> Expr:
-        """What the supply's side gains beyond the steady flow, from gas that is pushed back."""
-        suction = self._machine.suction
-        return suction.enthalpy_flow + suction.outer.mass_flow * suction.enthalpy
-
     def _price(self) -> Expr:
         machine = self._machine
         excess = (
             machine.discharge.enthalpy_flow - machine.inlet.mass_flow * machine.isentropic.enthalpy
         )
-        carried = self.entropy["heat"] - self._returned() / machine.suction.temperature
+        carried = self.entropy["heat"] - machine.suction.heat / machine.suction.temperature
         made = sum(self.entropy[name] for name in self._paths)
         return (excess - self._exhaust_temperature() * carried) / made
 
     def report(self) -> Equations:
         machine, price, entropy = self._machine, self._price(), self.entropy
         cold, suction = self._exhaust_temperature(), machine.suction
-        inlet = price * entropy["inlet"] + self._returned() * (1 - cold / suction.temperature)
+        inlet = price * entropy["inlet"] + suction.heat * (1 - cold / suction.temperature)
         terms = [
             ("inlet", inlet, "Throttling in the inlet, and filling the dead volume"),
             ("outlet", price * entropy["pumping"], "Pushing the gas through the outlet"),

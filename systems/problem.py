@@ -96,11 +96,12 @@ class Problem:
         With `strict` false, a negative margin is no error: an optimiser reads it instead.
         """
         warnings = self.check()
-        solution = self.model.solve(
-            self.parameters,
-            start=start.solution if start else self.system.start(self),
-            tolerance=self.tolerance,
-            strict=strict,
+        solution = self.model.solver.solve(
+            self.model.vector(self.parameters),
+            start.solution if start else None,
+            self.tolerance,
+            strict,
+            cold_start=lambda: self.system.start(self),
         )
         if self.free:
             self._check_freed(solution)

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+import casadi as ca
 from pydantic import Field
 
-from vanecycle.components.language import Component, Equations, connect
+from vanecycle.components.language import Component, Equations, Notice, Output, connect
 from vanecycle.components.shaft import Dynamometer
 from vanecycle.components.volumes import Reservoir, Sink
 from vanecycle.solvers.errors import InputError
@@ -19,6 +20,8 @@ from vanecycle.systems.fluid import (
     make_fluid,
 )
 from vanecycle.systems.problem import System
+
+_NOTABLE_HEAT = 0.01  # of the isentropic power, or of the shaft's if that is larger
 
 
 class Supply(Section):
@@ -117,4 +120,26 @@ class Bench(Component):
         connect(machine.drive, self.shaft.drive)
 
     def equations(self) -> Equations:
-        yield from self.machine.report()
+        machine = self.machine
+        yield from machine.report()
+        yield Output(
+            "heat_to_supply",
+            machine.heat_to_supply,
+            "W",
+            "Heat that the machine leaves in the supply, with gas that it pushes back",
+        )
+        yield Output(
+            "heat_to_exhaust",
+            machine.heat_to_exhaust,
+            "W",
+            "Heat that the machine leaves in the exhaust, if it is driven as a pump",
+        )
+        share = ca.fabs(machine.heat_to_supply) / machine.power_scale
+        yield Notice(
+            "machine.backflow",
+            _NOTABLE_HEAT - share,
+            "pushes gas back through its inlet, and so leaves {heat:.4g} W in the supply "
+            "(heat_to_supply), {share:.1%} of its power. The rig holds the supply's state; in a "
+            "real pipe that heat would come back with the flow.",
+            {"heat": machine.heat_to_supply, "share": share},
+        )

@@ -19,6 +19,7 @@ _COUNTS = {
     "cycles": (200, "how many cycles"),
     "refine-every": (11, "solve every Nth much finer, to test the error estimate; 0 for none"),
     "march-every": (61, "march every Nth in time, if it is small; 0 for none"),
+    "warm-every": (7, "solve every Nth resolved machine warm too; 0 for no warm steps at all"),
     "workers": (0, "processes; 0 for one on each core"),
     "seed": (0, "of the random draws"),
 }
@@ -41,7 +42,8 @@ def run(args: Namespace) -> None:
     for name in _COUNTS:
         if (value := getattr(args, name.replace("-", "_"))) < 0:
             raise InputError(f"--{name} {value} is negative. Give 0 or more.")
-    checks, workers = (args.refine_every, args.march_every), args.workers or os.cpu_count() or 1
+    checks = args.refine_every, args.march_every, args.warm_every
+    workers = args.workers or os.cpu_count() or 1
     record: dict = {"format": 1}
     wrong = 0
     for kind, count in (("machines", args.machines), ("cycles", args.cycles)):

@@ -1,6 +1,14 @@
 """The modelling language: components state equations, connectors join them, `Model` solves them."""
 
-from vanecycle.components.language.component import Component, Equations, Limit, Output, ring
+from vanecycle.components.language.component import (
+    Assumption,
+    Component,
+    Equations,
+    Limit,
+    Notice,
+    Output,
+    ring,
+)
 from vanecycle.components.language.connectors import (
     Connector,
     Coupling,
@@ -26,6 +34,7 @@ from vanecycle.components.language.operators import (
 from vanecycle.components.language.symbols import Expr, Parameter, Shortcut, Variable, parameter
 
 __all__ = [
+    "Assumption",
     "Component",
     "Connector",
     "Coupling",
@@ -36,6 +45,7 @@ __all__ = [
     "HeatPort",
     "Limit",
     "Model",
+    "Notice",
     "Output",
     "Parameter",
     "Shortcut",

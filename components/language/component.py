@@ -32,6 +32,21 @@ class Limit:
     fatal: bool = True
 
 
+class Assumption(Limit):
+    """What the equations take for granted, and a true solution bears out: a phase, the second law.
+
+    It is no margin to design by. A warm start that breaks one is solved again from cold, and only
+    a cold solve that breaks one is refused or, if it is not `fatal`, warned of.
+    """
+
+
+@dataclass(frozen=True)
+class Notice(Limit):
+    """A warning about a valid result, which an optimiser does not keep as a constraint."""
+
+    fatal: bool = False
+
+
 Equations = Iterator[tuple[str, Expr, Expr] | Output | Limit]
 
 

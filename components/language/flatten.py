@@ -7,11 +7,14 @@ import casadi as ca
 import numpy as np
 
 from vanecycle.components.language.collect import Inventory
+from vanecycle.components.language.component import Assumption, Notice
 from vanecycle.components.language.elimination import Elimination
 from vanecycle.components.language.symbol_table import SymbolTable
-from vanecycle.solvers.dae import Averages, Check, Dae, Level, Reversals, Rotation, Shortcuts
+from vanecycle.solvers.dae import Averages, Check, Dae, Level, Reversals, Role, Rotation, Shortcuts
 from vanecycle.solvers.errors import ModelError
 from vanecycle.solvers.structure import column, diagnose, incidence, zeroed
+
+_ROLES: dict[type, Role] = {Assumption: "assumption", Notice: "notice"}
 
 
 def flatten(inventory: Inventory) -> Dae:
@@ -208,6 +211,7 @@ class _Reduction:
                 tuple(limit.values),
                 limit.fatal,
                 any(turns[start:end]),
+                _ROLES.get(type(limit), "limit"),
             )
             for limit, start, end in zip(limits, starts, starts[1:], strict=False)
         ]

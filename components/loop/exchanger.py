@@ -8,9 +8,12 @@ import casadi as ca
 from vanecycle.components.fluids.symbolic import clip
 from vanecycle.components.language import Component, Equations, Expr, Limit, Output, Variable
 from vanecycle.components.loop.sides import Side
+from vanecycle.components.second_law import second_law
 
 _INTERVALS = 12  # of each zone; even
 _ROUNDING = 1e-9  # K
+_SETTLED = 1e-6  # K
+_PROFILE_ERROR = 1e-4  # of a side's mean temperature
 
 
 class Exchanger(Component):
@@ -102,6 +105,10 @@ class Exchanger(Component):
             "temperatures that enter it.",
             {"duty": self.duty},
         )
+        made = self.duty * (self.cold.coldness - self.hot.coldness)
+        if self._rated:  # on the way to its size, its temperatures may still cross
+            made = ca.if_else(ca.fabs(self.misfit) < _SETTLED, made, 0)
+        yield second_law(made, _PROFILE_ERROR * ca.fabs(self.duty * self.cold.coldness))
         if not self._rated:
             yield from self._crossings()
         for index in range(self._shares.numel()):

@@ -7,6 +7,7 @@ import casadi as ca
 from vanecycle.components.flow import Passage
 from vanecycle.components.fluids import Estimate
 from vanecycle.components.language import (
+    Assumption,
     Component,
     Equations,
     Expr,
@@ -18,10 +19,13 @@ from vanecycle.components.language import (
     parameter,
 )
 from vanecycle.components.nozzle import real_nozzle
+from vanecycle.components.phase import Phase
+from vanecycle.components.second_law import second_law
 from vanecycle.components.state import State
 from vanecycle.solvers.errors import ModelError
 
 DropLaw = Callable[[Expr], Expr]  # the loss of pressure at a mass flow
+_ROUNDING = 1e-4  # of the gas constant: the error of a wet state's entropy
 
 
 def drop_law(drop: Expr, rated_flow: Expr | None = None) -> DropLaw:
@@ -38,14 +42,14 @@ def expect(state: State, guess: Estimate) -> None:
 class Inline(Component):
     """Joins its `inlet` to `feed`, and turns the state `entering` into the state `leaving`."""
 
-    def __init__(self, feed: FluidPort, *, single_phase: bool = False) -> None:
+    def __init__(self, feed: FluidPort, *, phase: Phase | None = None) -> None:
         self.inlet = FluidPort()
         connect(feed, self.inlet)
         entering = self.inlet.arriving
         if entering is None:
             raise ModelError(f"A {type(self).__name__} must be fed by one port that has a state.")
         self._entering, self.fluid = entering, entering.fluid
-        self.leaving = State(self.fluid, single_phase=single_phase)
+        self.leaving = State(self.fluid, phase=phase)
         self.outlet = FluidPort(self.leaving)
 
     @property
@@ -64,6 +68,11 @@ class Inline(Component):
     def expect_rise(self, enthalpy: Expr) -> None:
         guess = self.fluid.estimate_ph(self.outlet.pressure, self.inlet.inflow + enthalpy)
         expect(self.leaving, guess)
+
+    def second_law(self, entropy_lost: Expr = 0) -> Assumption:
+        """For a part that stores nothing, and gives this entropy to its surroundings, in W/K."""
+        made = self.mass_flow * (self.leaving.entropy - self.entering.entropy) + entropy_lost
+        return second_law(made, _ROUNDING * ca.fabs(self.mass_flow) * self.fluid.gas_constant)
 
     def passing(self, mass_stored: Expr = 0) -> Equations:
         yield "mass", self.outlet.mass_flow, mass_stored - self.inlet.mass_flow
@@ -97,6 +106,8 @@ class Pipe(Inline):
         yield "friction", self.inlet.pressure, self.outlet.pressure + self._drop(self.mass_flow)
         yield "energy", self.leaving.enthalpy, self.inlet.inflow - self.heat_loss / self.mass_flow
         yield Output("heat_loss", self.heat_loss, "W")
+        lost = ca.if_else(self.conductance > 0, self.heat_loss / ca.fmax(self.ambient, 1), 0)
+        yield self.second_law(lost)
 
 
 class Valve(Inline):
@@ -130,3 +141,4 @@ class Valve(Inline):
             self.pressure_drop / self.inlet.pressure,
             "would have to raise the pressure. Let more flow through it.",
         )
+        yield self.second_law()

@@ -13,7 +13,16 @@ from vanecycle.components.fluids.symbolic import clip
 from vanecycle.components.language import Component, Equations, Expr, FluidPort, Variable
 from vanecycle.components.loop.inline import DropLaw, Inline
 from vanecycle.components.loop.saturation import DOME_TOP, boiling_point
-from vanecycle.components.loop.sides import Knot, OnIsobar, Piece, Side, along, pieces
+from vanecycle.components.loop.sides import (
+    Knot,
+    OnIsobar,
+    Piece,
+    Side,
+    along,
+    coldness_between,
+    pieces,
+)
+from vanecycle.components.phase import Phase
 from vanecycle.components.state import State
 
 # A saturated end keeps this share of a zone, so that slopes by subcooling or superheat hold at 0.
@@ -69,9 +78,9 @@ class Pass(Inline, Side):
         heated: bool,
         drop: DropLaw | None = None,
         *,
-        single_phase: bool = False,
+        phase: Phase | None = None,
     ) -> None:
-        super().__init__(feed, single_phase=single_phase)
+        super().__init__(feed, phase=phase)
         self.heat, self._drop = Variable("W"), drop
         self._stored: tuple[Expr, Expr] = (0, 0)
         ends = [(self.entering, self.inlet), (self.leaving, self.outlet)]
@@ -105,6 +114,10 @@ class Pass(Inline, Side):
     def temperatures(self, shares: Expr) -> Expr:
         return along(self._curve, shares)
 
+    @property
+    def coldness(self) -> Expr:
+        return coldness_between(self.entering, self.leaving)
+
     def _edge_pressure(self, low: Point, high: Point, vapour: bool) -> Expr:
         """Where the fluid's enthalpy overtakes that of saturation, both taken as linear."""
         if self._drop is None:
@@ -132,7 +145,7 @@ class Pass(Inline, Side):
             else:
                 guess = ca.fmax(self.fluid.saturation(held).liquid_density, edge.density)
             guess = ca.if_else(exists, guess, edge.density)
-            self.knots.append(OnIsobar(self.fluid, pressure, held, guess))
+            self.knots.append(OnIsobar(self.fluid, pressure, held, guess, not vapour, exists))
             found = self.knots[-1].found
             share = clip((found.enthalpy - low.enthalpy) / span, least, most)
             knots.append(Knot(share, temperature, span / found.heat_capacity))

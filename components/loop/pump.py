@@ -23,12 +23,12 @@ class Pump(Inline):
         required_head: Expr | None = None,
         inlet_height: Expr = 0.0,
     ) -> None:
-        super().__init__(feed, single_phase=True)
+        super().__init__(feed, phase="liquid")
         self.efficiency = parameter(efficiency)
         self.required_head = parameter(required_head, "m")
         self.inlet_height = parameter(inlet_height, "m")
         guess = self.fluid.estimate_ps(self.outlet.pressure, self.entering.entropy)
-        self.isentropic = State(self.fluid, guess, single_phase=True)
+        self.isentropic = State(self.fluid, guess, phase="liquid")
         self.expect_rise(self.work)
 
     @property
@@ -58,6 +58,7 @@ class Pump(Inline):
         yield "isentropic_pressure", self.isentropic.pressure, self.outlet.pressure
         yield "isentropic_entropy", self.isentropic.entropy, self.entering.entropy
         yield "work", self.leaving.enthalpy, self.entering.enthalpy + self.work
+        yield self.second_law()
         if self.required_head is not None:
             yield Limit(
                 "cavitation",

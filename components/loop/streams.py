@@ -7,7 +7,7 @@ import casadi as ca
 from vanecycle.components.fluids import Fluid, Incompressible
 from vanecycle.components.language import Equations, Expr, Limit, Output, Variable, parameter
 from vanecycle.components.loop.saturation import boiling_point
-from vanecycle.components.loop.sides import Knot, OnIsobar, Side, along, pieces
+from vanecycle.components.loop.sides import Knot, OnIsobar, Side, along, coldness_between, pieces
 
 _PIECES = 4
 _REMEDY = "Raise its mass flow, or pass less heat."
@@ -93,6 +93,10 @@ class Stream(Side):
             for sample in self._samples
         ]
         return along(pieces(knots), shares)
+
+    @property
+    def coldness(self) -> Expr:
+        return coldness_between(self.entering, self.leaving)
 
     def equations(self) -> Equations:
         yield "energy", self.leaving.enthalpy, self.entering.enthalpy + self._gain

@@ -1,13 +1,18 @@
 """What must be true of an answer, and how far it is from better ones."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from vanecycle.components.fluids.store import coolprop
 from vanecycle.solvers.errors import SolveError
+from vanecycle.systems.fluid import make_fluid
 from vanecycle.systems.problem import Outcome
 
 _BALANCE = 1e-8
+BOUNDARY = 1e-6  # of the energy balance, when CoolProp gives the enthalpies
 _FINER = 100  # times tighter a tolerance for the solution that errors are measured against
+_OF_A_CYCLE = "pump_power", "heat_input", ".pressure", ".conductance", ".outlet_temperature"
 _WIDEST_MARCHED = 12  # angle-resolved unknowns; more take minutes to march
 
 
@@ -51,6 +56,42 @@ def _difference(outcome: Outcome, other: Mapping[str, float]) -> float:
         abs(other[name] - solution[name]) / max(abs(solution[name]), floor)
         for name, floor in floors.items()
     )
+
+
+def boundary_imbalance(outcome: Outcome) -> float | None:
+    """A rig's flow times its fall in enthalpy, less its shaft power and heats, as a share.
+
+    CoolProp gives the enthalpies, from the reported states. None for a cycle and for mercury.
+    """
+    solution, outputs = outcome.solution, outcome.outputs
+    fluid = make_fluid(outcome.problem.system.fluid).name  # type: ignore[attr-defined]
+    if "heat_to_supply" not in outputs or fluid == "Mercury":
+        return None
+    supply, exhaust = (
+        coolprop().PropsSI(
+            "H", "D", solution[f"{end}.density"], "T", solution[f"{end}.temperature"], fluid
+        )
+        for end in ("supply.state", "machine.discharge")
+    )
+    heats = solution["machine.heat_loss"] + outputs["heat_to_supply"] + outputs["heat_to_exhaust"]
+    unexplained = outputs["mass_flow"] * (supply - exhaust) - outputs["shaft_power"] - heats
+    return abs(unexplained) / max(_isentropic_power(outcome), abs(outputs["shaft_power"]))
+
+
+def warm_difference(cold: Outcome, start: Outcome) -> float:
+    """How far from the `cold` answer a solve ends that begins at another problem's solution."""
+    try:
+        warm = cold.problem.solve(start)
+    except SolveError:
+        return math.inf
+    names = [name for name in cold.outputs if name.endswith(_OF_A_CYCLE)]
+    apart = [abs(warm.outputs[name] / cold.outputs[name] - 1) for name in names]
+    return max([_difference(cold, warm.outputs), *apart])
+
+
+def same_root(outcome: Outcome) -> float:
+    """The difference that two solves of one root may show, each on its own mesh."""
+    return 1e-6 if outcome.solution.converged is None else 10 * outcome.problem.tolerance
 
 
 def true_error(outcome: Outcome) -> float | None:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import repeat
 from multiprocessing import get_context
 from typing import Literal, NamedTuple
@@ -16,7 +17,7 @@ from vanecycle.studies.convergence.cycles import CycleFamily
 from vanecycle.studies.convergence.duties import Document
 from vanecycle.studies.convergence.machines import MachineFamily
 from vanecycle.systems.catalogue import system_type
-from vanecycle.systems.problem import Problem
+from vanecycle.systems.problem import Outcome, Problem
 
 FAMILY_SIZE = 10
 _REDRAWS = 50
@@ -39,6 +40,8 @@ class Trial:
     error: float | None = None  # against a much finer solution
     marched: float | None = None  # the difference from marching in time
     cautions: tuple[str, ...] = ()  # the kinds of limit that it was warned of
+    warm: tuple[float, ...] = ()  # the differences of solves that start from other draws
+    boundary: float | None = None  # the energy imbalance, by CoolProp
 
 
 class Draw(NamedTuple):
@@ -74,15 +77,21 @@ def _require_buildable(problem: Problem) -> None:
 
 
 def trials(
-    seed: int, count: int, cycle: bool, refine_every: int, march_every: int, workers: int = 1
+    seed: int,
+    count: int,
+    cycle: bool,
+    refine_every: int,
+    march_every: int,
+    warm_every: int,
+    workers: int = 1,
 ) -> Iterator[Trial]:
-    """Every so many are also solved much finer, or marched in time; 0 is none."""
+    """Every so many are also solved much finer, marched in time, or solved warm; 0 is none."""
     numbers = range(count)
     refined, marched = (
         [every > 0 and number % every == 0 for number in numbers]
         for every in (refine_every, march_every)
     )
-    arguments = repeat(seed), numbers, repeat(cycle), refined, marched
+    arguments = repeat(seed), numbers, repeat(cycle), refined, marched, repeat(warm_every)
     if workers == 1:
         yield from map(trial, *arguments)
         return
@@ -91,7 +100,48 @@ def trials(
 
 
 @no_compiler()  # a family is done with before its kernels would be ready
-def trial(seed: int, number: int, cycle: bool, refine: bool = False, march: bool = False) -> Trial:
+def trial(
+    seed: int,
+    number: int,
+    cycle: bool,
+    refine: bool = False,
+    march: bool = False,
+    warm_every: int = 0,
+) -> Trial:
+    """Solve a draw from cold and check it; if asked, also much finer, by marching, and warm."""
+    found, outcome = _from_cold(seed, number, cycle)
+    if outcome is None:
+        return found
+    faults = list(checks.faults(outcome))
+    for other in _warm_starts(number, outcome, warm_every):
+        if start := _from_cold(seed, other, cycle)[1]:
+            found = replace(found, warm=(*found.warm, checks.warm_difference(outcome, start)))
+            if not found.warm[-1] <= checks.same_root(outcome):
+                faults.append(f"from number {other}, a warm solve ends {found.warm[-1]:.2g} away")
+    found = replace(found, boundary=checks.boundary_imbalance(outcome))
+    if not (found.boundary or 0) <= checks.BOUNDARY:
+        faults.append(f"by CoolProp, energy is out by {found.boundary:.1e}")
+    if faults:
+        return replace(found, verdict="wrong", reason="; ".join(faults))
+    if outcome.solution.converged is None:
+        return found
+    if refine:
+        found = replace(found, estimate=outcome.solution.error, error=checks.true_error(outcome))
+    if march:
+        found = replace(found, marched=checks.marched_difference(outcome))
+    return found
+
+
+def _warm_starts(number: int, outcome: Outcome, every: int) -> list[int]:
+    """Draws to start from: all others of the family or, as a resolved machine is slow, one."""
+    first = number - number % FAMILY_SIZE
+    if every and outcome.solution.converged is None:
+        return [other for other in range(first, first + FAMILY_SIZE) if other != number]
+    return [number - 1] if every and number % every == 0 and number > first else []
+
+
+@lru_cache(maxsize=FAMILY_SIZE)  # each answer is a warm start for the rest of its family
+def _from_cold(seed: int, number: int, cycle: bool) -> tuple[Trial, Outcome | None]:
     family, document, redraws = draw(seed, number, cycle)
     problem, began = posed(document), time.process_time()
     try:
@@ -102,16 +152,9 @@ def trial(seed: int, number: int, cycle: bool, refine: bool = False, march: bool
         outcome = problem.solve()
     except SolveError as error:
         verdict: Verdict = "beyond a limit" if isinstance(error, LimitError) else "failed"
-        return Trial(number, str(family), verdict, time.process_time() - began, redraws, str(error))
+        seconds = time.process_time() - began
+        return Trial(number, str(family), verdict, seconds, redraws, str(error)), None
     found = Trial(number, str(family), "solved", time.process_time() - began, redraws)
     broken = (name for name, margin in outcome.solution.cautions.items() if margin < 0)
-    found = replace(found, cautions=tuple(sorted({name.rpartition(".")[2] for name in broken})))
-    if faults := list(checks.faults(outcome)):
-        return replace(found, verdict="wrong", reason="; ".join(faults))
-    if outcome.solution.converged is None:
-        return found
-    if refine:
-        found = replace(found, estimate=outcome.solution.error, error=checks.true_error(outcome))
-    if march:
-        found = replace(found, marched=checks.marched_difference(outcome))
-    return found
+    cautions = tuple(sorted({name.rpartition(".")[2] for name in broken}))
+    return replace(found, cautions=cautions), outcome

@@ -39,4 +39,10 @@ def summary(trials: Sequence[Trial]) -> dict[str, float]:
     if marched := [trial.marched for trial in trials if trial.marched is not None]:
         figures["marched in time"] = len(marched)
         figures["largest difference from marching"] = max(marched)
+    if warm := [difference for trial in trials for difference in trial.warm]:
+        figures["warm steps from another draw"] = len(warm)
+        figures["largest difference of warm from cold"] = max(warm)
+    if boundary := [trial.boundary for trial in trials if trial.boundary is not None]:
+        figures["balanced by CoolProp"] = len(boundary)
+        figures["largest imbalance by CoolProp"] = max(boundary)
     return figures

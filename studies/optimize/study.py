@@ -53,7 +53,8 @@ def _check(problem: Problem, statement: Statement) -> None:
     access.require_inputs(problem, statement.variables)
     access.require_inputs(problem, [*statement.variables, *statement.choices], structure=True)
     access.require_readable(problem, statement.names)
-    cautions = [check.name for check in problem.model.dae.checks if not check.fatal]
+    limits = [check for check in problem.model.dae.checks if check.role == "limit"]
+    cautions = [check.name for check in limits if not check.fatal]
     require_known(statement.allow, cautions, "limit that only warns")
     for point in statement.points:
         access.require_inputs(problem, point.values, structure=True)

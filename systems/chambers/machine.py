@@ -167,6 +167,10 @@ class ChamberMachine(DisplacementMachine):
     def heat_loss(self) -> Expr:
         return super().heat_loss if self.adiabatic else self.housing.loss
 
+    @property
+    def entropy_loss(self) -> Expr:
+        return 0.0 if self.adiabatic else self.heat_loss / self.housing.surroundings.temperature
+
     def report_work(self) -> Equations:
         yield from super().report_work()
         ratio = self._life.largest / self._intake

@@ -21,6 +21,7 @@ from vanecycle.components.loop.passes import Pass
 from vanecycle.components.loop.pump import Pump
 from vanecycle.components.loop.sides import Isothermal, Side
 from vanecycle.components.loop.storage import Holdup, Integrator, Receiver
+from vanecycle.components.phase import Phase
 from vanecycle.components.state import State
 from vanecycle.systems.cycle import limits, outputs, outside
 from vanecycle.systems.cycle.casing import in_ambient
@@ -94,7 +95,7 @@ class Plant(Component):
             fluid.bubble_temperature(self.low) - cycle.condenser.subcooling
         )
         density = fluid.saturation(self.condensate_temperature).liquid_density
-        liquid = self.states["pump_inlet"] = State(fluid, single_phase=True)
+        liquid = self.states["pump_inlet"] = State(fluid, phase="liquid")
         expect(liquid, Estimate(density, self.condensate_temperature))
         self.receiver = Receiver(liquid)
         height = cycle.first("pump.inlet_height", otherwise=ca.SX(0))
@@ -114,7 +115,8 @@ class Plant(Component):
         """From the boiler through the expander."""
         cycle = self.description
         dry = cycle.has("boiler.outlet_temperature", "boiler.superheat")
-        side = self._add_pass("boiler", port, self._drop("boiler"), heated=True, single_phase=dry)
+        phase: Phase | None = "vapour" if dry else None
+        side = self._add_pass("boiler", port, self._drop("boiler"), heated=True, phase=phase)
         expect(side.leaving, boiler_outlet(cycle, self.fluid, self.high, self.guess.superheat))
         self.states["boiler_outlet"] = side.leaving
         port = self._add_pipe("supply_pipe", side.outlet)
@@ -138,7 +140,7 @@ class Plant(Component):
             self._add_exchanger("recuperator", side, self.passes["feed"])
             self.states["condenser_inlet"], port = side.leaving, side.outlet
         drop = self._drop("condenser")
-        side = self._add_pass("condenser", port, drop, heated=False, single_phase=True)
+        side = self._add_pass("condenser", port, drop, heated=False, phase="liquid")
         expect(side.leaving, self.receiver.liquid.estimate)
         connect(side.outlet, self.receiver.inlet)
 
@@ -214,9 +216,9 @@ class Plant(Component):
         feed: FluidPort,
         drop: DropLaw | None,
         heated: bool,
-        single_phase: bool = False,
+        phase: Phase | None = None,
     ) -> Pass:
-        side = self.passes[name] = Pass(feed, heated, drop, single_phase=single_phase)
+        side = self.passes[name] = Pass(feed, heated, drop, phase=phase)
         if name not in _FACING or self.description.has(*_FACING[name]):
             side.divide()
         return side

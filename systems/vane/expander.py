@@ -208,6 +208,10 @@ class VaneExpander(DisplacementMachine):
     def heat_loss(self) -> Expr:
         return self.housing.heat_loss if self.housing else self.friction_power
 
+    @property
+    def entropy_loss(self) -> Expr:
+        return self.heat_loss / self.housing.surroundings.temperature if self.housing else 0.0
+
     def equations(self) -> Equations:
         yield from super().equations()
         yield from limits.buildable(self.sizes)
