@@ -70,7 +70,7 @@ def run(args: Namespace) -> None:
         commands.note(f"{saved} of {len(plan)} points are saved. The same command resumes.")
         raise
     if args.json:
-        commands.print_json(sweep_table.summary(result, [*warnings, *result.notices]))
+        commands.print_json(sweep_table.summary(result, result.notices))
     else:
         print(sweep_table.text(case, result, args.units))
     commands.warn(sweep_table.notices(result))

@@ -17,7 +17,8 @@ from vanecycle.systems.fluid import make_fluid
 
 _MISREAD_UNITS = re.compile(
     r"(?i:(/|per)[\s(]*(rev\w*|r|u|tr|turns?|cycle|rad|deg)\b|(rev\w*|turn)\^?-1|(?<![a-z])mt\b)"
-    r"|(?<![A-Za-z])(M[gLlms]|Mbar|mJ)(?![A-Za-z])"
+    r"|(?<![A-Za-z])(M[gLlms]|Mbar|MPas|mJ|Grad|mhp|MHP)(?![A-Za-z])"
+    r"|(?i:(deg\w*|°)[ .]+(centigrade|rankine)|grad [CFK]\b|[/*] ?Hz\b)"
 )
 _STAYS_GAS = 2.0  # of the critical temperature: a supply this hot leaves an expander dry
 

@@ -62,29 +62,35 @@ def sweep(
         on_progress=on_progress,
         warn=warn,
     )
-    tables = [*case.tables_read, *plan.tables_read]
     if folder is None:
         if redo:
             raise InputError("redo has no effect without out, the folder of a sweep. Give it.")
-        return replace(run(), tables_read=tables)
+        return _accounted(run(), case, plan)
     inputs, file = case.document.files, files.make_folder(folder) / STORE
     for name in (STORE, TABLE):
         files.refuse_overwrite(folder / name, inputs)
     known = corrections(case, plan) if file.exists() else []
     folders.begin_sweep(folder, inputs)
     derived = [path for pattern in _DERIVED for path in folder.glob(pattern)]
-    result = replace(run(file, corrections=known, redo=redo, derived=derived), tables_read=tables)
+    result = _accounted(run(file, corrections=known, redo=redo, derived=derived), case, plan)
     # A sweep that was only opened keeps its report, which new rows would outdate.
     with folders.writing(folder, result, inputs) if result.resumed < len(plan) else nullcontext():
         files.write_file(folder / TABLE, csv_text(sweep_table.csv_rows(result)), inputs)
     return result
 
 
+def _accounted(result: Sweep, case: Case, plan: Plan) -> Sweep:
+    """The sweep, with what there is to say of how its input was read."""
+    tables = [*case.tables_read, *plan.tables_read]
+    return replace(result, tables_read=tables, notices=[*plan.warnings, *result.notices])
+
+
 def read_plan(case: Case) -> tuple[Plan, list[str]]:
     """The points, and any warnings about the case and the table that they came from."""
     with doubts.gathered(case.warnings) as noted:
         plan, warnings = _plan(case)
-    return plan, [*noted, *warnings]
+    warnings = [*noted, *warnings]
+    return replace(plan, warnings=tuple(warnings)), warnings
 
 
 def _plan(case: Case) -> tuple[Plan, list[str]]:

@@ -17,6 +17,7 @@ class Plan:
     columns: dict[str, np.ndarray]
     shape: tuple[int, ...] | None = None  # of a grid
     tables_read: tuple[Mapping[str, Any], ...] = ()  # what was used of the file of points
+    warnings: tuple[str, ...] = ()  # about how the points and their case were read
 
     @classmethod
     def grid(cls, axes: Mapping[str, Sequence[Any]]) -> Self:

@@ -19,7 +19,7 @@ class Sweep:
     shape: tuple[int, ...] | None  # of a grid: `column.reshape(shape)` has an axis for each input
     resumed: int = 0  # how many rows an earlier run had saved
     tables_read: list[Mapping[str, Any]] = field(default_factory=list)  # of each table's file
-    notices: list[str] = field(default_factory=list)  # about rows that an older release stored
+    notices: list[str] = field(default_factory=list)  # about its input, and an older release's rows
 
     def __len__(self) -> int:
         return len(next(iter(self.inputs.values())))
