@@ -61,12 +61,14 @@ def gathered(earlier: Iterable[str] = ()) -> Iterator[list[str]]:
 
 
 def reported(study: Study) -> Study:
-    """Decorate a study of a case, so that its result's warnings begin with those of its input."""
+    """Decorate a study of a case, so that its result has the case's warnings and tables read."""
 
     @wraps(study)
     def run(case: Any, *args: Any, **keywords: Any) -> Any:
         with gathered(case.warnings) as found:
             result = study(case, *args, **keywords)
-        return replace(result, warnings=list(dict.fromkeys([*found, *result.warnings])))
+        warnings = list(dict.fromkeys([*found, *result.warnings]))
+        tables_read = [*case.tables_read, *result.tables_read]
+        return replace(result, warnings=warnings, tables_read=tables_read)
 
     return cast(Study, run)

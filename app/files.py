@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import re
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -44,7 +43,10 @@ def decode(content: bytes, name: str) -> str:
         except UnicodeError:
             continue
         if "\0" not in text:
-            return re.sub(r"\r{0,3}\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+            text = text.lstrip("\ufeff").rstrip("\x1a")
+            for ending in ("\r\r\r\n", "\r\r\n", "\r\n", "\r"):  # far quicker than a pattern
+                text = text.replace(ending, "\n")
+            return text
     raise InputError(f"{name} is not text in UTF-8, UTF-16 or cp1252. Save it as UTF-8.")
 
 

@@ -167,10 +167,7 @@ def warn(warnings: Iterable[str]) -> None:
         note(f"warning: {warning}")
 
 
-def print_json(record: Mapping[str, Any], case: "Case | None" = None) -> None:
-    """With what was read of the `case`'s tables, unless the record tells that itself."""
+def print_json(record: Mapping[str, Any]) -> None:
     from vanecycle.formats import json_text
 
-    if case is not None and case.tables_read:
-        record = {**record, "tables_read": record.get("tables_read", case.tables_read)}
     sys.stdout.write(json_text(record))

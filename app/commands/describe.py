@@ -33,6 +33,7 @@ def run(args: Namespace) -> None:
     with doubts.gathered() as warnings:
         contents = describe.contents(document)
     document.check_ambient()
+    commands.note_tables(document.reader.accounts.values())
     if args.json:
         commands.print_json(describe.summary(contents))
     else:

@@ -42,7 +42,7 @@ def conclude(
 ) -> None:
     """Print, save and report what a study `found`, whose new case has these `values`."""
     if args.json:
-        commands.print_json(writer.summary(found), case)
+        commands.print_json(writer.summary(found))
     else:
         print(writer.text(case, found, args.units))
     commands.warn(found.warnings)

@@ -48,7 +48,7 @@ def run(args: Namespace) -> None:
     result = case.solve()
     found = sensitivities.sensitivities(result, args.of, args.wrt)
     if args.json:
-        commands.print_json(sensitivities.summary(result, found), result.case)
+        commands.print_json(sensitivities.summary(result, found))
     else:
         print(sensitivities.text(result.case, found, args.units, brief=not (args.of or args.wrt)))
     commands.warn(result.warnings)

@@ -37,7 +37,7 @@ def run(args: Namespace) -> None:
             case, args.of, args.wrt, lambda time: show(next(count), f"{time:.4g} s")
         )
     if args.json:
-        commands.print_json(transient.summary(found), case)
+        commands.print_json(transient.summary(found))
     else:
         print(transient.text(case, found, args.units))
     commands.warn(found.warnings)

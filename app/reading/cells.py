@@ -87,6 +87,11 @@ def is_value(cell: Cell) -> bool:
     return starts_with_number(cell) and not _RECIPROCAL.fullmatch(cell)
 
 
+def shape(cell: Cell) -> str:
+    """The cell with 0 for each number in it, so that Run 9 is like Run 10."""
+    return "0" if is_number(cell) else re.sub(r"\d+", "0", str(cell))
+
+
 def is_formula(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.startswith("=") and bool(cell.strip("= "))
 

@@ -15,7 +15,8 @@ _DELIMITERS = "\t", ";", "|", ","
 _SAMPLE_LINES, _SAMPLE_CELLS, _SAMPLE_CHARACTERS = 200, 60, 200
 _LINES_IN_A_CELL = 100
 _FILLED_LINE = re.compile(r'^[ \t,;|"]*+[^\n]', re.MULTILINE)
-_SPACED_CELL = re.compile(r"[^\s\[]++ ?\[[^\[\]]{0,99}\]|\S+")  # a unit stays with its name
+# A unit stays with its name.
+_SPACED_CELL = re.compile(r"[^\s\[(]++ ?(?:\[[^\[\]]{0,99}\]|\([^()]{0,99}\)(?!\S))|\S+")
 _KEPT_AS_TEXT = re.compile(r"""^="(.*)"$|^'(?=[-+.\d])""")
 # The bytes of °C, ℃ and a full-width bracket, which make no sense in cp1252.
 _ASIAN_SIGNS = {
@@ -74,6 +75,8 @@ def _delimiter(lines: list[str]) -> str:
             return 0, False
         width = len(heading.titles)
         fitting = [row for row in rows[heading.start :] if len(row.cells) <= width]
+        if width == 1:  # a whole line, such as 1,2,3.5, is no number
+            return sum(cells.rough_number(row.cells[0]) is not None for row in fitting), False
         return sum(cells.is_number(cell) for row in fitting for cell in row.cells), width > 1
 
     merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from vanecycle import limits
-from vanecycle.reading import cells, headings, loggers, summaries
-from vanecycle.reading.cells import Cell, Page, Row, is_number, is_value
+from vanecycle.reading import accounts, cells, headings, loggers, summaries
+from vanecycle.reading.cells import Page, Row, is_number, is_value
 from vanecycle.reading.headings import CONVINCING, Wanted
 from vanecycle.reading.loggers import Heading
 from vanecycle.solvers.errors import InputError
@@ -16,7 +16,8 @@ from vanecycle.solvers.errors import InputError
 ABOVE, NOTE, REPEATED = "above the table", "a note", "a repeated header"
 HIDDEN, SUMMARY, COMMENTED = "hidden or filtered out", "a summary", "commented out"
 NO_READING, OVERLOAD = "no reading", "an overload or missing-value mark"
-DOUBTFUL = HIDDEN, SUMMARY, COMMENTED, OVERLOAD
+OTHER_TABLE = "another table"
+DOUBTFUL = OTHER_TABLE, HIDDEN, SUMMARY, COMMENTED, OVERLOAD
 
 
 @dataclass
@@ -27,6 +28,7 @@ class Grid:
     heading: Heading
     rows: list[Row]
     skipped: dict[int, str] = field(default_factory=dict)  # the reason, by row
+    doubts: list[str] = field(default_factory=list)  # of rows that are kept
 
     def skip(self, numbers: Iterable[int], reason: str) -> None:
         dropped = set(numbers)
@@ -41,11 +43,18 @@ def locate(page: Page, wanted: Wanted) -> Grid | None:
     heading = headings.find(shown, wanted) or headings.find(shown := top, wanted)
     if heading is None:
         return None
+    if page.delimiter == " " and heading.header.cells[0] == "#":
+        titles = heading.header.cells[1:]
+        if headings.usual_width(shown[heading.start :]) <= len(titles):  # the # heads no column
+            heading = replace(heading, header=Row(heading.header.number, titles))
     if page.size - heading.start > limits.TABLE_ROWS:
         raise cells.too_many_rows(page.source)
     end = shown[heading.start - 1].number
     own = {row.number for row in (heading.header, heading.units) if row}
     above = {row.number: ABOVE for row in top if row.number <= end and row.number not in own}
+    earlier = None if heading.logger else headings.find(shown[: heading.start], wanted)
+    if earlier and sum(earlier.sought(wanted)) >= CONVINCING:
+        above |= {row: OTHER_TABLE for row in above if row >= earlier.header.number}
     return Grid(page, heading, [row for row in top if row.number > end], above)
 
 
@@ -69,6 +78,17 @@ def sort_rows(grid: Grid, wanted: Wanted) -> None:
     formulas = (row for row, columns in page.aggregates.items() if columns & {*quantities})
     grid.skip(formulas, SUMMARY)
     grid.skip(summaries.summary_rows(grid.rows, quantities), SUMMARY)
+    if alike := summaries.named_like_summaries(grid.rows):
+        grid.doubts.append(
+            f"used {accounts.rows(alike)}: labelled like a summary, but with other numbers. Put # "
+            "before any row that is no run."
+        )
+    short = [row.number for row in grid.rows if row.width <= max(sought, default=0)]
+    if page.delimiter == " " and short:
+        grid.doubts.append(
+            f"cells are missing in {accounts.rows(short)}, and are taken to be the last ones, as "
+            "spaces cannot show which. Write - for an empty cell."
+        )
     if page.delimiter:
         _refuse_overflow(grid)
 
@@ -111,7 +131,7 @@ def _skip_comments(grid: Grid, sought: list[int]) -> None:
     marked = [row for row in grid.rows if headings.is_comment(row)]
     if not marked:
         return
-    usual = {_shape(row.cells[0]) for row in grid.rows if not headings.is_comment(row)}
+    usual = {cells.shape(row.cells[0]) for row in grid.rows if not headings.is_comment(row)}
     for has_numbers, reason in ((False, NOTE), (True, COMMENTED)):
         rows = [row for row in marked if any(map(is_number, row.cells[1:])) == has_numbers]
         if has_numbers and 0 not in sought:
@@ -123,11 +143,7 @@ def _is_label(cell: str, usual: set[str]) -> bool:
     """#2 repeat is a label. #3 among 1, 2 and 4 is the run 3, commented out."""
     if not usual:
         return cell.startswith("#")
-    return re.match(r"#\d", cell) is not None and _shape(cell[1:]) not in usual
-
-
-def _shape(cell: Cell) -> str:
-    return "0" if is_number(cell) else re.sub(r"\d+", "0", str(cell))
+    return re.match(r"#\d", cell) is not None and cells.shape(cell[1:]) not in usual
 
 
 def _refuse_overflow(grid: Grid) -> None:

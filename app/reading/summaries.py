@@ -6,14 +6,14 @@ import statistics
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from vanecycle.reading.cells import Row, is_number, rough_number
+from vanecycle.reading.cells import Row, is_number, rough_number, shape
 
 Statistic = Callable[[Sequence[float]], float]
 
 _MEAN = "mean|mittelwert|moyenne|promedio|平均值?|平均値|평균"
 _SPREAD = (
     r"st(?:d|andard)?[ ._]*(?:dev(?:iation)?|err(?:or)?)(?:\.?[sp])?|std|s\.?d|σ|sigma"
-    "|standardabweichung|stabw|[ée]cart[ -]type|标准差|標準偏差"
+    "|standardabw(?:eichung)?|stabw|[ée]cart[ -]type|标准差|標準偏差"
 )
 _TOTAL = "(?:grand |sub-?)?totals?|sum|summe|gesamt|合计|合計|합계"
 _OTHER = r"variance|var|count|n|range|rms|sem|cv|cov|rsd|uncertainty"
@@ -33,7 +33,8 @@ _WORDS = {
 _ANY_WORD = re.compile("|".join(word.pattern for word in _WORDS), re.IGNORECASE)
 _NEVER_A_RUN = re.compile(rf"{_MEAN}|median|{_TOTAL}|(?!std$)(?:{_SPREAD})", re.IGNORECASE)
 _AGREEMENT = 0.01  # as a summary is often rounded
-_MOST_CHECKED = 20  # rows that are compared with all above them
+_FOOTER_ROWS = 8
+_MOST_COMPARED = 1_000_000  # pairs of a label and a row above it, which bounds the time
 
 
 class _Label(NamedTuple):
@@ -41,57 +42,71 @@ class _Label(NamedTuple):
     text: str
     statistic: Statistic | None
     alone: bool  # the cell holds the word and no more
+    leads: bool  # no number stands before it
 
 
 def summary_rows(rows: list[Row], columns: list[int]) -> set[int]:
     """The numbers of the rows that sum up others. `columns` are those that hold quantities."""
     labels = {row.number: label for row in rows if (label := _label(row))}
     runs = [row for row in rows if row.number not in labels]
-    named = {c for c in {label.column for label in labels.values()} if _holds_names(runs, c)}
+    worded = {
+        (column, alone): _holds_names(runs, column, alone)
+        for column, alone in {(label.column, label.alone) for label in labels.values()}
+    }
+    if not runs and len({label.text for label in labels.values()}) == 1:
+        return set()  # a table of nothing but means
+    reach = _MOST_COMPARED // max(len(labels), 1)
     found: set[int] = set()
     above: list[Row] = []
-    group_start = checked = 0
+    group_start = 0
     for index, row in enumerate(rows):
         label = labels.get(row.number)
-        if label is None:
+        is_summary = label is not None and _says_so(label, worded[label.column, label.alone])
+        if label and label.statistic and not is_summary:
+            starts = [start for start in {group_start, 0} if len(above) - start <= reach]
+            is_summary = any(_agrees(row, label.statistic, above[s:], columns) for s in starts)
+        if is_summary:
+            found.add(row.number)
+        else:
             if index and rows[index - 1].number in found:
                 group_start = len(above)
             above.append(row)
-            continue
-        is_summary = bool(runs) and _says_so(row, label, label.column in named)
-        if not is_summary and label.statistic:
-            checked += 1
-            groups = [above[group_start:], above] if checked <= _MOST_CHECKED else []
-            groups = groups or [above[max(group_start, len(above) - 100) :]] * bool(found)
-            is_summary = any(_agrees(row, label.statistic, group, columns) for group in groups)
-        if is_summary:
-            found.add(row.number)
-    return found | set(_footer(rows, labels, found)) | set(_unlabelled(runs, columns))
+    footer = _footer(rows, labels, found) if runs else ()
+    return found | set(footer) | set(_unlabelled(runs, columns))
+
+
+def named_like_summaries(runs: list[Row]) -> list[int]:
+    """The numbers of the runs whose label is the name of a statistic, unless all share it."""
+    labels = {row.number: _label(row) for row in runs}
+    if len(set(labels.values())) == 1:
+        return []
+    return [row for row, label in labels.items() if label and label.alone and label.leads]
 
 
 def _label(row: Row) -> _Label | None:
+    """The first cell that names a statistic. After a number, a phrase is only a remark."""
     for column, cell in enumerate(row.cells):
         if isinstance(cell, str) and cell[:1].isalpha() and _ANY_WORD.search(cell[:40]):
             text = cell[:40].strip(" .:=")
+            leads = not any(map(is_number, row.cells[:column]))
             for word, statistic in _WORDS.items():
                 alone = word.fullmatch(text) is not None
-                if alone or statistic and word.search(text):
-                    return _Label(column, text, statistic, alone)
+                if alone and (leads or statistic) or leads and statistic and word.search(text):
+                    return _Label(column, text, statistic, alone, leads)
     return None
 
 
-def _holds_names(runs: list[Row], column: int) -> bool:
-    """Whether the runs have words in this column, rather than numbers, times or nothing."""
-    return any(re.fullmatch(r"\D+", str(row.cell(column))) for row in runs)
+def _holds_names(runs: list[Row], column: int, alone: bool) -> bool:
+    """Whether a label could be a run's name, as the runs have such words in this column."""
+    name = re.compile(r"\D+" if alone else r"[^\W\d].*")
+    return not runs or any(name.fullmatch(str(row.cell(column))) for row in runs)
 
 
-def _says_so(row: Row, label: _Label, among_names: bool) -> bool:
-    """Whether the label settles it. One that follows numbers may be only a remark."""
+def _says_so(label: _Label, among_names: bool) -> bool:
+    """Whether the label settles it, whatever the numbers."""
     if label.alone and _NEVER_A_RUN.fullmatch(label.text):
         return True
-    if among_names or any(map(is_number, row.cells[: label.column])):
-        return False
-    return label.alone or label.statistic not in (min, max)
+    return label.leads and not among_names and (label.alone or label.statistic not in (min, max))
 
 
 def _agrees(row: Row, statistic: Statistic, group: list[Row], columns: list[int]) -> bool:
@@ -102,8 +117,9 @@ def _agrees(row: Row, statistic: Statistic, group: list[Row], columns: list[int]
         read = (rough_number(each.cell(column)) for each in group)
         numbers = [number for number in read if number is not None and abs(number) < 1e30]
         if stated is not None and len(numbers) > 1:
-            tolerance = 1e-9 if statistic in (min, max) else _AGREEMENT
-            if not math.isclose(stated, statistic(numbers), rel_tol=tolerance):
+            rounding = 0.51 * 10.0 ** -len(f"{stated:.9f}".rstrip("0").partition(".")[2] or "0")
+            slack = 0 if statistic in (min, max) else max(_AGREEMENT * abs(stated), rounding)
+            if abs(stated - statistic(numbers)) > slack:
                 return False
             varies = varies or min(numbers) < max(numbers)
     return varies
@@ -114,14 +130,22 @@ def _variance(numbers: Sequence[float]) -> float:
     return math.fsum((number - mean) ** 2 for number in numbers) / (len(numbers) - 1)
 
 
-def _footer(rows: list[Row], labels: dict[int, _Label], found: set[int]) -> Iterator[int]:
-    """Rows with a statistic's name that follow a summary with no run between."""
-    follows = False
-    for row in rows:
-        label = labels.get(row.number)
-        follows = row.number in found or follows and label is not None and label.alone
-        if follows:
-            yield row.number
+def _footer(rows: list[Row], labels: dict[int, _Label], found: set[int]) -> list[int]:
+    """The rows under the last summary, if none is labelled like a run above it."""
+    last = max((index for index, row in enumerate(rows) if row.number in found), default=0)
+    if not last:
+        return []
+    column, below = labels[rows[last].number].column, rows[last + 1 :]
+    usual = {shape(row.cell(column)) for row in rows[:last] if row.number not in found}
+    is_numbered = all("0" in each for each in usual)
+
+    def is_odd(row: Row) -> bool:
+        if label := labels.get(row.number):
+            return label.alone and shape(row.cell(column)) not in usual
+        return is_numbered and row.cell(column) != "" and shape(row.cell(column)) not in usual
+
+    is_foot = bool(usual) and len(below) <= _FOOTER_ROWS and all(map(is_odd, below))
+    return [row.number for row in below] if is_foot else []
 
 
 def _unlabelled(runs: list[Row], columns: list[int]) -> Iterator[int]:

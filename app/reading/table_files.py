@@ -125,9 +125,10 @@ class TableFile:
                 f"{accounts.listed(map(repr, alike))} too. Choose with --sheet, or with the key "
                 "sheet beside the file's."
             )
+        told_below = {row for marks in self._marks.values() for row in marks}
         for reason in grids.DOUBTFUL:
-            if reason in skipped:
-                yield f"skipped {accounts.rows(skipped[reason])}: {reason}."
+            if rows := [row for row in skipped.get(reason, ()) if row not in told_below]:
+                yield f"skipped {accounts.rows(rows)}: {reason}."
         for column in self._used:
             if column.index in page.hidden_columns:
                 yield f"the column {column.name!r} is hidden, but is used."
@@ -137,6 +138,7 @@ class TableFile:
                     f"{column.name!r} has {accounts.listed(shown)} in {accounts.rows([*marks])}, "
                     "which marks an overload or a missing value, and is not used."
                 )
+        yield from self.grid.doubts
         if page.open_quotes:
             yield (
                 f"a quote mark is left open in {accounts.rows(page.open_quotes)}, and is "

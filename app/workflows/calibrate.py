@@ -68,7 +68,7 @@ def calibrate(
         on_read(accounts)
         result = study.calibrate(case.problem, data, bounds, section.confidence, on_step)
     warnings = [*unused, *result.warnings]
-    return replace(result, warnings=warnings, tables_read=[*case.tables_read, *accounts])
+    return replace(result, warnings=warnings, tables_read=accounts)
 
 
 def _measurements(

@@ -113,7 +113,8 @@ def read_columns(
 
 def told(table: Columns) -> str:
     """What was read of its file, for an error's message."""
-    return " ".join(f"{'; '.join(accounts.lines(account))}." for account in table.accounts)
+    read = [f"{'; '.join(accounts.lines(account))}." for account in table.accounts]
+    return "\n".join([*read, *(text for account in table.accounts for text in account["warnings"])])
 
 
 def _found(sheet: Sheet, headers: Mapping[str, str], known: list[str]) -> dict[str, Column]:

@@ -21,6 +21,7 @@ def summary(optimum: Optimum) -> dict[str, Any]:
         "format": FORMAT,
         **_record(optimum.best),
         "warnings": optimum.warnings,
+        "tables_read": optimum.tables_read,
         "start": _record(optimum.start),
         "active": [asdict(limit) for limit in optimum.active],
         "front": [_record(design) for design in optimum.front],

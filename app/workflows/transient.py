@@ -75,6 +75,7 @@ def summary(found: Transient) -> dict[str, Any]:
         "format": FORMAT,
         "outputs": found.outputs,
         "warnings": found.warnings,
+        "tables_read": found.tables_read,
         "ended": found.ended,
         "sensitivities": found.sensitivities,
         "histories": {name: values.tolist() for name, values in histories.items()},

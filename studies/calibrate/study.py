@@ -13,6 +13,7 @@ from vanecycle.studies.calibrate.result import Calibration, Comparison
 from vanecycle.systems.problem import Problem
 
 _AT_BOUND = 1e-3  # of a parameter's size
+_STRAY_SHARE, _STRAY_RATIO = 0.5, 5  # of the median reading, and of the median error
 _LEAVE_ONE_OUT_LOOSENING = 30  # its errors are wanted to two digits only
 
 
@@ -40,6 +41,7 @@ def calibrate(
     half = judged.half_widths * fitter.sizes
     warnings = [f"The fit may not be the best. {obstacle}"] if obstacle else []
     warnings += _doubts(fitter, best, judged)
+    warnings += _stray_readings(misfit, fitted)
     warnings += _model_warnings(misfit)
     left_out = fitter.left_out(best, min(_LEAVE_ONE_OUT_LOOSENING * problem.tolerance, 1e-2))
     if np.isnan(left_out).any():
@@ -110,6 +112,21 @@ def _doubts(fitter: Fitter, best: np.ndarray, judged: Confidence) -> Iterator[st
             )
         elif index not in explained and width > abs(best[index]):
             yield f"The data hardly fix {path}: its interval is wider than its value."
+
+
+def _stray_readings(misfit: Misfit, fitted: np.ndarray) -> Iterator[str]:
+    """A reading far from the fit, where the rest are near, is more likely a slip than a run."""
+    for index, name in enumerate(misfit.outputs):
+        runs = np.flatnonzero(misfit.known[:, index])
+        model, measured = fitted[runs, index], misfit.measured[runs, index]
+        errors = np.abs(measured - model) / (np.median(np.abs(measured)) or 1.0)
+        strays = runs[errors > max(_STRAY_SHARE, _STRAY_RATIO * float(np.median(errors)))]
+        if strays.size:
+            more = f" (and {strays.size - 1} more)" if strays.size > 1 else ""
+            yield (
+                f"Row {misfit.data.rows[strays[0]]}{more}: {name} is far further from the fit than "
+                "in the other rows. Check that it is a true reading, in the column's unit."
+            )
 
 
 def _model_warnings(misfit: Misfit) -> list[str]:

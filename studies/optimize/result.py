@@ -65,6 +65,7 @@ class Optimum:
     solves: int
     units: Mapping[str, str] = field(repr=False)
     warnings: list[str]
+    tables_read: list[Mapping[str, Any]] = field(default_factory=list, repr=False)
 
     @property
     def design(self) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """What a transient found, in SI."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +30,7 @@ class Transient:
     ended: str
     sensitivities: dict[str, dict[str, float]]  # of end values, as {output: {path: value}}
     warnings: list[str]
+    tables_read: list[Mapping[str, Any]] = field(default_factory=list, repr=False)
 
     @property
     def outputs(self) -> dict[str, float]:

@@ -82,6 +82,18 @@ SKIPPED = {
     "a mean with no label": (NUMBERED + ",8.5,0.45,10.9\n", {SUMMARY: [6]}),
     "a mean labelled last": (f"{HEADER},Note\n{each('{run}')}8.5,0.45,10.9,avg\n", {SUMMARY: [6]}),
     "runs named like statistics": (labelled("min", "average", "high", "max"), {}),
+    "groups of such runs": (
+        labelled("min", "max", "min", "max").replace(B, f"{B}\nMean,7,0.35,7.65"), {SUMMARY: [4]}
+    ),
+    "nothing but means": (labelled("Mean", "Mean", "Mean", "Mean"), {}),
+    "runs named with such a word": (labelled("std 1", "hot 1", "std 2", "average 2"), {}),
+    "an earlier table": (f"{HEADER}\n1,1,1\n\n{NUMBERED}", {"another table": [1, 2]}),
+    "a rounded average": (WORDS + "Average,8.5,0.5,10.9\n", {SUMMARY: [6]}),
+    "a foot of any words": (NUMBERED + "Mean,8,1,9\n95% CI,2,0.1,4\n", {SUMMARY: [6, 7]}),
+    "spaces and round brackets": (PLAIN.replace(",", "   "), {}),
+    "spaces under a hash": ("# " + PLAIN.replace(",", " "), {}),
+    "spaces and a column #": (NUMBERED.replace("Run", "#").replace(",", " "), {}),
+    "means on top": (NUMBERED.replace("\n1,", f"\nMean,{B}\nMax,{D}\n1,"), {SUMMARY: [2, 3]}),
     "a run at max load": (labelled(1, 2, 3, "max load"), {}),
     "a remark like a statistic": (f"{HEADER},Note\n{A}\n{B},average\n{C}\n{D},max\n", {}),
     "a label with a hash": (labelled(1, "#1 again", 3, 4), {}),
@@ -116,6 +128,18 @@ def test_an_overload_is_no_reading(mark, text):
     account = account_of_the_runs(text(f"{PLAIN}11,0.6,{mark}\n"))
     assert account["skipped"] == {MARK: [6]}
     assert f"has {mark} in row 6" in account["warnings"][-1]
+
+
+def test_a_run_that_is_named_like_a_summary_is_used_with_a_warning(text):
+    (warning,) = account_of_the_runs(text(labelled("low", "mid", "high", "average")))["warnings"]
+    assert "used row 5: labelled like a summary" in warning
+
+
+def test_a_reading_far_from_the_fit_is_pointed_out(text):
+    case = vanecycle.load("orc-simple")
+    assert case.calibrate(text(PLAIN), ["machine.efficiency"]).warnings == []
+    fit = case.calibrate(text(PLAIN.replace("12.4", "124")), ["machine.efficiency"])
+    assert fit.warnings[0].startswith("Row 4: shaft_power is far further from the fit")
 
 
 def test_a_code_among_readings_of_its_size_is_a_reading(text):
@@ -187,6 +211,7 @@ def test_a_loggers_header_is_recognised_and_each_of_its_rows_counted(logger, con
         (PLAIN + HEADER.replace("kW", "W") + "\n6,0.3,6100\n", "row 6 starts another table"),
         (f"Run,{NAMES}\n,bar,kg/s,kW\n1,{A}\n,kPa,kg/s,W\n2,{B}\n", "units of row 2"),
         (LVM + SEGMENT.replace("kW", "W") + ",6,0.3,6100\n", "starts another table"),
+        (NUMBERED.replace("Run,", ""), "row 2 has 4 cells under 3 headers"),
         (PLAIN + ",0.6,16\n", "row 6: boiler.pressure has no value"),
     ],
 )
