@@ -96,6 +96,7 @@ def test_half_done_sweep_resumes_with_every_row_of_its_log():
     assert resumed.resumed == len(rows) == 2
     assert {number: row(resumed, number) for number in rows} == rows
     assert resumed["shaft_power"][[0, -1]] == pytest.approx([8104.70, 34841.3], rel=2e-4)  # PDSim
+    assert "did not give heat_to_supply" in resumed.notices[0]
     assert np.isfinite(list(resumed.outputs.values())).all()
     assert "wrong" not in " ".join(resumed.notices)  # no correction reaches air in ideal nozzles
     assert sweep("air").resumed == 4
@@ -123,6 +124,7 @@ def test_false_roots_are_warned_of_until_redone_and_the_old_rows_are_kept():
 
     redone = sweep("co2", redo=True)
     assert (redone.resumed, redone.notices) == (10, [])
+    assert redone["pump_power"] == pytest.approx(pump_power, rel=1e-4)
     assert table("co2/before-redo-1/sweep.csv") == old_table
     assert stored_rows("co2/before-redo-1").items() >= rows.items()
     assert sweep("co2", redo=True).resumed == 30
