@@ -259,8 +259,9 @@ class Case:
         except InputError as error:
             raise InputError(f"{key or name} = {str(written)[:80]} {error.message}") from None
 
-    def __reduce__(self) -> tuple[type, tuple[Document]]:
-        return Case, (replace(self.document),)
+    def __getstate__(self) -> dict[str, Any]:
+        """As it was read, since its tables' files may have changed or gone by then."""
+        return {name: value for name, value in vars(self).items() if name != "inputs"}
 
     def __repr__(self) -> str:
         return f"<Case {self.title!r}>"

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 from vanecycle import files, leftovers
 from vanecycle.solvers.errors import InputError
 
-SWEEP_STORE = "sweep.sqlite"
+SWEEP_STORE, _SWEEP_TABLE = "sweep.sqlite", "sweep.csv"
 _MANIFEST, _LOCK, _PART = ".vanecycle.json", ".vanecycle.lock", ".vanecycle.part-"
 _PATIENCE = 60.0  # s, for another run to finish exchanging its files
 
@@ -69,6 +69,9 @@ class Batch:
     def exchange(self) -> None:
         """The same, for one who holds the lock."""
         old = _own_files(self.folder, self.inputs)
+        table = self.folder / _SWEEP_TABLE  # which a sweep that is only opened writes by itself
+        if (self.folder / SWEEP_STORE).exists() and table.is_file():
+            old[_SWEEP_TABLE] = Entry(Run("Sweep"), _checksum(table.read_bytes()))
         kept = {name: entry for name, entry in old.items() if self._keeps(name, entry.run)}
         new = {name: Entry(self.run, _checksum(data)) for name, data in self.contents.items()}
         # The file that is written last, such as result.json, is the first to go.

@@ -45,7 +45,7 @@ def recognised(folder: Path) -> dict[str, str]:
     """The type of result that each such file belongs to, by the file's name."""
     paths = sorted([*folder.iterdir(), *folder.glob("validation/*.png")])
     names = [path.relative_to(folder).as_posix() for path in paths]
-    found = {}
+    found: dict[str, str] = {}
     for kind, patterns in _FILES.items():
         leading, *others = (
             [name for name in names if re.fullmatch(pattern, name) and _has(folder / name, mark)]

@@ -111,6 +111,8 @@ def test_a_sweep_is_not_displaced(command, cycle, quick_reports):
         cycle.save("map")
     assert contents("map") == before
     assert {"sweep.csv", "report.html"} < set(before)
+    Path("map/.vanecycle.json").write_text('{"files": {}}')  # as if killed before its table
+    command(*SWEEP, "--out", "map")
     Path("map/sweep.sqlite").unlink()
     cycle.save("map")
     assert names("map") == {"result.json"}

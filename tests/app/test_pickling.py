@@ -38,6 +38,18 @@ def test_a_copy_of_a_result_has_its_numbers_and_derivatives(name, copied):
     assert twin.sensitivities(["mass_flow"]) == slopes
 
 
+@COPIES
+def test_a_copy_of_a_result_needs_no_file_that_its_case_read(copied, tmp_path):
+    case = vanecycle.load("tabulated")
+    columns, table = case.document.written("machine.table"), tmp_path / "curves.csv"
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    table.write_text("\n".join(",".join(map(str, row)) for row in rows), "utf-8")
+    result = case.set({"machine.table": table}).solve()
+    table.unlink()
+    saved = vanecycle.read_result(copied(result).save(tmp_path / "out"))
+    assert saved.outputs == result.outputs
+
+
 STUDIES = {
     "optimum": optimum,
     "sensitivities": lambda: vanecycle.load("orc-simple").sensitivities(["net_power"]),
