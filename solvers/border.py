@@ -1,8 +1,6 @@
-"""What is constant over a turn: all of a steady model, and the border of a periodic one.
+"""The averaged equations: all of a steady model, and the border of a periodic one.
 
-Its unknowns are the slow variables, then the averages. What is given is the parameters, then the
-time, the relaxation, and the rate and anchor of an implicit time step, which replaces each
-d conserved/dt by rate (conserved - anchor). A rate of zero is the steady state.
+Their unknowns are the variables that are constant over a turn, then the averages themselves.
 """
 
 from collections.abc import Mapping
@@ -12,10 +10,10 @@ from typing import NamedTuple
 import casadi as ca
 import numpy as np
 
-from vanecycle.solvers.dae import Dae
-from vanecycle.solvers.dense import DenseInverse
+from vanecycle.solvers.dae import Dae, Inputs
 from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.kernel import JacobianKernel, Kernel
+from vanecycle.solvers.linear import DenseInverse
 from vanecycle.solvers.newton import Box, Diverged, Inverse, newton
 from vanecycle.solvers.structure import blocks, column, diagnose, incidence
 
@@ -57,11 +55,13 @@ class Border:
         self.equation_names = slow.equations + self.names[self.slow_count :]
         rate, anchor = ca.SX.sym("rate"), ca.SX.sym("anchor", slow.conserved.numel())
         self.unknowns = ca.vertcat(slow.unknowns, averages)
-        self.givens = ca.vertcat(dae.parameters, dae.time, dae.relaxation, rate, anchor)
-        self.inputs = [self.unknowns, self.givens]
+        self.input_symbols = ca.vertcat(
+            *Inputs(dae.parameters, dae.time, dae.relaxation, rate, anchor)
+        )
+        self.arguments = [self.unknowns, self.input_symbols]
         self.residuals = ca.vertcat(slow.rates - rate * (slow.conserved - anchor), slow.residuals)
-        self.residual = Kernel(self.inputs, self.residuals)
-        self.linearised = JacobianKernel(self.inputs, self.residuals, self.unknowns)
+        self.residual = Kernel(self.arguments, self.residuals)
+        self.linearised = JacobianKernel(self.arguments, self.residuals, self.unknowns)
         own = Box(slow.scale, slow.lower, slow.upper, slow.step)
         self.box = Box(
             *(
@@ -81,37 +81,19 @@ class Border:
         parts += [rotation.speed, rotation.switch_offsets, rotation.switch_slopes]
         return set().union(*incidence(ca.vcat(parts), self.unknowns))
 
-    def given(
-        self,
-        parameters: np.ndarray,
-        time: float = 0.0,
-        rate: float = 0.0,
-        anchor: np.ndarray | None = None,
-    ) -> np.ndarray:
-        anchor = np.zeros(self.dae.slow.conserved.numel()) if anchor is None else anchor
-        return np.concatenate([parameters, [time, 0.0, rate], anchor])
-
-    def relaxation(self, given: np.ndarray) -> float:
-        return float(given[len(self.dae.parameter_names) + 1])
-
-    def relaxed(self, given: np.ndarray, relaxation: float) -> np.ndarray:
-        given = given.copy()
-        given[len(self.dae.parameter_names) + 1] = relaxation
-        return given
-
-    def held_back(self, given: np.ndarray, rate: float, anchor: np.ndarray) -> np.ndarray:
-        """The same parameters, time and relaxation, in an implicit time step."""
-        return np.concatenate([given[: len(self.dae.parameter_names) + 2], [rate], anchor])
+    def inputs(self, parameters: np.ndarray, time: float = 0.0) -> Inputs:
+        """The inputs of a steady state of the exact equations."""
+        return Inputs(parameters, time, 0.0, 0.0, np.zeros(self.dae.slow.conserved.numel()))
 
     @cached_property
-    def by_givens(self) -> JacobianKernel:
-        return JacobianKernel(self.inputs, self.residuals, self.givens)
+    def by_inputs(self) -> JacobianKernel:
+        return JacobianKernel(self.arguments, self.residuals, self.input_symbols)
 
     @cached_property
     def balances(self) -> JacobianKernel:
-        """The conserved quantities, then their rates, by the unknowns and then the givens."""
+        """The conserved quantities, then their rates, by the unknowns and then the inputs."""
         both = ca.vertcat(self.dae.slow.conserved, self.dae.slow.rates)
-        return JacobianKernel(self.inputs, both, ca.vcat(self.inputs))
+        return JacobianKernel(self.arguments, both, ca.vcat(self.arguments))
 
     @cached_property
     def stages(self) -> Stages:
@@ -169,7 +151,7 @@ class Border:
         _, (guesses,) = ca.substitute_inplace(
             [symbols[i] for i in order], [chosen[i] for i in order], [slow.unknowns], False
         )
-        return Kernel([*self.inputs, unset], ca.substitute(guesses, old, slow.unknowns))
+        return Kernel([*self.arguments, unset], ca.substitute(guesses, old, slow.unknowns))
 
     def started(self, values: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray]:
         """Unknowns holding these values, and a mask of those that are still to be guessed."""
@@ -180,45 +162,47 @@ class Border:
                 point[index], unset[index] = values[name], False
         return point, unset
 
-    def guess(self, point: np.ndarray, given: np.ndarray, unset: np.ndarray) -> None:
+    def guess(self, point: np.ndarray, inputs: Inputs, unset: np.ndarray) -> None:
         """Give the unset unknowns their guesses, which may depend on one another."""
         if unset.any():
-            point[: self.slow_count] = self._guess(point, given, unset[: self.slow_count])
+            point[: self.slow_count] = self._guess(point, inputs.vector, unset[: self.slow_count])
 
     def settle(
-        self, levels: list[list[Block]], point: np.ndarray, given: np.ndarray, unset: np.ndarray
+        self, levels: list[list[Block]], point: np.ndarray, inputs: Inputs, unset: np.ndarray
     ) -> None:
         """Solve level after level, in place, each from guesses that know all solved so far."""
         for level in levels:
             together = Block.of(level)
             if unset[together.columns].any():
-                self.guess(point, given, unset)
+                self.guess(point, inputs, unset)
             try:
-                equations = _BlockEquations(self, together, point, given)
+                equations = _BlockEquations(self, together, point, inputs)
                 point[together.columns] = newton(
                     equations, point[together.columns], TOLERANCE, 8
                 ).point
             except Diverged:
                 for block in level:
-                    point[block.columns] = _BlockEquations(self, block, point, given).solve()
+                    point[block.columns] = _BlockEquations(self, block, point, inputs).solve()
                     unset[block.columns] = False
             unset[together.columns] = False
 
 
 class _BlockEquations:
-    def __init__(self, border: Border, block: Block, point: np.ndarray, given: np.ndarray) -> None:
-        self._border, self._block, self._given = border, block, given
+    def __init__(self, border: Border, block: Block, point: np.ndarray, inputs: Inputs) -> None:
+        self._border, self._block, self._inputs = border, block, inputs
         self._point, self._offset = point.copy(), np.zeros(len(block.rows))
         self.box = border.box.pick(block.columns)
 
     def residual(self, point: np.ndarray) -> np.ndarray:
         self._point[self._block.columns] = point
-        return self._border.residual(self._point, self._given)[self._block.rows] - self._offset
+        return (
+            self._border.residual(self._point, self._inputs.vector)[self._block.rows] - self._offset
+        )
 
     def _jacobian(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         rows, columns = self._block
         self._point[columns] = point
-        residual, jacobian = self._border.linearised(self._point, self._given)
+        residual, jacobian = self._border.linearised(self._point, self._inputs.vector)
         return residual[rows] - self._offset, jacobian[rows[:, None], columns]
 
     def linearise(self, point: np.ndarray) -> tuple[np.ndarray, Inverse]:
@@ -252,10 +236,10 @@ class _BlockEquations:
         raise not_closing(names, np.abs(residual) / (np.abs(jacobian) @ self.box.scale))
 
 
-def not_closing(names: list[str], misfits: np.ndarray) -> SolveError:
-    """The error for a failed solve; `misfits` are the equations' residuals, scaled alike."""
-    misfits = np.nan_to_num(misfits, nan=np.inf)
-    worst = dict.fromkeys(names[row] for row in np.argsort(-misfits, kind="stable")[:3])
+def not_closing(names: list[str], scaled_residuals: np.ndarray) -> SolveError:
+    """The error for a failed solve, which names the equations whose residuals are the largest."""
+    scaled_residuals = np.nan_to_num(scaled_residuals, nan=np.inf)
+    worst = dict.fromkeys(names[row] for row in np.argsort(-scaled_residuals, kind="stable")[:3])
     return SolveError(
         f"No solution was found. These equations would not close: {', '.join(worst)}. Check that "
         "what is fixed can be reached and that no port or passage is shut; or solve a milder case "

@@ -1,4 +1,4 @@
-"""From one solution to a distant one, by strides in what it is given."""
+"""Parameter continuation: from one solution to a distant one, by strides in its inputs."""
 
 import numpy as np
 
@@ -25,7 +25,7 @@ def approach(
 
     Strides are shares of the whole way, along which the parameters and the anchor move in a line.
     """
-    old_parameters = start.given[: len(parameters)]
+    old_parameters = start.inputs.parameters
     old_anchor = start.conserved - start.rates / rate if rate else start.conserved
     anchor = old_anchor if anchor is None else anchor
     done, stride = 0.0, 1.0
@@ -52,6 +52,6 @@ def approach(
 
 
 def enforce_limits(solution: Solution) -> None:
-    """Refuse a solution that was found without them, as a strict solve would have."""
-    orbit = solution.converged.orbit if solution.converged else None
-    solution.solver.checks.review(solution.point, solution.given, orbit, strict=True)
+    """Refuse a solution that was found with `strict` false, as a strict solve would have."""
+    profile = solution.periodic.profile if solution.periodic else None
+    solution.solver.checks.review(solution.point, solution.inputs, profile, strict=True)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 import casadi as ca
 import numpy as np
@@ -11,6 +11,26 @@ import numpy as np
 from vanecycle.solvers import pickling
 
 Role = Literal["limit", "assumption", "notice"]
+
+
+class Inputs(NamedTuple):
+    """All that a solve is given. The same parts also hold symbols, or rows of derivatives.
+
+    An implicit time step replaces each averaged d conserved/dt by `rate` (conserved - `anchor`).
+    A rate of zero is the steady state.
+    """
+
+    parameters: np.ndarray
+    time: Any
+    relaxation: Any
+    rate: Any
+    anchor: np.ndarray
+
+    @property
+    def vector(self) -> np.ndarray:
+        """The parts end to end, as kernels take them and as derivatives are ordered."""
+        scalars = self.time, self.relaxation, self.rate
+        return np.concatenate([self.parameters, scalars, self.anchor])
 
 
 @dataclass(frozen=True)
@@ -32,7 +52,7 @@ class Level:
 
 @dataclass(frozen=True)
 class Averages:
-    """Each symbol is its integrand's mean over a period or, where `least`, its lowest value."""
+    """Symbols that stand for an integrand's mean over a period or, where `least`, its minimum."""
 
     symbols: ca.SX
     names: list[str]
@@ -115,6 +135,8 @@ class Check:
 
 @dataclass(frozen=True)
 class Dae:
+    """A flattened model: its equations, its named readings and its checks."""
+
     parameters: ca.SX
     parameter_names: list[str]
     time: ca.SX

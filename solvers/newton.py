@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from vanecycle.solvers.dense import DenseInverse
+from vanecycle.solvers.linear import DenseInverse
 
 Inverse = Callable[[np.ndarray], np.ndarray]
 
@@ -26,14 +26,14 @@ class Box(NamedTuple):
     step: np.ndarray
 
     def sizes(self, point: np.ndarray) -> np.ndarray:
-        """To judge a rough correction by: an unknown with no longest step may be of any size."""
+        """The sizes to judge a rough correction by: each longest step, or else the unknown."""
         return np.where(np.isfinite(self.step), self.step, np.maximum(self.scale, np.abs(point)))
 
     def pick(self, indices: np.ndarray) -> "Box":
         return Box(*(values[indices] for values in self))
 
 
-class Equations(Protocol):
+class NonlinearSystem(Protocol):
     box: Box
 
     def residual(self, point: np.ndarray) -> np.ndarray: ...
@@ -42,8 +42,8 @@ class Equations(Protocol):
         """The residual, and a solver of linear systems with the Jacobian."""
 
 
-class Plain:
-    """Equations from a function that gives their residual and dense Jacobian."""
+class DenseSystem:
+    """A nonlinear system from a function that gives its residual and dense Jacobian."""
 
     def __init__(
         self, function: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]], box: Box
@@ -71,7 +71,7 @@ class Root(NamedTuple):
 
 
 def newton(
-    equations: Equations,
+    equations: NonlinearSystem,
     point: np.ndarray,
     tolerance: float,
     iterations: int = 30,

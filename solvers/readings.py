@@ -8,7 +8,7 @@ import casadi as ca
 from vanecycle.solvers.border import Border
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.solvers.kernel import JacobianKernel, Kernel, NodeKernel
-from vanecycle.solvers.node_model import NodeModel
+from vanecycle.solvers.periodic.node_model import NodeModel
 from vanecycle.solvers.structure import column
 
 
@@ -23,7 +23,7 @@ class Readings:
         fast = [name for name in dae.reading_names if dae.resolved[name]]
         self.slow = {name: index for index, name in enumerate(slow)}
         self.fast = {name: index for index, name in enumerate(fast)}
-        self.averaged = Kernel(border.inputs, self.expressions(slow))
+        self.averaged = Kernel(border.arguments, self.expressions(slow))
         self._gradients: dict[tuple[str, ...], JacobianKernel] = {}
 
     def expressions(self, names: Sequence[str]) -> ca.SX:
@@ -41,9 +41,11 @@ class Readings:
                 raise InputError("varies over a turn. Read it from the traces.", name)
 
     def gradients(self, names: Sequence[str]) -> JacobianKernel:
-        """By the border's unknowns, then by what is given."""
+        """The named readings with their derivatives, by the border's unknowns and the inputs."""
         if (key := tuple(names)) not in self._gradients:
             self.require_averaged(names)
-            inputs = self._border.inputs
-            self._gradients[key] = JacobianKernel(inputs, self.expressions(names), ca.vcat(inputs))
+            symbols = self._border.arguments
+            self._gradients[key] = JacobianKernel(
+                symbols, self.expressions(names), ca.vcat(symbols)
+            )
         return self._gradients[key]

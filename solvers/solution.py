@@ -3,28 +3,43 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
-from vanecycle.solvers.collocation import Collocation
-from vanecycle.solvers.cyclic import CyclicInverse
-from vanecycle.solvers.dense import DenseInverse
+from vanecycle.solvers.border import Border
+from vanecycle.solvers.checks import Checks
+from vanecycle.solvers.dae import Dae, Inputs
 from vanecycle.solvers.errors import InputError, SolveError, require_known
+from vanecycle.solvers.linear import DenseInverse
 from vanecycle.solvers.numerics import numerics
-from vanecycle.solvers.orbits import Converged
-from vanecycle.solvers.slopes import slopes
+from vanecycle.solvers.periodic.collocation import Collocation
+from vanecycle.solvers.periodic.cyclic import CyclicInverse
+from vanecycle.solvers.periodic.iteration import PeriodicSolution
+from vanecycle.solvers.periodic.reversal_slopes import slopes
+from vanecycle.solvers.periodic.solver import PeriodicSolver
+from vanecycle.solvers.readings import Readings
 from vanecycle.solvers.traces import Traces
-
-if TYPE_CHECKING:
-    from vanecycle.solvers.solver import Solver
 
 Mode = Literal["auto", "forward", "adjoint"]
 
 
 def listed(names: Iterable[str]) -> list[str]:
-    """One name stands for a list of it, and not of its letters."""
+    """The names as a list. One name alone becomes a list of it, and not of its letters."""
     return [names] if isinstance(names, str) else list(names)
+
+
+class Origin(Protocol):
+    """What a solution keeps of the solver that found it."""
+
+    dae: Dae
+    border: Border
+    periodic: PeriodicSolver | None
+    checks: Checks
+    readings: Readings
+
+    @property
+    def advance(self) -> Callable[..., "Solution"]: ...
 
 
 class Solution:
@@ -32,23 +47,23 @@ class Solution:
 
     def __init__(
         self,
-        solver: "Solver",
+        solver: Origin,
         point: np.ndarray,
-        given: np.ndarray,
-        converged: Converged | None,
+        inputs: Inputs,
+        periodic: PeriodicSolution | None,
         strict: bool,
     ) -> None:
-        self.solver, self.point, self.given, self.converged = solver, point, given, converged
+        self.solver, self.point, self.inputs, self.periodic = solver, point, inputs, periodic
         self._parameters = {name: index for index, name in enumerate(solver.dae.parameter_names)}
-        orbit = converged.orbit if converged else None
-        review = solver.checks.review(point, given, orbit, strict)
+        profile = periodic.profile if periodic else None
+        review = solver.checks.review(point, inputs, profile, strict)
         self.margins, self.cautions, self.warnings, self.doubtful = review
         self._limits = self.margins | self.cautions
-        self._values = solver.readings.averaged(point, given)
-        self.error = converged.error if converged else 0.0  # estimated, relative, of the averages
+        self._values = solver.readings.averaged(point, inputs.vector)
+        self.error = periodic.error if periodic else 0.0  # estimated, relative, of the averages
 
     def __reduce__(self) -> tuple:
-        return Solution, (self.solver, self.point, self.given, self.converged, False)
+        return Solution, (self.solver, self.point, self.inputs, self.periodic, False)
 
     def __iter__(self) -> Iterator[str]:
         return iter(dict.fromkeys([*self.solver.readings.slow, *self._parameters, *self._limits]))
@@ -66,15 +81,15 @@ class Solution:
                 )
             return value + 0.0  # never -0.0
         if name in self._parameters:
-            return float(self.given[self._parameters[name]])
+            return float(self.inputs.parameters[self._parameters[name]])
         readings.require_averaged([name])
         return self._limits[name]
 
     @cached_property
     def traces(self) -> Mapping[str, np.ndarray]:
-        if self.converged is None or self.solver.periodic is None:
+        if self.periodic is None or self.solver.periodic is None:
             return {}
-        return Traces(self.solver.readings, self.solver.periodic.model, self.converged.orbit)
+        return Traces(self.solver.readings, self.solver.periodic.model, self.periodic.profile)
 
     def sensitivities(
         self, of: Sequence[str], wrt: Sequence[str], mode: Mode = "auto"
@@ -85,16 +100,16 @@ class Solution:
         return {name: dict(zip(wrt, row, strict=True)) for name, row in zip(of, rows, strict=True)}
 
     def jacobian(self, of: Sequence[str], wrt: Sequence[str], mode: Mode = "auto") -> np.ndarray:
-        """The same as a matrix, with a row for each quantity."""
+        """The derivatives of the quantities in `of` (rows) by the parameters in `wrt`."""
         of, wrt = listed(of), listed(wrt)
         require_known(wrt, self._parameters, "parameter")
-        partials = self.solver.readings.gradients(of)(self.point, self.given)[1]
+        partials = self.solver.readings.gradients(of)(self.point, self.inputs.vector)[1]
         return self.total(partials, np.array([self._parameters[name] for name in wrt], int), mode)
 
     @cached_property
     def balances(self) -> tuple[np.ndarray, np.ndarray]:
         """The averaged conserved quantities, then their rates; and the partials of both."""
-        return self.solver.border.balances(self.point, self.given)
+        return self.solver.border.balances(self.point, self.inputs.vector)
 
     @property
     def conserved(self) -> np.ndarray:
@@ -105,20 +120,20 @@ class Solution:
         return np.split(self.balances[0], 2)[1]
 
     def total(self, partials: np.ndarray, columns: np.ndarray, mode: Mode = "auto") -> np.ndarray:
-        """Total derivatives by these `columns` of what is given (see `border`).
+        """Total derivatives by these `columns` of the inputs' vector.
 
         `partials` has a row for each function: its derivatives by the border's unknowns, then by
-        what is given. Forward mode solves once for each column, and adjoint mode for each row.
+        the inputs. Forward mode solves once for each column, and adjoint mode for each row.
         """
         if mode not in ("auto", "forward", "adjoint"):
             raise InputError(f"= {mode!r} is unknown. Use auto, forward or adjoint.", "mode")
         size = len(self.point)
         by_unknowns, direct = partials[:, :size], partials[:, size + columns]
-        if not direct.size or not (size or self.converged):
+        if not direct.size or not (size or self.periodic):
             return direct
         with numerics():
-            inverse, by_givens = self._linearised
-            pushed = by_givens(columns)
+            inverse, by_inputs = self._linearised
+            pushed = by_inputs(columns)
             if mode == "forward" or (mode == "auto" and len(columns) < len(partials)):
                 total = direct - by_unknowns @ inverse(pushed)[len(pushed) - size :]
             else:
@@ -134,12 +149,16 @@ class Solution:
     def _linearised(
         self,
     ) -> tuple[CyclicInverse | DenseInverse, Callable[[np.ndarray], np.ndarray]]:
-        """The equations' Jacobian factorised, and their derivatives by chosen givens."""
+        """The equations' Jacobian factorised, and their derivatives by chosen inputs."""
         border, periodic = self.solver.border, self.solver.periodic
-        if self.converged is None or periodic is None:
-            dense = DenseInverse(border.linearised(self.point, self.given)[1], border.box.scale)
-            return dense, lambda columns: border.by_givens(self.point, self.given)[1][:, columns]
-        equations = Collocation(periodic.model, self.converged.orbit, border.everything)
-        known = slopes(periodic.model, self.converged.orbit)
+        if self.periodic is None or periodic is None:
+            dense = DenseInverse(
+                border.linearised(self.point, self.inputs.vector)[1], border.box.scale
+            )
+            return dense, lambda columns: border.by_inputs(self.point, self.inputs.vector)[1][
+                :, columns
+            ]
+        equations = Collocation(periodic.model, self.periodic.profile, border.everything)
+        known = slopes(periodic.model, self.periodic.profile)
         inverse = equations.linearise(equations.start, known)[1]
-        return inverse, lambda columns: equations.by_givens(columns, known)
+        return inverse, lambda columns: equations.by_inputs(columns, known)

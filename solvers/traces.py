@@ -1,12 +1,12 @@
-"""What varies over a turn, read back along a solution's orbit."""
+"""Angle-resolved quantities, read back along a periodic solution."""
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
 
-from vanecycle.solvers.mesh import Orbit
-from vanecycle.solvers.node_model import NodeModel
+from vanecycle.solvers.periodic.mesh import Profile
+from vanecycle.solvers.periodic.node_model import NodeModel
 from vanecycle.solvers.readings import Readings
 
 
@@ -16,21 +16,21 @@ class Traces(Mapping[str, np.ndarray]):
     Connectors' variables and logarithms can be read too, but are not listed.
     """
 
-    def __init__(self, readings: Readings, nodes: NodeModel, orbit: Orbit) -> None:
-        self._readings, self._rotation, self._orbit = readings, nodes.rotation, orbit
+    def __init__(self, readings: Readings, nodes: NodeModel, profile: Profile) -> None:
+        self._readings, self._rotation, self._profile = readings, nodes.rotation, profile
         hidden = nodes.border.dae.plumbing
         self._listed = ["angle"]
         self._listed += [n for n in readings.fast if n not in hidden and ".log_" not in n]
-        self._kept = np.diff(orbit.angles, prepend=0) > 1e-12
+        self._kept = np.diff(profile.angles, prepend=0) > 1e-12
 
     @cached_property
     def _values(self) -> np.ndarray:
-        return self._readings.resolved(*self._orbit.arguments)[self._kept]
+        return self._readings.resolved(*self._profile.arguments)[self._kept]
 
     def __getitem__(self, name: str) -> np.ndarray:
         if name == "angle":
             starts = np.arange(self._rotation.longest_ring)[:, None] * self._rotation.period
-            return np.append(0.0, starts + self._orbit.angles[self._kept])
+            return np.append(0.0, starts + self._profile.angles[self._kept])
         own = self._readings.fast[name]
         ring = [self._readings.fast.get(member, own) for member in self._rotation.ring(name)]
         unrolled = self._values[:, np.resize(ring, self._rotation.longest_ring)].T

@@ -165,7 +165,7 @@ class Outcome:
     def __reduce__(self) -> tuple:
         """Only numbers travel. The model is the one that the other process has, or builds."""
         solution = self.solution
-        numbers = solution.point, solution.given, solution.converged
+        numbers = solution.point, solution.inputs, solution.periodic
         return _restored, (self.problem, _layout(self.problem), numbers, self.warnings)
 
 
@@ -181,6 +181,6 @@ def _restored(
 ) -> Outcome:
     if layout != _layout(problem):
         raise InputError("This was pickled by another version of vanecycle. Solve its case again.")
-    point, given, converged = numbers
-    solution = Solution(problem.model.solver, point, given, converged, strict=False)
+    point, inputs, periodic = numbers
+    solution = Solution(problem.model.solver, point, inputs, periodic, strict=False)
     return Outcome(problem, solution, warnings)

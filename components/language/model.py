@@ -10,10 +10,10 @@ from vanecycle.components.language.component import Component, Output
 from vanecycle.components.language.flatten import flatten
 from vanecycle.components.language.symbols import Parameter, Variable, number
 from vanecycle.solvers.errors import ModelError, require_known
-from vanecycle.solvers.marching import march
 from vanecycle.solvers.solution import Solution
 from vanecycle.solvers.solver import DEFAULT_TOLERANCE, Solver
-from vanecycle.solvers.trajectory import Trajectory
+from vanecycle.solvers.transient.initial_value import Trajectory
+from vanecycle.solvers.transient.period_by_period import march
 
 
 class Model:

@@ -122,8 +122,8 @@ def _finer_mesh(problem: Problem, repeats: int, note: str) -> Iterator[Row]:
 
 
 def _intervals(outcome: Outcome) -> int:
-    assert outcome.solution.converged
-    return len(outcome.solution.converged.orbit.mesh)
+    assert outcome.solution.periodic
+    return len(outcome.solution.periodic.profile.mesh)
 
 
 def _peak(job: Callable[[], object]) -> float:

@@ -91,7 +91,7 @@ def warm_difference(cold: Outcome, start: Outcome) -> float:
 
 def same_root(outcome: Outcome) -> float:
     """The difference that two solves of one root may show, each on its own mesh."""
-    return 1e-6 if outcome.solution.converged is None else 10 * outcome.problem.tolerance
+    return 1e-6 if outcome.solution.periodic is None else 10 * outcome.problem.tolerance
 
 
 def true_error(outcome: Outcome) -> float | None:
@@ -105,8 +105,8 @@ def true_error(outcome: Outcome) -> float | None:
 
 def marched_difference(outcome: Outcome) -> float | None:
     """From marching in time, if the machine is small enough and that succeeds."""
-    problem, converged = outcome.problem, outcome.solution.converged
-    if converged is None or converged.orbit.nodes.shape[1] > _WIDEST_MARCHED:
+    problem, periodic = outcome.problem, outcome.solution.periodic
+    if periodic is None or periodic.profile.nodes.shape[1] > _WIDEST_MARCHED:
         return None
     try:
         marched = problem.model.march(problem.parameters, hold=outcome.solution, tolerance=1e-6)

@@ -73,7 +73,7 @@ def posed(document: Document) -> Problem:
 def _require_buildable(problem: Problem) -> None:
     problem.system.check()
     solver, parameters = problem.model.solver, problem.model.vector(problem.parameters)
-    solver.checks.refuse_parameters(solver.border.given(parameters))
+    solver.checks.refuse_parameters(solver.border.inputs(parameters))
 
 
 def trials(
@@ -123,7 +123,7 @@ def trial(
         faults.append(f"by CoolProp, energy is out by {found.boundary:.1e}")
     if faults:
         return replace(found, verdict="wrong", reason="; ".join(faults))
-    if outcome.solution.converged is None:
+    if outcome.solution.periodic is None:
         return found
     if refine:
         found = replace(found, estimate=outcome.solution.error, error=checks.true_error(outcome))
@@ -135,7 +135,7 @@ def trial(
 def _warm_starts(number: int, outcome: Outcome, every: int) -> list[int]:
     """Draws to start from: all others of the family or, as a resolved machine is slow, one."""
     first = number - number % FAMILY_SIZE
-    if every and outcome.solution.converged is None:
+    if every and outcome.solution.periodic is None:
         return [other for other in range(first, first + FAMILY_SIZE) if other != number]
     return [number - 1] if every and number % every == 0 and number > first else []
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from vanecycle.solvers.continuation import Unreached, approach
 from vanecycle.solvers.errors import SolveError
-from vanecycle.solvers.stepping import Instant, Leg, Stepper
+from vanecycle.solvers.transient.averaged_steps import Dwell, Instant, Stepper
 
 _CRAWL = 3e-3  # of the steady speed
 _SLOWINGS = 11
@@ -13,7 +13,7 @@ _LEAST_STRIDE = 0.02
 _MOMENTUM = "shaft.flywheel.torque"  # the balance that holds the shaft's momentum
 
 
-def at_rest(now: Instant, leg: Leg, stepper: Stepper) -> Instant:
+def at_rest(now: Instant, leg: Dwell, stepper: Stepper) -> Instant:
     """All else is as in steady running, but the shaft has no momentum.
 
     The outputs there are those of a shaft that crawls, since some have no value at no speed.
@@ -39,4 +39,4 @@ def at_rest(now: Instant, leg: Leg, stepper: Stepper) -> Instant:
             "rated_speed, so that its torque grows with the speed."
         )
     conserved[row] = tangent[row] = 0
-    return Instant(0.0, solution, conserved, now.time_tangent, tangent, now.given_tangent)
+    return Instant(0.0, solution, conserved, now.time_tangent, tangent, now.input_tangent)

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from vanecycle.solvers.errors import InputError, require_known
-from vanecycle.solvers.stepping import Leg
+from vanecycle.solvers.transient.averaged_steps import Dwell
 from vanecycle.studies import access
 from vanecycle.systems.cycle import Cycle
 from vanecycle.systems.problem import Problem
@@ -107,15 +107,15 @@ def parameter_tangent(problem: Problem, stepped: dict[str, str], wrt: Sequence[s
     return np.array(rows, float).reshape(len(rows), len(wrt))
 
 
-def legs_of(problem: Problem, schedule: Schedule, wrt: Sequence[str]) -> list[Leg]:
+def legs_of(problem: Problem, schedule: Schedule, wrt: Sequence[str]) -> list[Dwell]:
     """One up to each step, and one to the end, with their tangents along each of `wrt`."""
     values = problem.parameters | {"running": 1.0}
     stepped: dict[str, str] = {}
 
-    def leg_until(end: float, key: str) -> Leg:
+    def leg_until(end: float, key: str) -> Dwell:
         moves = np.array([path == key for path in wrt], float)
         tangent = parameter_tangent(problem, stepped, wrt)
-        return Leg(end, problem.model.vector(values), moves, tangent)
+        return Dwell(end, problem.model.vector(values), moves, tangent)
 
     found, times = [], [0.0, *(step.time for step in schedule.steps)]
     for index, step in _in_order(schedule):

@@ -7,7 +7,7 @@ import numpy as np
 
 from vanecycle.solvers.errors import SolveError, require_known
 from vanecycle.solvers.solution import Solution
-from vanecycle.solvers.stepping import Instant, Stepper
+from vanecycle.solvers.transient.averaged_steps import Instant, Stepper
 from vanecycle.studies import access
 from vanecycle.studies.transient.rest import at_rest
 from vanecycle.studies.transient.result import Transient

@@ -33,8 +33,8 @@ from vanecycle.modelling import (
     step,
     time,
 )
-from vanecycle.solvers.mesh import RADAU, Mesh
-from vanecycle.solvers.orbits import converge
+from vanecycle.solvers.periodic.iteration import converge
+from vanecycle.solvers.periodic.mesh import RADAU, Mesh
 
 AIR = IdealGas(1005.0, 718.0)
 
@@ -273,10 +273,10 @@ def test_a_freed_edge_takes_its_mesh_point_along():
 def test_radau_converges_at_fifth_order():
     solution = Model(Lag(lambda angle: ca.sin(3 * angle))).solve()
     periodic, errors = solution.solver.periodic, []
-    orbit = solution.converged.orbit
+    profile = solution.periodic.profile
     for density in (1, 2):
-        mesh = Mesh.graded(orbit.mesh.events, orbit.edges, RADAU, density)
-        finer = converge(periodic.model, orbit.on(mesh), 1e-13).orbit
+        mesh = Mesh.graded(profile.mesh.events, profile.edges, RADAU, density)
+        finer = converge(periodic.model, profile.on(mesh), 1e-13).profile
         errors.append((len(mesh), abs(finer.nodes[-1, 0] + 6 / 37)))  # x = (sin - 6 cos)/37
     order = math.log(errors[0][1] / errors[1][1]) / math.log(errors[1][0] / errors[0][0])
     assert order == pytest.approx(5, abs=0.4)

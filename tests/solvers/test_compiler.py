@@ -113,7 +113,7 @@ def routines(name, changes):
     """Of the kernel of the Jacobian: how often each is called."""
     with no_compiler():
         solution = vanecycle.load(name).set(changes).problem.solve().solution
-        terms = solution.solver.periodic.model.terms(*solution.converged.orbit.arguments)
+        terms = solution.solver.periodic.model.terms(*solution.periodic.profile.arguments)
     return Counter(call.routine for call in program(terms.lifted_kernel[1].function).calls)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from vanecycle.solvers.cyclic import CyclicInverse, CyclicMatrix
+from vanecycle.solvers.periodic.cyclic import CyclicInverse, CyclicMatrix
 
 INTERVALS, STAGES, WIDTH, STORED, BORDER, AVERAGES = 5, 3, 4, 3, 6, 2
 SIZE = STAGES * WIDTH

@@ -8,15 +8,16 @@ from dataclasses import replace
 import casadi as ca
 import numpy as np
 
-from vanecycle.solvers import idas
 from vanecycle.solvers.border import Block
-from vanecycle.solvers.cold_start import guessed
+from vanecycle.solvers.dae import Inputs
 from vanecycle.solvers.errors import ModelError, SolveError
-from vanecycle.solvers.node_model import NodeModel
 from vanecycle.solvers.numerics import numerics
+from vanecycle.solvers.periodic.cold_start import guessed
+from vanecycle.solvers.periodic.node_model import NodeModel
 from vanecycle.solvers.solution import Solution
 from vanecycle.solvers.solver import Solver
 from vanecycle.solvers.structure import blocks, diagnose, incidence
+from vanecycle.solvers.transient import idas
 
 _MOST_PERIODS = 2000
 _RETRIES = 1.0, 0.7, 0.5, 0.3, 0.1  # shares of the tolerance
@@ -26,31 +27,34 @@ _SAMPLES = 12  # in each segment, at which the least values are looked for
 def march(
     solver: Solver, parameters: np.ndarray, hold: Solution | None, tolerance: float
 ) -> dict[str, float]:
-    """Between periods the averaged unknowns follow the last period's averages, unless held."""
+    """The averaged readings once the state repeats.
+
+    Between periods the averaged unknowns follow the last period's averages, unless held.
+    """
     border, periodic = solver.border, solver.periodic
     if periodic is None:
         raise ModelError("The model has no shaft. Use simulate() to march it in time.")
-    given, slow = border.given(parameters), border.slow_count
+    inputs, slow = border.inputs(parameters), border.slow_count
     with numerics(), idas.explained():
         if hold is None:
             following = _following(solver)
             point, unset = border.started({})
-            border.settle(border.stages.before, point, given, unset)
-            border.guess(point, given, unset)
+            border.settle(border.stages.before, point, inputs, unset)
+            border.guess(point, inputs, unset)
         else:
             following, point, unset = [], hold.point.copy(), np.zeros(border.size, bool)
-        guess = guessed(periodic.model, point, given)
+        guess = guessed(periodic.model, point, inputs)
         period = _Period(periodic.model, periodic.model.values(*guess.arguments), tolerance / 30)
         nodes, states = period.wrapped(guess.nodes[-1], period.last_guess)
         for count in range(_MOST_PERIODS):
             began, before = states, point[:slow].copy()
-            nodes, states, point[slow:] = period(nodes, states, point, given)
+            nodes, states, point[slow:] = period(nodes, states, point, inputs)
             nodes, states = period.wrapped(nodes, states)
             if count >= periodic.model.rotation.longest_ring:  # by then what entered has come out
-                border.settle(following, point, given, unset)
+                border.settle(following, point, inputs, unset)
                 moved = np.abs(point[:slow] - before) / border.box.scale[:slow]
                 if max(np.abs(states - began).max(), moved.max(initial=0)) < tolerance:
-                    values = solver.readings.averaged(point, given).tolist()
+                    values = solver.readings.averaged(point, inputs.vector).tolist()
                     return dict(zip(solver.readings.slow, values, strict=True))
     raise SolveError(f"The state did not repeat in {_MOST_PERIODS} periods. Loosen the tolerance.")
 
@@ -65,7 +69,7 @@ def _following(solver: Solver) -> list[list[Block]]:
 
 
 class _Period:
-    """IDAS from event to event."""
+    """One period of a shaft, marched with IDAS from event to event."""
 
     def __init__(self, model: NodeModel, terms: np.ndarray, tolerance: float) -> None:
         self._model, rotation, fast = model, model.rotation, model.rotation.fast
@@ -87,7 +91,7 @@ class _Period:
             [start + length * clock],
         )
         level = replace(fast, conserved=conserved, rates=rates, residuals=residuals)
-        constants = ca.vertcat(start, length, rotation.switches, *model.border.inputs)
+        constants = ca.vertcat(start, length, rotation.switches, *model.border.arguments)
         self._grid = np.linspace(0, 1, _SAMPLES + 1)
         arguments = level, clock, length, ca.SX(sizes), constants, self._grid
         self._integrator = functools.cache(
@@ -95,7 +99,7 @@ class _Period:
         )
 
     def _segment(self, **inputs: np.ndarray) -> dict[str, ca.DM]:
-        """A step that lands on a corner can stop the corrector; another tolerance steps past it."""
+        """March to the next event. If a corner stops the corrector, try another tolerance."""
         for share in _RETRIES[:-1]:
             with contextlib.suppress(RuntimeError), contextlib.redirect_stderr(io.StringIO()):
                 return self._integrator(share)(**inputs)
@@ -106,20 +110,20 @@ class _Period:
         return nodes[self._order], states[self._model.predecessors]
 
     def __call__(
-        self, nodes: np.ndarray, states: np.ndarray, point: np.ndarray, given: np.ndarray
+        self, nodes: np.ndarray, states: np.ndarray, point: np.ndarray, inputs: Inputs
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The unknowns and the states at the period's end, and the averages over it."""
         model, least = self._model, self._model.rotation.averages.least
-        events, edges = model.events(point, given)
+        events, edges = model.events(point, inputs)
         means, lowest = np.zeros(len(least)), np.full(len(least), np.inf)
         for start, length, settings in zip(edges, np.diff(edges), events.settings, strict=False):
             if length < 1e-9:
                 continue
-            constants = np.concatenate([[start, length], settings, point, given])
+            constants = np.concatenate([[start, length], settings, point, inputs.vector])
             found = self._segment(x0=states, z0=nodes, p=constants)
             sampled, states = found["zf"].full().T, found["xf"].full()[:, -1]
             nodes, means = sampled[-1], means + found["qf"].full()[:, -1] * length / events.period
             varying = sampled, start + length * self._grid, np.tile(settings, (len(sampled), 1))
-            terms = model.values(varying, (point, given))
+            terms = model.values(varying, (point, inputs.vector))
             lowest = np.minimum(lowest, terms[:, model.stored + model.width :].min(0))
         return nodes, states, np.where(least, lowest, means)

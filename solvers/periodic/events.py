@@ -22,7 +22,7 @@ class Events:
     def find(
         cls, period: float, lengths: np.ndarray, lines: np.ndarray, nudged: np.ndarray
     ) -> "Events":
-        """`lines` is the offset and the slope of each switch's argument.
+        """The events, from `lines`: the offset and the slope of each switch's argument.
 
         `nudged` is the same for slightly different parameters. Switches that coincide in both are
         one event. Those that meet by chance keep a segment of no length between them, which the

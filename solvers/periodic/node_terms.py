@@ -1,4 +1,4 @@
-"""The terms at each node of an orbit and their derivatives, as kernels made at first need."""
+"""The terms at each node of a profile and their derivatives, as kernels made at first need."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -8,12 +8,12 @@ import casadi as ca
 import numpy as np
 
 from vanecycle.solvers.kernel import NodeKernel, Pattern
-from vanecycle.solvers.mesh import Orbit
+from vanecycle.solvers.periodic.mesh import Profile
 from vanecycle.solvers.structure import zeroed
 
 
 class Linearisation(NamedTuple):
-    """Each has one row for each node."""
+    """The terms and their derivatives. Each array has one row for each node."""
 
     terms: np.ndarray
     jacobian: np.ndarray  # by the model's `variables` first, and by the angle last
@@ -22,7 +22,7 @@ class Linearisation(NamedTuple):
 
 
 class NodeTerms:
-    """`shifted` is a rotation's terms, with its shortcuts either all taken or all left."""
+    """The kernels of a rotation's `shifted` terms, with its shortcuts all taken or all left."""
 
     def __init__(
         self,
@@ -46,13 +46,13 @@ class NodeTerms:
     def differences(self) -> NodeKernel:
         return self._kernel(self._differences)
 
-    def lifted(self, orbit: Orbit, points: np.ndarray | None) -> Linearisation:
-        """With `points`, the signed roots are linearised there, not where the orbit has them."""
-        count = len(orbit.nodes)
+    def lifted(self, profile: Profile, points: np.ndarray | None) -> Linearisation:
+        """The terms' linearisation, with the signed roots' tangents at `points` if given."""
+        count = len(profile.nodes)
         lifted = np.full(count, points is not None, float)
         if points is None:
             points = np.zeros((count, self._shifts.numel()))
-        return self._linearisation(*self.lifted_kernel, orbit, points, lifted)
+        return self._linearisation(*self.lifted_kernel, profile, points, lifted)
 
     @cached_property
     def lifted_kernel(self) -> tuple[Pattern, NodeKernel]:
@@ -65,9 +65,11 @@ class NodeTerms:
             expressions = ca.substitute(expressions, shifts, lifted * (points - self._differences))
         return pattern, self._kernel(expressions, points, lifted)
 
-    def steepened(self, orbit: Orbit, gains: np.ndarray, differences: np.ndarray) -> Linearisation:
-        """By everything, with each signed root's slope multiplied by 1 + its gain."""
-        return self._linearisation(*self._steepened_kernel, orbit, gains, differences)
+    def steepened(
+        self, profile: Profile, gains: np.ndarray, differences: np.ndarray
+    ) -> Linearisation:
+        """The terms' linearisation by everything, each root's slope times 1 + its gain."""
+        return self._linearisation(*self._steepened_kernel, profile, gains, differences)
 
     @cached_property
     def _steepened_kernel(self) -> tuple[Pattern, NodeKernel]:
@@ -78,8 +80,8 @@ class NodeTerms:
         return pattern, self._kernel(pattern.expressions, gains, bases)
 
     def _linearisation(
-        self, pattern: Pattern, kernel: NodeKernel, orbit: Orbit, *more: np.ndarray
+        self, pattern: Pattern, kernel: NodeKernel, profile: Profile, *more: np.ndarray
     ) -> Linearisation:
-        (varying, shared), end = orbit.arguments, self._height
+        (varying, shared), end = profile.arguments, self._height
         values, jacobian = pattern.split(kernel((*varying, *more), shared))
         return Linearisation(values[:, :end], jacobian[:, :end], values[:, end:], jacobian[:, end:])

@@ -8,9 +8,9 @@ stands for gives just that iteration, with the roots already eliminated.
 
 import numpy as np
 
-from vanecycle.solvers.mesh import Orbit
-from vanecycle.solvers.node_model import NodeModel
-from vanecycle.solvers.node_terms import Linearisation
+from vanecycle.solvers.periodic.mesh import Profile
+from vanecycle.solvers.periodic.node_model import NodeModel
+from vanecycle.solvers.periodic.node_terms import Linearisation
 
 _OVERSHOOT = 2.0  # how far a root may run ahead of that of its predicted difference
 _LARGEST = 0.97  # a difference is relative, so it lies between -1 and 1
@@ -25,15 +25,15 @@ def root_slope(difference: np.ndarray, width: np.ndarray) -> np.ndarray:
     return (difference**2 / 2 + width**2) / (size**2 * np.sqrt(size))
 
 
-class Roots:
+class SignedRoots:
     """The `values` of the roots at each node, and the `points`: the differences that have them."""
 
-    def __init__(self, model: NodeModel, orbit: Orbit) -> None:
-        self._widths = model.widths(*orbit.arguments)
-        if orbit.roots is None:
-            self._take(signed_root(model.differences(*orbit.arguments), self._widths))
+    def __init__(self, model: NodeModel, profile: Profile) -> None:
+        self._widths = model.widths(*profile.arguments)
+        if profile.roots is None:
+            self._take(signed_root(model.differences(*profile.arguments), self._widths))
         else:
-            self._take(orbit.roots)
+            self._take(profile.roots)
 
     def _take(self, values: np.ndarray) -> None:
         half = values**2 / 2

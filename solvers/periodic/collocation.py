@@ -1,13 +1,13 @@
-"""The equations of a periodic orbit on one mesh, with the border, as one system."""
+"""The equations of a periodic solution on one mesh, with the border, as one system."""
 
 import numpy as np
 
 from vanecycle.solvers.border import Block
-from vanecycle.solvers.cyclic import CyclicInverse, CyclicMatrix
-from vanecycle.solvers.mesh import Orbit
 from vanecycle.solvers.newton import Box
-from vanecycle.solvers.node_model import NodeModel
-from vanecycle.solvers.node_terms import Linearisation
+from vanecycle.solvers.periodic.cyclic import CyclicInverse, CyclicMatrix
+from vanecycle.solvers.periodic.mesh import Profile
+from vanecycle.solvers.periodic.node_model import NodeModel
+from vanecycle.solvers.periodic.node_terms import Linearisation
 
 
 class Collocation:
@@ -17,25 +17,28 @@ class Collocation:
     conserved quantity back, at that rate per radian.
     """
 
-    def __init__(self, model: NodeModel, orbit: Orbit, active: Block) -> None:
-        self.model, self._orbit, self._active, self._mesh = model, orbit, active, orbit.mesh
-        self._count, self._shape = orbit.nodes.size, (len(orbit.mesh), len(orbit.mesh.scheme.nodes))
+    def __init__(self, model: NodeModel, profile: Profile, active: Block) -> None:
+        self.model, self._profile, self._active, self._mesh = model, profile, active, profile.mesh
+        self._count, self._shape = (
+            profile.nodes.size,
+            (len(profile.mesh), len(profile.mesh.scheme.nodes)),
+        )
         self._slow_rows = active.rows[active.rows < model.border.slow_count]
         self._averages = active.columns[len(self._slow_rows) :]
         self._coupled = np.flatnonzero((model.border.coupling[:, None] == active.columns).any(1))
         self._coupling = np.searchsorted(active.columns, model.border.coupling[self._coupled])
         self._least = np.flatnonzero(model.rotation.averages.least)
-        self._stretch(orbit.edges)
+        self._stretch(profile.edges)
         self.pull = 0.0
         self.box = Box(
             *(
                 np.concatenate(
-                    [fast[None].repeat(len(orbit.nodes), 0).ravel(), slow[active.columns]]
+                    [fast[None].repeat(len(profile.nodes), 0).ravel(), slow[active.columns]]
                 )
                 for fast, slow in zip(model.box, model.border.box, strict=True)
             )
         )
-        self.start = np.concatenate([orbit.nodes.ravel(), orbit.border[active.columns]])
+        self.start = np.concatenate([profile.nodes.ravel(), profile.border[active.columns]])
 
     def _stretch(self, edges: np.ndarray) -> None:
         self._lengths = self._mesh.lengths(edges)
@@ -43,15 +46,15 @@ class Collocation:
         # Takes the rates at an interval's nodes to their integrals from its start to each node.
         self._integrating = self._lengths[:, None, None] * self._mesh.scheme.matrix
 
-    def orbit(self, point: np.ndarray, roots: np.ndarray | None = None) -> Orbit:
-        """If the border moves the events, the equations take that orbit's interval lengths too."""
-        old = self._orbit
+    def profile(self, point: np.ndarray, roots: np.ndarray | None = None) -> Profile:
+        """The profile at `point`. If that moves the events, the intervals' lengths follow."""
+        old = self._profile
         border, edges = old.border.copy(), old.edges
         border[self._active.columns] = point[self._count :]
         if self.model.moving:
-            edges = old.mesh.events.edges(self.model.lines(border, old.given))
+            edges = old.mesh.events.edges(self.model.lines(border, old.inputs))
             self._stretch(edges)
-        return Orbit(old.mesh, edges, self.parts(point)[0], border, old.given, roots)
+        return Profile(old.mesh, edges, self.parts(point)[0], border, old.inputs, roots)
 
     def parts(self, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Views of its entries for the nodes, one row each, and of those for the border."""
@@ -66,15 +69,17 @@ class Collocation:
         return changes
 
     def residual(self, point: np.ndarray) -> np.ndarray:
-        orbit = self.orbit(point)
-        terms = self.model.values(*orbit.arguments)
-        return self._residual(orbit, terms, self.model.border.residual(orbit.border, orbit.given))
+        profile = self.profile(point)
+        terms = self.model.values(*profile.arguments)
+        return self._residual(
+            profile, terms, self.model.border.residual(profile.border, profile.inputs.vector)
+        )
 
-    def _residual(self, orbit: Orbit, terms: np.ndarray, slow: np.ndarray) -> np.ndarray:
+    def _residual(self, profile: Profile, terms: np.ndarray, slow: np.ndarray) -> np.ndarray:
         averages = self._averaged(terms, terms)
         defects = self._defects(terms[..., None]).ravel()
         return np.concatenate(
-            [defects, slow[self._slow_rows], orbit.border[self._averages] - averages]
+            [defects, slow[self._slow_rows], profile.border[self._averages] - averages]
         )
 
     def _integrands(self, terms: np.ndarray) -> np.ndarray:
@@ -138,18 +143,18 @@ class Collocation:
     def matrix(
         self, point: np.ndarray, known: Linearisation | None = None
     ) -> tuple[np.ndarray, CyclicMatrix]:
-        model, orbit = self.model, self.orbit(point)
+        model, profile = self.model, self.profile(point)
         stored, width, (intervals, stages) = model.stored, model.width, self._shape
-        terms, jacobian, *_ = known or model.linearise(orbit)
+        terms, jacobian, *_ = known or model.linearise(profile)
         if self.pull:
             jacobian[:, stored : 2 * stored] -= self.pull * jacobian[:, :stored]
         moved = None
         if model.moving and len(self._coupled):
             columns = model.border.coupling[self._coupled]
-            moved = jacobian[:, :, -1], model.edge_rates(orbit)[:, columns]
+            moved = jacobian[:, :, -1], model.edge_rates(profile)[:, columns]
         coupled, averages = self._directional(terms, jacobian[:, :, width + self._coupled], moved)
 
-        slow, slow_jacobian = model.border.linearised(orbit.border, orbit.given)
+        slow, slow_jacobian = model.border.linearised(profile.border, profile.inputs.vector)
         border = np.eye(len(self._active.columns))
         border[: len(self._slow_rows)] = slow_jacobian[
             self._slow_rows[:, None], self._active.columns
@@ -159,7 +164,7 @@ class Collocation:
         staged = jacobian[:, :, :width].reshape(intervals, stages, -1, width)
         averaged = -self._weights(terms)[:, :, None] * self._integrands(jacobian)[:, :, :width]
         averaged = averaged.reshape(intervals, stages, -1, width).swapaxes(1, 2)
-        return self._residual(orbit, terms, slow), CyclicMatrix(
+        return self._residual(profile, terms, slow), CyclicMatrix(
             own=self._own_blocks(staged),
             coupled=coupled.reshape(intervals, stages * width, len(self._coupled)),
             ends=staged[:, -1, :stored].copy(),
@@ -181,28 +186,28 @@ class Collocation:
             own[:, stage, stored:, stage] = staged[:, stage, 2 * stored : stored + width]
         return own.reshape(intervals, stages * width, stages * width)
 
-    def by_givens(self, columns: np.ndarray, known: Linearisation) -> np.ndarray:
-        """The derivatives of all equations, at the start, by these entries of what is given."""
-        model, orbit = self.model, self._orbit
+    def by_inputs(self, columns: np.ndarray, known: Linearisation) -> np.ndarray:
+        """The derivatives of all equations, at the start, by these entries of the inputs."""
+        model, profile = self.model, self._profile
         terms, jacobian, *_ = known
-        moved = jacobian[:, :, -1], model.edge_rates(orbit)[:, model.border.size + columns]
+        moved = jacobian[:, :, -1], model.edge_rates(profile)[:, model.border.size + columns]
         defects, averages = self._directional(
             terms, jacobian[:, :, model.variables.numel() + columns], moved
         )
-        slow = model.border.by_givens(orbit.border, orbit.given)[1][
+        slow = model.border.by_inputs(profile.border, profile.inputs.vector)[1][
             self._slow_rows[:, None], columns
         ]
         return np.concatenate([defects.reshape(self._count, len(columns)), slow, -averages])
 
-    def misfits(self, point: np.ndarray) -> tuple[list[str], np.ndarray]:
+    def scaled_residuals(self, point: np.ndarray) -> tuple[list[str], np.ndarray]:
         """Each equation's name, and its largest residual as a share of its own terms."""
         residual, matrix = self.matrix(point)
         scale = np.nan_to_num(self.box.scale[self._count :], posinf=0) + np.abs(
             point[self._count :]
         )
         sizes = np.concatenate([np.abs(matrix.own).sum(2).ravel(), np.abs(matrix.border) @ scale])
-        misfits = np.abs(residual) / (sizes + 1e-300)
-        fast = misfits[: self._count].reshape(-1, self.model.width).max(0)
+        scaled_residuals = np.abs(residual) / (sizes + 1e-300)
+        fast = scaled_residuals[: self._count].reshape(-1, self.model.width).max(0)
         slow = [self.model.border.equation_names[row] for row in self._slow_rows]
         names = self.model.rotation.fast.equations + slow
-        return names, np.concatenate([fast, misfits[self._count :][: len(slow)]])
+        return names, np.concatenate([fast, scaled_residuals[self._count :][: len(slow)]])

@@ -1,4 +1,4 @@
-"""The slow and sure way to an orbit: implicit steps in a pseudo-time, each one solved or undone.
+"""Pseudo-transient continuation: implicit steps in a pseudo-time, each one solved or undone.
 
 In a step, every volume exchanges with its own last state, as if stirred with it, and what is
 averaged and conserved, such as a wall's heat, moves on in real time. Both are physical problems, so
@@ -10,77 +10,86 @@ from dataclasses import replace
 import numpy as np
 
 from vanecycle.solvers.border import Block
-from vanecycle.solvers.mesh import Orbit
-from vanecycle.solvers.node_model import NodeModel
-from vanecycle.solvers.orbits import (
-    Allowance,
-    Converged,
+from vanecycle.solvers.periodic.iteration import (
+    Budget,
     Iteration,
     Pace,
+    PeriodicSolution,
     Stalled,
     in_order,
     remeshed,
 )
+from vanecycle.solvers.periodic.mesh import Profile
+from vanecycle.solvers.periodic.node_model import NodeModel
 
 _SHARE, _ITERATIONS = 0.7, 9  # the pace within one step
 _SOLVED, _LOST = 0.03, 6.0  # corrections, in the unknowns' longest steps
-_FIRST_DRAG, _GREATEST_DRAG = 2.0, 3e4
-_WHOLE = 4.0  # with more drag than this, a step goes only part of the way to the border's equations
+_FIRST_PULL, _GREATEST_PULL = 2.0, 3e4
+_WHOLE = 4.0  # with more pull than this, a step goes only part of the way to the border's equations
 _WORK = 220  # Newton's iterations in all
 
 
-def creep(
-    model: NodeModel, orbit: Orbit, active: Block, tolerance: float, allowance: Allowance | None
-) -> Converged:
-    """Raises `Stalled` if the steps grow too short, or too many."""
-    drag, work, last = _FIRST_DRAG, 0, False
-    pace = Pace(_SHARE, _ITERATIONS, allowance)
-    rate = _rate(model, orbit, active) / _FIRST_DRAG
+def pseudo_transient(
+    model: NodeModel, profile: Profile, active: Block, tolerance: float, budget: Budget | None
+) -> PeriodicSolution:
+    """The slow and sure way to a solution. Raises `Stalled` after too short or too many steps."""
+    pull, work, last = _FIRST_PULL, 0, False
+    pace = Pace(_SHARE, _ITERATIONS, budget)
+    rate = _rate(model, profile, active) / _FIRST_PULL
     while True:
-        step = _Step(model, orbit, active, pace, 0.0 if last else drag, rate)
+        step = _PseudoTimeStep(model, profile, active, pace, 0.0 if last else pull, rate)
         found = step.solve(min(tolerance, _SOLVED) if last else _SOLVED)
         work += step.iterations
         if found is None:
-            drag, last = drag if last else 4 * drag, False
-        elif not in_order(model, found.orbit):
-            orbit = remeshed(model, found.orbit, orbit.given, orbit.mesh.scheme)
+            pull, last = pull if last else 4 * pull, False
+        elif not in_order(model, found.profile):
+            profile = remeshed(model, found.profile, profile.inputs, profile.mesh.scheme)
         elif last:
             return found
         else:
-            orbit, last = replace(found.orbit, given=orbit.given), drag < 0.3 and step.moved < 0.5
-            drag /= 4 if step.iterations <= 3 else 2 if step.iterations <= 6 else 1.2
-        if drag > _GREATEST_DRAG or work > _WORK:
+            profile, last = (
+                replace(found.profile, inputs=profile.inputs),
+                pull < 0.3 and step.moved < 0.5,
+            )
+            pull /= 4 if step.iterations <= 3 else 2 if step.iterations <= 6 else 1.2
+        if pull > _GREATEST_PULL or work > _WORK:
             raise Stalled(step.equations, step.point)
 
 
-def _rate(model: NodeModel, orbit: Orbit, active: Block) -> float:
+def _rate(model: NodeModel, profile: Profile, active: Block) -> float:
     """One over the time in which the fastest of the border's balances moves its longest step."""
     border = model.border
-    values, slopes = border.balances(orbit.border, orbit.given)
+    values, slopes = border.balances(profile.border, profile.inputs.vector)
     rates = np.split(values, 2)[1]
     rows = active.rows[active.rows < len(rates)]
-    reach = np.abs(slopes[rows, : border.size]) @ border.box.sizes(orbit.border).clip(max=1e100)
+    reach = np.abs(slopes[rows, : border.size]) @ border.box.sizes(profile.border).clip(max=1e100)
     return float(np.nan_to_num(np.abs(rates[rows]) / reach).max(initial=0))
 
 
-class _Step(Iteration):
-    """It lasts 1/`drag` periods for the volumes, and 1/(`drag` `rate`) seconds for the border."""
+class _PseudoTimeStep(Iteration):
+    """A step of 1/`pull` periods for the volumes, and 1/(`pull` `rate`) s for the border."""
 
     def __init__(
-        self, model: NodeModel, orbit: Orbit, active: Block, pace: Pace, drag: float, rate: float
+        self,
+        model: NodeModel,
+        profile: Profile,
+        active: Block,
+        pace: Pace,
+        pull: float,
+        rate: float,
     ) -> None:
-        border, given = model.border, orbit.given
-        conserved = np.split(border.balances(orbit.border, given)[0], 2)[0]
-        if drag:
-            given = border.held_back(given, drag * rate, conserved)
-        super().__init__(model, replace(orbit, given=given), active, pace)
+        border, inputs = model.border, profile.inputs
+        conserved = np.split(border.balances(profile.border, inputs.vector)[0], 2)[0]
+        if pull:
+            inputs = inputs._replace(rate=pull * rate, anchor=conserved)
+        super().__init__(model, replace(profile, inputs=inputs), active, pace)
         equations, self.iterations = self.equations, 0
-        equations.pull = drag / orbit.mesh.events.period
+        equations.pull = pull / profile.mesh.events.period
         positive = equations.box.lower > 0  # these may also change by a share of themselves
         equations.box.step[positive] = np.maximum(equations.box.step, self.point / 4)[positive]
         self._left = np.zeros_like(self.point)  # of each equation's first residual
         equations.parts(self._left)[1][active.rows >= len(conserved)] = 1 - _WHOLE / max(
-            drag, _WHOLE
+            pull, _WHOLE
         )
 
     @property
@@ -90,7 +99,7 @@ class _Step(Iteration):
     def _size(self, change: np.ndarray) -> float:
         return float(np.abs(change / self.equations.box.step).max())
 
-    def solve(self, tolerance: float) -> Converged | None:
+    def solve(self, tolerance: float) -> PeriodicSolution | None:
         equations, stored = self.equations, self.equations.model.stored
         known = self.linearise()
         anchor, offset = known.terms[:, :stored].copy(), None
@@ -104,7 +113,7 @@ class _Step(Iteration):
             correction = inverse(residual - offset)
             self.take(correction, known)
             if self._size(correction) < tolerance:
-                return Converged(self.orbit, inverse)
+                return PeriodicSolution(self.profile, inverse)
             if self.iterations == _ITERATIONS or not self._size(correction) < _LOST:
                 return None
             known = self.linearise()

@@ -7,25 +7,25 @@ the nodes beside a reversal, the slope is therefore its mean over the cell that 
 
 import numpy as np
 
-from vanecycle.solvers.mesh import Orbit
-from vanecycle.solvers.node_model import NodeModel
-from vanecycle.solvers.node_terms import Linearisation
-from vanecycle.solvers.roots import root_slope, signed_root
+from vanecycle.solvers.periodic.mesh import Profile
+from vanecycle.solvers.periodic.node_model import NodeModel
+from vanecycle.solvers.periodic.node_terms import Linearisation
+from vanecycle.solvers.periodic.signed_roots import root_slope, signed_root
 
 _REACH = 0.3  # of an interval: a reversal this far outside it still bends its slopes
 
 
-def slopes(model: NodeModel, orbit: Orbit) -> Linearisation:
-    """By the model's variables, then by what is given, and last by the angle."""
-    terms = model.terms(*orbit.arguments)
-    differences = terms.differences(*orbit.arguments)
-    gains = _gains(orbit, differences, model.widths(*orbit.arguments))
-    return terms.steepened(orbit, gains, differences)
+def slopes(model: NodeModel, profile: Profile) -> Linearisation:
+    """The terms' derivatives by the model's variables, then the inputs, and last the angle."""
+    terms = model.terms(*profile.arguments)
+    differences = terms.differences(*profile.arguments)
+    gains = _gains(profile, differences, model.widths(*profile.arguments))
+    return terms.steepened(profile, gains, differences)
 
 
-def _gains(orbit: Orbit, differences: np.ndarray, widths: np.ndarray) -> np.ndarray:
+def _gains(profile: Profile, differences: np.ndarray, widths: np.ndarray) -> np.ndarray:
     """For each node and root, by how much its cell's mean slope exceeds its own."""
-    scheme, intervals = orbit.mesh.scheme, len(orbit.mesh)
+    scheme, intervals = profile.mesh.scheme, len(profile.mesh)
     stages = len(scheme.nodes)
     powers, borders = np.arange(stages), np.append(0, np.cumsum(scheme.matrix[-1]))
     to_borders = borders[:, None] ** powers @ np.linalg.inv(scheme.nodes[:, None] ** powers)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vanecycle.solvers.continuation import approach, enforce_limits
+from vanecycle.solvers.dae import Inputs
 from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.solution import Solution
 
@@ -26,7 +27,7 @@ _MOST_STEPS = 5000
 _LEAST_STRIDE = 0.1  # of the way to a stage, before a shorter step is tried instead
 
 
-class Leg(NamedTuple):
+class Dwell(NamedTuple):
     """A stretch of time with constant parameters. Each tangent has a column for each direction."""
 
     end: float
@@ -44,26 +45,30 @@ class Instant:
     conserved: np.ndarray
     time_tangent: np.ndarray
     conserved_tangent: np.ndarray
-    given_tangent: np.ndarray  # of all that the solution was given
+    input_tangent: np.ndarray  # of the solution's inputs
     event: str | None = None  # that ends the transient here
 
     @classmethod
     def steady(cls, solution: Solution, parameter_tangent: np.ndarray) -> "Instant":
-        given = np.zeros((len(solution.given), parameter_tangent.shape[1]))
-        given[: len(parameter_tangent)] = parameter_tangent
-        tangent = _conserved_tangent(solution, given)
-        return cls(0.0, solution, solution.conserved, np.zeros(given.shape[1]), tangent, given)
+        """The steady state at time 0, which moves only with the parameters."""
+        still = np.zeros(parameter_tangent.shape[1])
+        anchor = np.zeros((len(solution.conserved), len(still)))
+        inputs = np.vstack(Inputs(parameter_tangent, still, still, still, anchor))
+        tangent = _conserved_tangent(solution, inputs)
+        return cls(0.0, solution, solution.conserved, still, tangent, inputs)
 
     def tangents(self, names: Sequence[str]) -> np.ndarray:
-        """Of readings, with a row for each."""
+        """The tangents of the named readings, with a row for each."""
         solution = self.solution
-        partials = solution.solver.readings.gradients(names)(solution.point, solution.given)[1]
-        return _along(solution, partials, self.given_tangent)
+        partials = solution.solver.readings.gradients(names)(
+            solution.point, solution.inputs.vector
+        )[1]
+        return _along(solution, partials, self.input_tangent)
 
 
 @dataclass(frozen=True)
 class Stepper:
-    """The transient ends where a reading in `events` falls through its level."""
+    """Takes a transient's steps, until a reading in `events` falls through its level."""
 
     tolerance: float  # of each step, relative to the greatest size that a quantity has had
     mesh_tolerance: float
@@ -71,20 +76,20 @@ class Stepper:
     longest_step: float
     events: Mapping[str, float]
 
-    def run(self, now: Instant, legs: Sequence[Leg], sizes: np.ndarray) -> Iterator[Instant]:
-        """The end of every step. `sizes` are the conserved quantities' usual ones."""
+    def run(self, now: Instant, dwells: Sequence[Dwell], sizes: np.ndarray) -> Iterator[Instant]:
+        """Yield the end of every step. `sizes` are the conserved quantities' usual sizes."""
         sizes = np.abs(sizes)
-        for leg in legs:
-            span = leg.end - now.time
-            # All steps of a leg stretch with it, so that its end stays on a step's.
-            stretch = (leg.end_tangent - now.time_tangent) / (span or math.inf)
+        for dwell in dwells:
+            span = dwell.end - now.time
+            # All steps of a dwell stretch with it, so that its end stays on a step's.
+            stretch = (dwell.end_tangent - now.time_tangent) / (span or math.inf)
             began, step = now.time, self.first_step
             for _ in range(_MOST_STEPS):
-                if now.time >= leg.end:
+                if now.time >= dwell.end:
                     break
                 least = _LEAST_STEP * (now.time - began + self.first_step)
-                then, step = self._accepted(now, leg, step, least, stretch, sizes)
-                now = self._at_event(now, then, leg, stretch)
+                then, step = self._accepted(now, dwell, step, least, stretch, sizes)
+                now = self._at_event(now, then, dwell, stretch)
                 sizes = np.maximum(sizes, np.abs(now.conserved))
                 yield now
                 if now.event:
@@ -98,7 +103,7 @@ class Stepper:
     def _accepted(
         self,
         now: Instant,
-        leg: Leg,
+        dwell: Dwell,
         step: float,
         least: float,
         stretch: np.ndarray,
@@ -107,11 +112,11 @@ class Stepper:
         """One step that meets the tolerance, and the length for the next."""
         growth = 8.0
         while True:
-            step, left = min(step, self.longest_step), leg.end - now.time
-            end = leg.end if left < 1.05 * step else now.time + step
+            step, left = min(step, self.longest_step), dwell.end - now.time
+            end = dwell.end if left < 1.05 * step else now.time + step
             step = end - now.time
             try:
-                then, error = self._step(now, leg, end, stretch)
+                then, error = self._step(now, dwell, end, stretch)
                 enforce_limits(then.solution)
             except SolveError as failure:
                 if step <= least:
@@ -126,7 +131,7 @@ class Stepper:
             step, growth = step * factor, 1.0
 
     def _step(
-        self, now: Instant, leg: Leg, end: float, stretch: np.ndarray
+        self, now: Instant, dwell: Dwell, end: float, stretch: np.ndarray
     ) -> tuple[Instant, np.ndarray]:
         """The state at `end`, and the error of the embedded second-order formula.
 
@@ -140,28 +145,33 @@ class Stepper:
             anchor_tangent = now.conserved_tangent + _combined(row, gain_tangents)
             time, rate = now.time + node * step, 1 / (_GAMMA * step)
             solution = approach(
-                solution, leg.parameters, self.mesh_tolerance, _LEAST_STRIDE, time, rate, anchor
+                solution, dwell.parameters, self.mesh_tolerance, _LEAST_STRIDE, time, rate, anchor
             )
             time_tangent = now.time_tangent + node * step * stretch
-            # In the order of `Border.given`: parameters, time, relaxation, rate and anchor.
-            given = np.vstack(
-                [leg.parameter_tangent, time_tangent, 0 * stretch, -rate * stretch, anchor_tangent]
+            inputs = np.vstack(
+                Inputs(
+                    parameters=dwell.parameter_tangent,
+                    time=time_tangent,
+                    relaxation=0 * stretch,
+                    rate=-rate * stretch,
+                    anchor=anchor_tangent,
+                )
             )
-            tangent = _conserved_tangent(solution, given) if stretch.size else np.zeros((count, 0))
+            tangent = _conserved_tangent(solution, inputs) if stretch.size else np.zeros((count, 0))
             gains.append((solution.conserved - anchor) / _GAMMA)
             gain_tangents.append((tangent - anchor_tangent) / _GAMMA)
-        then = Instant(end, solution, solution.conserved, time_tangent, tangent, given)
+        then = Instant(end, solution, solution.conserved, time_tangent, tangent, inputs)
         return then, _combined(np.subtract(_WEIGHTS, _SECOND_ORDER), gains)
 
-    def _at_event(self, now: Instant, then: Instant, leg: Leg, stretch: np.ndarray) -> Instant:
+    def _at_event(self, now: Instant, then: Instant, dwell: Dwell, stretch: np.ndarray) -> Instant:
         """`then`, or the first event on the way to it."""
         for name, level in self.events.items():
             if now.solution[name] > level >= then.solution[name]:
-                then = replace(self._located(now, then, leg, stretch, name), event=name)
+                then = replace(self._located(now, then, dwell, stretch, name), event=name)
         return then
 
     def _located(
-        self, now: Instant, then: Instant, leg: Leg, stretch: np.ndarray, name: str
+        self, now: Instant, then: Instant, dwell: Dwell, stretch: np.ndarray, name: str
     ) -> Instant:
         """Shorten the step by the secant method, and let its end move with the event."""
         level, earlier = self.events[name], now
@@ -172,23 +182,23 @@ class Stepper:
                 break
             slope = (then.solution[name] - earlier.solution[name]) / (then.time - earlier.time)
             end = max(then.time - miss / slope, now.time + (then.time - now.time) / 1000)
-            earlier, then = then, self._step(now, leg, end, stretch)[0]
+            earlier, then = then, self._step(now, dwell, end, stretch)[0]
         if not stretch.size:
             return then
-        longer = self._step(now, leg, then.time, stretch + 1)[0]  # tangents are linear in it
+        longer = self._step(now, dwell, then.time, stretch + 1)[0]  # tangents are linear in it
         held, moved = then.tangents([name])[0], longer.tangents([name])[0]
-        return self._step(now, leg, then.time, stretch - held / (moved - held))[0]
+        return self._step(now, dwell, then.time, stretch - held / (moved - held))[0]
 
 
 def _combined(weights: Sequence[float] | np.ndarray, terms: Sequence[np.ndarray]) -> np.ndarray:
     return sum((weight * term for weight, term in zip(weights, terms, strict=True)), np.zeros(()))
 
 
-def _conserved_tangent(solution: Solution, given_tangent: np.ndarray) -> np.ndarray:
-    return _along(solution, solution.balances[1][: len(solution.conserved)], given_tangent)
+def _conserved_tangent(solution: Solution, input_tangent: np.ndarray) -> np.ndarray:
+    return _along(solution, solution.balances[1][: len(solution.conserved)], input_tangent)
 
 
-def _along(solution: Solution, partials: np.ndarray, given_tangent: np.ndarray) -> np.ndarray:
+def _along(solution: Solution, partials: np.ndarray, input_tangent: np.ndarray) -> np.ndarray:
     """The tangents of the functions that have these partial derivatives."""
-    columns = np.flatnonzero(given_tangent.any(axis=1))
-    return solution.total(partials, columns) @ given_tangent[columns]
+    columns = np.flatnonzero(input_tangent.any(axis=1))
+    return solution.total(partials, columns) @ input_tangent[columns]

@@ -1,4 +1,4 @@
-"""What holds at each node of a periodic orbit, as kernels."""
+"""A shaft's angle-resolved equations, as kernels that run at each node of a mesh."""
 
 from collections.abc import Sequence
 
@@ -6,20 +6,20 @@ import casadi as ca
 import numpy as np
 
 from vanecycle.solvers.border import Border
-from vanecycle.solvers.dae import Rotation
+from vanecycle.solvers.dae import Inputs, Rotation
 from vanecycle.solvers.errors import ModelError
-from vanecycle.solvers.events import Events
 from vanecycle.solvers.kernel import JacobianKernel, Kernel, NodeKernel
-from vanecycle.solvers.mesh import Orbit
 from vanecycle.solvers.newton import Box
-from vanecycle.solvers.node_terms import Linearisation, NodeTerms
+from vanecycle.solvers.periodic.events import Events
+from vanecycle.solvers.periodic.mesh import Profile
+from vanecycle.solvers.periodic.node_terms import Linearisation, NodeTerms
 
 Arrays = Sequence[np.ndarray]
 
 
 class NodeModel:
-    """Its terms are speed times the conserved quantities, their rates, the residuals and the
-    integrands. Keeping the speed on the left keeps the equations regular at rest.
+    """The terms at a node are speed times the conserved quantities, their rates, the residuals and
+    the integrands. Keeping the speed on the left keeps the equations regular at rest.
     """
 
     def __init__(self, border: Border, rotation: Rotation) -> None:
@@ -30,8 +30,8 @@ class NodeModel:
         self.box = Box(fast.scale, fast.lower, fast.upper, fast.step)
         self.predecessors = self._predecessors()
         lines = ca.vertcat(rotation.switch_offsets, rotation.switch_slopes)
-        self._lines = Kernel(border.inputs, lines)
-        self._line_rates = JacobianKernel(border.inputs, lines, ca.vcat(border.inputs))
+        self._lines = Kernel(border.arguments, lines)
+        self._line_rates = JacobianKernel(border.arguments, lines, ca.vcat(border.arguments))
         self.moving = bool(border.size and ca.depends_on(lines, border.unknowns))
         coupled = (border.unknowns[int(index)] for index in border.coupling)
         self.variables = ca.vertcat(fast.unknowns, *coupled)
@@ -42,7 +42,7 @@ class NodeModel:
         self._terms: dict[bool, NodeTerms] = {}
 
     def terms(self, varying: Arrays, shared: Arrays) -> NodeTerms:
-        """With the shortcuts taken, if they hold at all these nodes."""
+        """The terms' kernels, with the shortcuts taken if they hold at all these nodes."""
         quick = bool(self._conditions.size and self._conditions(varying, shared).all())
         if quick not in self._terms:
             rotation, symbols = self.rotation, self.rotation.shortcuts.symbols
@@ -51,7 +51,7 @@ class NodeModel:
                 rotation.reversals.shifts,
                 self.kernel,
                 unknowns=ca.vcat([self.variables] + [rotation.angle] * self.moving),
-                everything=ca.vertcat(self.variables, self.border.givens, rotation.angle),
+                everything=ca.vertcat(self.variables, self.border.input_symbols, rotation.angle),
             )
         return self._terms[quick]
 
@@ -62,8 +62,8 @@ class NodeModel:
         """What stands under each signed root."""
         return self.terms(varying, shared).differences(varying, shared)
 
-    def linearise(self, orbit: Orbit, points: np.ndarray | None = None) -> Linearisation:
-        return self.terms(*orbit.arguments).lifted(orbit, points)
+    def linearise(self, profile: Profile, points: np.ndarray | None = None) -> Linearisation:
+        return self.terms(*profile.arguments).lifted(profile, points)
 
     def _predecessors(self) -> np.ndarray:
         names = self.rotation.fast.equations[: self.stored]
@@ -79,23 +79,23 @@ class NodeModel:
     def kernel(self, expressions: ca.SX, *more: ca.SX) -> NodeKernel:
         rotation = self.rotation
         varying = [rotation.fast.unknowns, rotation.angle, rotation.switches, *more]
-        return NodeKernel(varying, self.border.inputs, expressions)
+        return NodeKernel(varying, self.border.arguments, expressions)
 
-    def lines(self, border: np.ndarray, given: np.ndarray) -> np.ndarray:
-        return self._lines(border, given).reshape(2, -1)
+    def lines(self, border: np.ndarray, inputs: Inputs) -> np.ndarray:
+        return self._lines(border, inputs.vector).reshape(2, -1)
 
-    def events(self, border: np.ndarray, given: np.ndarray) -> tuple[Events, np.ndarray]:
+    def events(self, border: np.ndarray, inputs: Inputs) -> tuple[Events, np.ndarray]:
         """The events in their order, and the edges of the segments between them."""
-        lines = self.lines(border, given)
-        nudged = self.lines(_nudged(border), _nudged(given))
+        lines = self.lines(border, inputs)
+        nudged = self._lines(_nudged(border), _nudged(inputs.vector)).reshape(2, -1)
         events = Events.find(self.rotation.period, self.rotation.switch_lengths, lines, nudged)
         return events, events.edges(lines)
 
-    def edge_rates(self, orbit: Orbit) -> np.ndarray:
-        """The edges' derivatives by the border's unknowns, then by what is given."""
-        lines, rates = self._line_rates(orbit.border, orbit.given)
+    def edge_rates(self, profile: Profile) -> np.ndarray:
+        """The edges' derivatives by the border's unknowns, then by the inputs."""
+        lines, rates = self._line_rates(profile.border, profile.inputs.vector)
         rates = rates.reshape(2, len(lines) // 2, rates.shape[1])
-        return orbit.mesh.events.edge_rates(lines.reshape(2, -1), rates)
+        return profile.mesh.events.edge_rates(lines.reshape(2, -1), rates)
 
 
 def _nudged(values: np.ndarray) -> np.ndarray:

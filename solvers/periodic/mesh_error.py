@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from vanecycle.solvers.cyclic import CyclicInverse
-from vanecycle.solvers.mesh import Orbit
-from vanecycle.solvers.node_model import NodeModel
-from vanecycle.solvers.roots import Roots
+from vanecycle.solvers.periodic.cyclic import CyclicInverse
+from vanecycle.solvers.periodic.mesh import Profile
+from vanecycle.solvers.periodic.node_model import NodeModel
+from vanecycle.solvers.periodic.signed_roots import SignedRoots
 
 # Of a relative difference under a signed root: what shows its sign, and what an interval may span.
 _CLEAR, _LARGEST_SWING = 1e-4, 0.03
@@ -14,18 +14,18 @@ _MOST_PIECES = 6
 _ORDER = 1.5  # of the error across the corner of a square root
 
 
-class Tally:
+class Contributions:
     """A solution interval by interval, weighed by the adjoint of each watched average."""
 
-    def __init__(self, model: NodeModel, orbit: Orbit, inverse: CyclicInverse) -> None:
+    def __init__(self, model: NodeModel, profile: Profile, inverse: CyclicInverse) -> None:
         stored, averages = model.stored, model.rotation.averages
-        scheme, lengths = orbit.mesh.scheme, orbit.mesh.place(orbit.edges)[1]
-        terms = model.values(*orbit.arguments).reshape(len(orbit.mesh), len(scheme.nodes), -1)
+        scheme, lengths = profile.mesh.scheme, profile.mesh.place(profile.edges)[1]
+        terms = model.values(*profile.arguments).reshape(len(profile.mesh), len(scheme.nodes), -1)
         ends = terms[:, -1, :stored]
         self._conserved = np.concatenate([ends[-1:, model.predecessors], ends])
         integrands = terms[:, :, stored + model.width :] * ~averages.least
         self._parts = lengths[:, None] * (scheme.matrix[-1] @ integrands) / model.rotation.period
-        self._swings = _swings(model, orbit)
+        self._swings = _swings(model, profile)
         first = inverse.border_size - len(averages.watched)
         watched = np.flatnonzero(averages.watched)
         if len(watched):
@@ -45,11 +45,13 @@ class Tally:
         """
         return np.clip(np.ceil(self._swings / _LARGEST_SWING), 2, _MOST_PIECES).astype(int)
 
-    def errors(self, coarser: "Tally", pieces: np.ndarray, before: np.ndarray) -> np.ndarray:
-        """Of each interval, given those of `coarser` and into how many pieces each was cut.
+    def errors(
+        self, coarser: "Contributions", pieces: np.ndarray, before: np.ndarray
+    ) -> np.ndarray:
+        """Each interval's error, from those `before` each of `coarser` was cut in `pieces`.
 
-        An error is taken to fall as slowly as at a flow's reversal; where the orbit is smooth it
-        falls with the fifth power of the length. A reversal's error swings with its place among
+        An error is taken to fall as slowly as at a flow's reversal; where the solution is smooth
+        it falls with the fifth power of the length. A reversal's error swings with its place among
         the nodes, so a cut that happens to change little there is not believed.
         """
         measured = self._changes(coarser, pieces) / ((2**_ORDER - 1) * pieces)
@@ -57,7 +59,7 @@ class Tally:
         inherited = np.repeat(before / pieces**_ORDER, pieces)
         return np.where(self._swings > 0, np.maximum(errors, inherited), errors)
 
-    def _changes(self, coarser: "Tally", pieces: np.ndarray) -> np.ndarray:
+    def _changes(self, coarser: "Contributions", pieces: np.ndarray) -> np.ndarray:
         """The adjoint separates what cutting an interval changed from what it was handed."""
         firsts = np.append(0, np.cumsum(pieces))
         parts = np.add.reduceat(self._parts, firsts[:-1]) - coarser._parts
@@ -66,9 +68,11 @@ class Tally:
         return np.abs(np.diff(carried, axis=0) + parts @ self._weights).max(1, initial=0)
 
 
-def _swings(model: NodeModel, orbit: Orbit) -> np.ndarray:
+def _swings(model: NodeModel, profile: Profile) -> np.ndarray:
     """In each interval, the most that a difference changes while it reverses."""
-    nodes = Roots(model, orbit).points.reshape(len(orbit.mesh), len(orbit.mesh.scheme.nodes), -1)
+    nodes = SignedRoots(model, profile).points.reshape(
+        len(profile.mesh), len(profile.mesh.scheme.nodes), -1
+    )
     before = np.concatenate([nodes[:1, :1], nodes[:-1, -1:]])
     spanned = np.concatenate([before, nodes], axis=1)
     highest, lowest = spanned.max(1), spanned.min(1)

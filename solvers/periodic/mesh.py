@@ -1,5 +1,5 @@
 """A mesh over one period, with a point on every event. Points keep their share of the way between
-two events, so the mesh moves with the parameters and the derivatives are those of the true orbit.
+two events, so the mesh moves with the parameters, as the true solution's corners do.
 """
 
 import math
@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vanecycle.solvers.events import COINCIDENT, Events
+from vanecycle.solvers.dae import Inputs
+from vanecycle.solvers.periodic.events import COINCIDENT, Events
 
 _LONGEST_INTERVAL = math.radians(16)
 _LEAST_INTERVALS = 4
@@ -37,9 +38,9 @@ EULER, RADAU = radau(1), radau(3)
 class Mesh:
     events: Events
     scheme: Scheme
-    segments: np.ndarray  # the one that each interval lies in
+    segments: np.ndarray  # the segment that each interval lies in
     starts: np.ndarray  # of each interval, as a share of its segment
-    shares: np.ndarray  # its length, likewise
+    shares: np.ndarray  # each interval's length, as a share of its segment
 
     @classmethod
     def graded(
@@ -82,7 +83,7 @@ class Mesh:
         return self.place(np.eye(count))[0].reshape(-1, count)
 
     def lengths(self, edges: np.ndarray) -> np.ndarray:
-        """Of the intervals."""
+        """The intervals' lengths, in radians."""
         return (edges[1:] - edges[:-1])[self.segments] * self.shares
 
     def place(self, edges: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -97,33 +98,33 @@ class Mesh:
 
 
 @dataclass(frozen=True, eq=False)
-class Orbit:
-    """Values of all unknowns on a mesh."""
+class Profile:
+    """The values of all unknowns over one period, on a mesh; not necessarily a solution."""
 
     mesh: Mesh
     edges: np.ndarray
     nodes: np.ndarray  # the angle-resolved unknowns, one row for each node
     border: np.ndarray
-    given: np.ndarray
+    inputs: Inputs
     roots: np.ndarray | None = None  # the signed roots at each node, where they are known better
 
     @cached_property
     def angles(self) -> np.ndarray:
         return self.mesh.placing @ self.edges
 
-    def on(self, mesh: Mesh, edges: np.ndarray | None = None) -> "Orbit":
-        """Interpolated to another mesh."""
+    def on(self, mesh: Mesh, edges: np.ndarray | None = None) -> "Profile":
+        """The profile, interpolated to another mesh."""
         edges = self.edges if edges is None else edges
         values = self.nodes if self.roots is None else np.hstack([self.nodes, self.roots])
         values = _interpolate(self.mesh, self.edges, values, mesh.place(edges)[0].ravel())
         nodes, roots = np.split(values, [self.nodes.shape[1]], axis=1)
         known = None if self.roots is None else roots
-        return Orbit(mesh, edges, nodes.copy(), self.border.copy(), self.given, known)
+        return Profile(mesh, edges, nodes.copy(), self.border.copy(), self.inputs, known)
 
     @property
     def arguments(self) -> tuple[tuple[np.ndarray, ...], tuple[np.ndarray, ...]]:
-        """Of a node kernel."""
-        return (self.nodes, self.angles, self.mesh.settings), (self.border, self.given)
+        """The arguments of a node kernel: those that vary, and those that all nodes share."""
+        return (self.nodes, self.angles, self.mesh.settings), (self.border, self.inputs.vector)
 
 
 def _interpolate(

@@ -1,4 +1,4 @@
-"""Newton's method on an orbit."""
+"""Newton's method on a profile: from afar with limited steps, then to full precision."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from vanecycle.solvers.border import Block, not_closing
-from vanecycle.solvers.collocation import Collocation
-from vanecycle.solvers.cyclic import CyclicInverse
+from vanecycle.solvers.dae import Inputs
 from vanecycle.solvers.errors import SolveError
-from vanecycle.solvers.mesh import Mesh, Orbit, Scheme
 from vanecycle.solvers.newton import Diverged, newton
-from vanecycle.solvers.node_model import NodeModel
-from vanecycle.solvers.node_terms import Linearisation
-from vanecycle.solvers.roots import Roots
+from vanecycle.solvers.periodic.collocation import Collocation
+from vanecycle.solvers.periodic.cyclic import CyclicInverse
+from vanecycle.solvers.periodic.mesh import Mesh, Profile, Scheme
+from vanecycle.solvers.periodic.node_model import NodeModel
+from vanecycle.solvers.periodic.node_terms import Linearisation
+from vanecycle.solvers.periodic.signed_roots import SignedRoots
 
 EXACT, CLOSE = 1e-9, 1e-4  # Newton's tolerances: for a result, and for a step on the way to one
 _NEAR = 0.02  # of the longest step: from there on the old factors serve
@@ -22,11 +23,11 @@ _RUNAWAY = 8  # of its longest steps: an unknown that has gone so far is worth t
 
 
 @dataclass(frozen=True, eq=False)
-class Converged:
-    orbit: Orbit
-    inverse: CyclicInverse  # from near the orbit
+class PeriodicSolution:
+    profile: Profile
+    inverse: CyclicInverse  # from near the profile
     error: float = np.inf  # estimated, of the watched averages
-    estimated_on: Orbit | None = None
+    estimated_on: Profile | None = None
 
 
 class Stalled(Exception):
@@ -37,9 +38,9 @@ class Stalled(Exception):
 
     def explained(self, began: np.ndarray | None = None) -> SolveError:
         """`began` is the border's first guess, if that came before these equations' own start."""
-        equations, error = self.equations, not_closing(*self.equations.misfits(self.point))
-        border, ended = equations.model.border, equations.orbit(self.point).border
-        began = equations.orbit(equations.start).border if began is None else began
+        equations, error = self.equations, not_closing(*self.equations.scaled_residuals(self.point))
+        border, ended = equations.model.border, equations.profile(self.point).border
+        began = equations.profile(equations.start).border if began is None else began
         steps = np.nan_to_num(np.abs(ended - began) / border.box.step)
         if steps.max(initial=0) < _RUNAWAY:
             return error
@@ -50,7 +51,7 @@ class Stalled(Exception):
 
 
 @dataclass
-class Allowance:
+class Budget:
     """How many more nodes may be linearised, so that a hopeless start gives up in good time."""
 
     nodes: float
@@ -59,27 +60,30 @@ class Allowance:
 class Pace(NamedTuple):
     share: float  # of each unknown's longest step
     steps: int
-    allowance: Allowance | None = None
+    budget: Budget | None = None
 
 
 BOLD, CAREFUL = Pace(1.0, 25), Pace(0.4, 45)
 
 
 class Iteration:
-    """Newton's steps from afar, with the signed roots as unknowns of their own (see `roots`)."""
+    """Newton's steps from afar, with the signed roots as unknowns of their own (`signed_roots`)."""
 
-    def __init__(self, model: NodeModel, orbit: Orbit, active: Block, pace: Pace) -> None:
-        self.equations, self._roots = Collocation(model, orbit, active), Roots(model, orbit)
-        self.orbit, self._pace = orbit, pace
+    def __init__(self, model: NodeModel, profile: Profile, active: Block, pace: Pace) -> None:
+        self.equations, self._roots = (
+            Collocation(model, profile, active),
+            SignedRoots(model, profile),
+        )
+        self.profile, self._pace = profile, pace
         self.point = self._before = self.equations.start
         self._step = np.zeros_like(self.point)
 
     def linearise(self) -> Linearisation:
-        if allowance := self._pace.allowance:
-            allowance.nodes -= len(self.orbit.nodes)
-            if allowance.nodes < 0:
+        if budget := self._pace.budget:
+            budget.nodes -= len(self.profile.nodes)
+            if budget.nodes < 0:
                 raise Stalled(self.equations, self.point)
-        return self.equations.model.linearise(self.orbit, self._roots.points)
+        return self.equations.model.linearise(self.profile, self._roots.points)
 
     def take(self, correction: np.ndarray, known: Linearisation) -> tuple[float, float]:
         """Returns the size of what the nodes asked for, in longest steps, and the error before."""
@@ -95,29 +99,34 @@ class Iteration:
             self.point = np.clip(self.point - self._step, box.lower, box.upper)
         else:
             self.point = (self.point + self._before) / 2
-        self.orbit = equations.orbit(self.point, self._roots.values)
+        self.profile = equations.profile(self.point, self._roots.values)
         return size, np.abs(correction / box.sizes(self.point)).max()
 
 
-def approach(
-    model: NodeModel, orbit: Orbit, active: Block, tolerance: float, pace: Pace, pull: float = 0.0
-) -> Converged:
+def come_near(
+    model: NodeModel,
+    profile: Profile,
+    active: Block,
+    tolerance: float,
+    pace: Pace,
+    pull: float = 0.0,
+) -> PeriodicSolution:
     """Come near a solution from afar.
 
-    This is pseudo-transient continuation: a `pull`, per period, holds the orbit back while its
-    steps are long. Where the border moves the events out of their order, the mesh is made anew.
+    This is pseudo-transient continuation: a `pull`, per period, holds the profile back while
+    its steps are long. Where the border moves the events out of their order, the mesh is made anew.
     """
-    iteration = Iteration(model, orbit, active, pace)
+    iteration = Iteration(model, profile, active, pace)
     for _ in range(pace.steps):
-        iteration.equations.pull, known = pull / orbit.mesh.events.period, iteration.linearise()
+        iteration.equations.pull, known = pull / profile.mesh.events.period, iteration.linearise()
         residual, inverse = iteration.equations.linearise(iteration.point, known)
         size, error = iteration.take(inverse(residual), known)
-        orbit = iteration.orbit
-        if not in_order(model, orbit):
-            orbit = remeshed(model, orbit, orbit.given, orbit.mesh.scheme)
-            iteration = Iteration(model, orbit, active, pace)
+        profile = iteration.profile
+        if not in_order(model, profile):
+            profile = remeshed(model, profile, profile.inputs, profile.mesh.scheme)
+            iteration = Iteration(model, profile, active, pace)
         elif pull < 0.5 and error < tolerance:
-            return Converged(orbit, inverse)
+            return PeriodicSolution(profile, inverse)
         if not size < 3:
             pull = min(max(2 * pull, 0.5), _STRONGEST_PULL)
         elif size < 1:
@@ -145,45 +154,47 @@ def _shares(
 
 def converge(
     model: NodeModel,
-    orbit: Orbit,
+    profile: Profile,
     tolerance: float,
     active: Block | None = None,
     pace: Pace = BOLD,
-) -> Converged:
-    """Approach, then polish; all of the border unless only some is `active`."""
+) -> PeriodicSolution:
+    """Come near, then polish; all of the border unless only some is `active`."""
     active = model.border.everything if active is None else active
-    near = approach(model, orbit, active, _NEAR, pace)
+    near = come_near(model, profile, active, _NEAR, pace)
     try:
         return polish(model, near, tolerance, active, iterations=1)
-    except Stalled:  # the pressure drops are so small that the orbit was not near enough
-        return polish(model, approach(model, near.orbit, active, 1e-6, pace), tolerance, active)
+    except Stalled:  # the pressure drops are so small that the profile was not near enough
+        return polish(model, come_near(model, near.profile, active, 1e-6, pace), tolerance, active)
 
 
 def polish(
     model: NodeModel,
-    near: Converged,
+    near: PeriodicSolution,
     tolerance: float,
     active: Block | None = None,
     iterations: int = 15,
-) -> Converged:
+) -> PeriodicSolution:
     """Newton's method on the exact equations, on this very mesh, with the old factors first."""
-    equations = Collocation(model, near.orbit, active or model.border.everything)
+    equations = Collocation(model, near.profile, active or model.border.everything)
     try:
         point, inverse = newton(equations, equations.start, tolerance, iterations, near.inverse)
     except Diverged as failure:
         raise Stalled(equations, failure.point) from None
     assert isinstance(inverse, CyclicInverse)
-    return Converged(equations.orbit(point, near.orbit.roots), inverse)
+    return PeriodicSolution(equations.profile(point, near.profile.roots), inverse)
 
 
-def in_order(model: NodeModel, orbit: Orbit) -> bool:
+def in_order(model: NodeModel, profile: Profile) -> bool:
     """Whether the border's unknowns have left the events in the mesh's order."""
-    return not model.moving or model.events(orbit.border, orbit.given)[0].matches(orbit.mesh.events)
+    return not model.moving or model.events(profile.border, profile.inputs)[0].matches(
+        profile.mesh.events
+    )
 
 
 def remeshed(
-    model: NodeModel, orbit: Orbit, given: np.ndarray, scheme: Scheme, density: float = 1.0
-) -> Orbit:
-    """On the rough mesh for what is `given`."""
-    events, edges = model.events(orbit.border, given)
-    return replace(orbit.on(Mesh.graded(events, edges, scheme, density), edges), given=given)
+    model: NodeModel, profile: Profile, inputs: Inputs, scheme: Scheme, density: float = 1.0
+) -> Profile:
+    """The profile on the rough mesh for these `inputs`."""
+    events, edges = model.events(profile.border, inputs)
+    return replace(profile.on(Mesh.graded(events, edges, scheme, density), edges), inputs=inputs)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vanecycle.solvers.dense import DenseInverse, factorise
+from vanecycle.solvers.linear import DenseInverse, factorise
 
 
 class CyclicMatrix(NamedTuple):

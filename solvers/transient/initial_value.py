@@ -1,20 +1,20 @@
-"""March a model in which nothing turns through time, and differentiate where it ends."""
+"""The initial value problem of a model with no shaft, and the derivatives of where it ends."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
 import casadi as ca
 import numpy as np
 
-from vanecycle.solvers import idas
 from vanecycle.solvers.border import TOLERANCE, not_closing
-from vanecycle.solvers.dense import DenseInverse
 from vanecycle.solvers.errors import InputError, ModelError, require_known
 from vanecycle.solvers.kernel import JacobianKernel
-from vanecycle.solvers.newton import Diverged, Plain, newton
+from vanecycle.solvers.linear import DenseInverse
+from vanecycle.solvers.newton import DenseSystem, Diverged, newton
 from vanecycle.solvers.numerics import numerics
 from vanecycle.solvers.solution import Mode, Solution, listed
 from vanecycle.solvers.solver import Solver
 from vanecycle.solvers.structure import diagnose, incidence
+from vanecycle.solvers.transient import idas
 
 
 class Trajectory(Mapping[str, np.ndarray]):
@@ -31,11 +31,11 @@ class Trajectory(Mapping[str, np.ndarray]):
         self._solver, self._times = solver, np.asarray(times, float)
         border, level = solver.border, solver.dae.slow
         _require_marchable(solver, self._times)
-        self._given = border.given(parameters, self._times[0])
-        solver.checks.refuse_parameters(self._given)
+        self._inputs = border.inputs(parameters, self._times[0])
+        solver.checks.refuse_parameters(self._inputs)
         with numerics():
             self._point, self._point_rates = self._initial(initial)
-            conserved, partials = border.balances(self._point, self._given)
+            conserved, partials = border.balances(self._point, self._inputs.vector)
         stored = level.conserved.numel()
         # A quantity that starts at zero is judged by how far its unknowns may move it.
         reach = np.abs(partials[:stored, : border.size]) @ level.scale
@@ -46,39 +46,39 @@ class Trajectory(Mapping[str, np.ndarray]):
         self.warnings: list[str] = []
         rows = []
         for time, point in zip(self._times, points, strict=True):
-            given = border.given(parameters, time)
-            review = solver.checks.review(point, given, None, strict=True)
+            inputs = border.inputs(parameters, time)
+            review = solver.checks.review(point, inputs, None, strict=True)
             self.warnings = review.warnings or self.warnings
-            rows.append(solver.readings.averaged(point, given))
-        self._end, self._values = (points[-1], given), np.array(rows)
+            rows.append(solver.readings.averaged(point, inputs.vector))
+        self._end, self._values = (points[-1], inputs.vector), np.array(rows)
 
     def _initial(
         self, initial: Solution | Mapping[str, float] | None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Consistent unknowns, and their derivatives by what is given."""
+        """Consistent unknowns, and their derivatives by the inputs."""
         border, level = self._solver.border, self._solver.dae.slow
         known = {n: initial[n] for n in level.names if n in initial} if initial else {}
         point, unset = border.started(known)
-        border.guess(point, self._given, unset)
+        border.guess(point, self._inputs, unset)
         held, names = self._held(initial, point)
         conditions = ca.vertcat(held, level.residuals)
         names = names + level.equations[level.conserved.numel() :]
         remedy = "Give one initial value for each quantity that stands under der()."
         diagnose(incidence(conditions, level.unknowns), names, level.names, remedy)
-        kernel = JacobianKernel(border.inputs, conditions, ca.vcat(border.inputs))
+        kernel = JacobianKernel(border.arguments, conditions, ca.vcat(border.arguments))
 
         def linearised(point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            residual, jacobian = kernel(point, self._given)
+            residual, jacobian = kernel(point, self._inputs.vector)
             return residual, jacobian[:, : border.size]
 
-        equations = Plain(linearised, border.box)
+        equations = DenseSystem(linearised, border.box)
         try:
             point = newton(equations, point, TOLERANCE, 100).point
         except Diverged as failure:
             residual, jacobian = linearised(failure.point)
             raise not_closing(names, np.abs(residual) / (np.abs(jacobian) @ level.scale)) from None
-        by_givens = kernel(point, self._given)[1][:, border.size :]
-        return point, -equations.linearise(point)[1](by_givens)
+        by_inputs = kernel(point, self._inputs.vector)[1][:, border.size :]
+        return point, -equations.linearise(point)[1](by_inputs)
 
     def _held(
         self, initial: Solution | Mapping[str, float] | None, point: np.ndarray
@@ -96,7 +96,7 @@ class Trajectory(Mapping[str, np.ndarray]):
         return held, level.equations[: level.conserved.numel()]
 
     def _marcher(self, sizes: ca.SX, tolerance: float) -> ca.Function:
-        """From the first unknowns and the parameters, to the states and unknowns at each time."""
+        """A function from the first unknowns and the parameters, to all states and unknowns."""
         dae, level = self._solver.dae, self._solver.dae.slow
         constants = ca.vertcat(dae.parameters, dae.relaxation)
         step = idas.integrator(level, dae.time, ca.SX(1), sizes, constants, self._times, tolerance)
@@ -104,8 +104,8 @@ class Trajectory(Mapping[str, np.ndarray]):
             "states", [level.unknowns, constants, dae.time], [level.conserved / sizes]
         )
         point, parameters = ca.MX.sym("z", len(level.names)), ca.MX.sym("p", dae.parameters.numel())
-        given = ca.vertcat(parameters, 0)
-        found = step(x0=states(point, given, self._times[0]), z0=point, p=given)
+        exact = ca.vertcat(parameters, 0)
+        found = step(x0=states(point, exact, self._times[0]), z0=point, p=exact)
         return ca.Function("marcher", [point, parameters], [found["xf"], found["zf"]])
 
     def sensitivities(
@@ -115,11 +115,11 @@ class Trajectory(Mapping[str, np.ndarray]):
         of, wrt, names = listed(of), listed(wrt), self._solver.dae.parameter_names
         require_known(wrt, names, "parameter")
         columns = [names.index(name) for name in wrt]
-        by_states, by_givens = self._end_partials(of)
+        by_states, by_inputs = self._end_partials(of)
         change = ca.MX.sym("change", len(wrt))
         ends = self._march(
             ca.DM(self._point) + ca.DM(self._point_rates[:, columns]) @ change,
-            ca.DM(self._given[: len(names)]) + ca.DM(np.eye(len(names))[:, columns]) @ change,
+            ca.DM(self._inputs.parameters) + ca.DM(np.eye(len(names))[:, columns]) @ change,
         )[0][:, -1]
         functions = ca.DM(by_states) @ ends
         if mode == "forward" or (mode == "auto" and len(wrt) <= len(of)):
@@ -128,14 +128,17 @@ class Trajectory(Mapping[str, np.ndarray]):
             rates = ca.jtimes(functions, change, ca.DM.eye(len(of)), True).T
         with idas.explained():
             total = ca.Function("rates", [change], [rates])(0).full()
-        rows = (total + by_givens[:, columns]).tolist()
+        rows = (total + by_inputs[:, columns]).tolist()
         return {name: dict(zip(wrt, row, strict=True)) for name, row in zip(of, rows, strict=True)}
 
     def _end_partials(self, of: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
-        """By the states and givens: IDAS's adjoint is inexact if seeded on algebraic unknowns."""
+        """The last values' derivatives by the states, and by the inputs.
+
+        IDAS's adjoint would be inexact if it were seeded on algebraic unknowns.
+        """
         border, stored = self._solver.border, len(self._sizes)
         conserved = border.balances(*self._end)[1][:stored] / self._sizes[:, None]
-        residuals = np.hstack([border.linearised(*self._end)[1], border.by_givens(*self._end)[1]])
+        residuals = np.hstack([border.linearised(*self._end)[1], border.by_inputs(*self._end)[1]])
         held = np.vstack([conserved, residuals[stored:]])
         partials = self._solver.readings.gradients(of)(*self._end)[1]
         inverse = DenseInverse(held[:, : border.size], border.box.scale)

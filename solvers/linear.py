@@ -25,7 +25,7 @@ class Inverted:
 
 
 class Factorised:
-    """The same for large ones, which it overwrites."""
+    """A stack of large matrices, which it overwrites with their LU factors."""
 
     def __init__(self, matrices: np.ndarray) -> None:
         from scipy.linalg.lapack import dgetrf  # takes longer to import than a small model to solve
@@ -48,7 +48,7 @@ def factorise(matrices: np.ndarray) -> Inverted | Factorised:
 
 
 class DenseInverse:
-    """Of one matrix, whose unknowns are of the sizes in `scale`."""
+    """A solver of linear systems with one matrix, whose unknowns are of the sizes in `scale`."""
 
     def __init__(self, matrix: np.ndarray, scale: np.ndarray) -> None:
         self._scale = scale[:, None]

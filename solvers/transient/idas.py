@@ -22,11 +22,11 @@ def integrator(
     integrands: ca.SX | None = None,
     cornered: bool = False,
 ) -> ca.Function:
-    """Its states are the conserved quantities over their `sizes`; its algebraic ones, the unknowns.
+    """An integrator whose states are the conserved quantities over their `sizes`.
 
-    `pace` is the time that passes in one unit of the `clock`. `cornered` holds the unknowns less
-    tightly than the states, so that the corrector gets round a corner such as the dew line; CasADi
-    cannot differentiate such an integrator.
+    The unknowns are algebraic. `pace` is the time that passes in one unit of the `clock`.
+    `cornered` holds the unknowns less tightly than the states, so that the corrector gets round a
+    corner such as the dew line; CasADi cannot differentiate such an integrator.
     """
     states = ca.SX.sym("state", level.conserved.numel())
     problem = {

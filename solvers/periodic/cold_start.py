@@ -1,0 +1,161 @@
+"""From the components' guesses to a periodic solution of the exact equations, on a rough mesh."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from vanecycle.solvers.border import Block
+from vanecycle.solvers.dae import Inputs
+from vanecycle.solvers.periodic.iteration import (
+    BOLD,
+    CAREFUL,
+    CLOSE,
+    Budget,
+    Pace,
+    PeriodicSolution,
+    Stalled,
+    come_near,
+    converge,
+    remeshed,
+)
+from vanecycle.solvers.periodic.mesh import EULER, RADAU, Mesh, Profile, Scheme
+from vanecycle.solvers.periodic.node_model import NodeModel
+from vanecycle.solvers.periodic.pseudo_transient import pseudo_transient
+
+_SETTLED = 0.6  # of the longest step; the next approximation moves the profile as far again
+
+
+class Approximation(NamedTuple):
+    """One set of equations on the way to the exact ones."""
+
+    scheme: Scheme
+    density: float  # of the mesh
+    relaxation: float
+
+
+class Plan(NamedTuple):
+    pace: Pace
+    approximations: tuple[Approximation, ...]  # the last is Radau's, with no relaxation
+    work: float | None = None  # at most, in linearisations of the roughest mesh
+
+    def paced(self, model: NodeModel, point: np.ndarray, inputs: Inputs) -> Pace:
+        if self.work is None:
+            return self.pace
+        roughest = Mesh.graded(*model.events(point, inputs), EULER)
+        return self.pace._replace(budget=Budget(self.work * len(roughest)))
+
+
+_FINER = Approximation(EULER, 2, 1), Approximation(EULER, 3, 0.7), Approximation(EULER, 9, 0.2)
+# Each is tried when the one before has failed.
+_PLANS = (
+    Plan(BOLD, (Approximation(EULER, 1, 1), Approximation(RADAU, 1, 0))),
+    # Radau's method overshoots where a chamber floods or a vane lifts, unless it starts very near.
+    _GRADUAL := Plan(CAREFUL, (*_FINER, Approximation(RADAU, 3, 0)), 550),
+    # The numerical losses of Euler's method would swamp an almost closed volume.
+    Plan(CAREFUL, tuple(Approximation(RADAU, 3, left) for left in (1, 0.6, 0.3, 0.1, 0)), 450),
+)
+# Sharpening a corner moves some profiles so far that the gradual plan's steps are too long.
+_SHORT_STEPS = [Approximation(EULER, 9, left) for left in (0.8, 0.6, 0.4, 0.25, 0.1)]
+_GENTLE = Plan(
+    CAREFUL,
+    (_FINER[0], Approximation(EULER, 4, 1), *_SHORT_STEPS, Approximation(RADAU, 6, 0)),
+    1300,
+)
+
+
+def guessed(model: NodeModel, point: np.ndarray, inputs: Inputs, density: float = 1) -> Profile:
+    """The components' guesses, on a mesh for the implicit Euler method."""
+    events, edges = model.events(point, inputs)
+    mesh = Mesh.graded(events, edges, EULER, density)
+    profile = Profile(mesh, edges, np.ones((len(mesh), model.width)), point.copy(), inputs)
+    for _ in range(model.guess_sweeps):
+        profile = replace(profile, nodes=model.guess(*profile.arguments))
+    return profile
+
+
+class ColdStart:
+    """Settle with rounded corners and the border held, let the border go, then sharpen.
+
+    Of the border's `point`, the `unset` unknowns hold only their guesses.
+    """
+
+    def __init__(
+        self, model: NodeModel, point: np.ndarray, unset: np.ndarray, inputs: Inputs
+    ) -> None:
+        self._model, self._point, self._unset, self._inputs = model, point, unset, inputs
+        self.settled: Profile | None = None  # by an earlier plan, with Euler's method
+
+    def plans(self) -> Iterator[Plan]:
+        yield from _PLANS
+        if self.settled:  # or it would only fail to settle as the gradual plan did
+            yield _GENTLE
+
+    def by(self, plan: Plan) -> PeriodicSolution:
+        (first, *later), pace = (
+            plan.approximations,
+            plan.paced(self._model, self._point, self._inputs),
+        )
+        profile = self.settled if first.scheme is EULER else None
+        return _sharpen(
+            self._model, profile or self._settle(first, pace), self._inputs, later, pace
+        )
+
+    def _settle(self, approximation: Approximation, pace: Pace) -> Profile:
+        model, border = self._model, self._model.border
+        inputs = self._inputs._replace(relaxation=approximation.relaxation)
+        profile = guessed(model, self._point, inputs, approximation.density)
+        if approximation.scheme is not EULER:
+            profile = remeshed(model, profile, inputs, approximation.scheme, approximation.density)
+        profile = _reach(model, profile, border.averages, _SETTLED, pace, pull=4)
+        # The averages may explain a failure.
+        self._point[border.slow_count :] = profile.border[border.slow_count :]
+        if border.guesses_from_averages:  # such as a recuperator's duty from the machine's flow
+            border.guess(profile.border, inputs, self._unset)
+        profile = _reach(model, profile, border.coupled, _SETTLED, pace)
+        if approximation.scheme is EULER:
+            self.settled = profile
+        return profile
+
+
+def restart(model: NodeModel, profile: Profile, inputs: Inputs) -> PeriodicSolution:
+    """A solution from the profile of other inputs, when plain Newton's method has failed."""
+    return _sharpen(
+        model,
+        profile,
+        inputs,
+        _GRADUAL.approximations,
+        _GRADUAL.paced(model, profile.border, inputs),
+    )
+
+
+def _sharpen(
+    model: NodeModel,
+    profile: Profile,
+    inputs: Inputs,
+    approximations: Sequence[Approximation],
+    pace: Pace,
+) -> PeriodicSolution:
+    border = model.border
+    for scheme, density, relaxation in approximations:
+        profile = remeshed(model, profile, inputs._replace(relaxation=relaxation), scheme, density)
+        if relaxation:
+            profile = _reach(model, profile, border.coupled, 0.01, pace)
+    return converge(model, profile, CLOSE, border.coupled, pace)
+
+
+def _reach(
+    model: NodeModel,
+    profile: Profile,
+    active: Block,
+    tolerance: float,
+    pace: Pace,
+    pull: float = 0.0,
+) -> Profile:
+    try:
+        return come_near(model, profile, active, tolerance, pace, pull).profile
+    except Stalled:
+        if profile.mesh.scheme is not EULER:  # Radau's equations may have no solution
+            raise
+        return pseudo_transient(model, profile, active, tolerance, pace.budget).profile

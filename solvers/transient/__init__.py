@@ -1,0 +1,1 @@
+"""Motion in time: of a model with no shaft, of the averages alone, or period after period."""
