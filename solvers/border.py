@@ -12,6 +12,7 @@ import numpy as np
 
 from vanecycle.solvers.dae import Dae, Inputs
 from vanecycle.solvers.errors import SolveError
+from vanecycle.solvers.guesses import Guesser, Guesses
 from vanecycle.solvers.kernel import JacobianKernel, Kernel
 from vanecycle.solvers.linear import DenseInverse
 from vanecycle.solvers.newton import Box, Diverged, Inverse, newton
@@ -124,34 +125,16 @@ class Border:
     def coupled(self) -> Block:
         return Block.of([block for level in self.stages.coupled for block in level])
 
-    @cached_property
-    def _guess_uses(self) -> list[set[int]]:
-        return incidence(self.dae.slow.guess, self.unknowns)
-
-    @cached_property
-    def guesses_from_averages(self) -> bool:
-        return any(max(uses, default=0) >= self.slow_count for uses in self._guess_uses)
-
     def _guessed_from(self, block: Block) -> set[int]:
-        return set().union(*(self._guess_uses[i] for i in block.columns if i < self.slow_count))
+        return set().union(*(self.guesses.uses[i] for i in block.columns if i < self.slow_count))
 
     @cached_property
-    def _guess(self) -> Kernel:
-        """All guesses in one pass, each after those that it is made from."""
-        slow = self.dae.slow
-        rows = [
-            {i} | {j for j in uses if j < self.slow_count}
-            for i, uses in enumerate(self._guess_uses)
-        ]
-        order = [index for _, columns in blocks(rows) for index in sorted(columns)]
-        old, unset = ca.SX.sym("old", self.slow_count), ca.SX.sym("unset", self.slow_count)
-        usable = ca.logic_and(unset, ca.fabs(slow.guess) < np.inf)
-        chosen = ca.vertsplit(ca.if_else(usable, slow.guess, old))
-        symbols = ca.vertsplit(slow.unknowns)
-        _, (guesses,) = ca.substitute_inplace(
-            [symbols[i] for i in order], [chosen[i] for i in order], [slow.unknowns], False
-        )
-        return Kernel([*self.arguments, unset], ca.substitute(guesses, old, slow.unknowns))
+    def guesses(self) -> Guesses:
+        return Guesses(self.dae.slow, self.arguments)
+
+    @cached_property
+    def _guess(self) -> Guesser:
+        return self.guesses.guesser(range(self.slow_count))
 
     def started(self, values: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray]:
         """Unknowns holding these values, and a mask of those that are still to be guessed."""
@@ -165,7 +148,7 @@ class Border:
     def guess(self, point: np.ndarray, inputs: Inputs, unset: np.ndarray) -> None:
         """Give the unset unknowns their guesses, which may depend on one another."""
         if unset.any():
-            point[: self.slow_count] = self._guess(point, inputs.vector, unset[: self.slow_count])
+            self._guess(point, inputs, unset)
 
     def settle(
         self, levels: list[list[Block]], point: np.ndarray, inputs: Inputs, unset: np.ndarray

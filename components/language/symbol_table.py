@@ -102,35 +102,42 @@ class SymbolTable:
         known += [reversal.symbol for reversal in record.reversals]
         known += [shortcut.taken for shortcut in inventory.shortcuts]
         hashes = {symbol.element_hash() for symbol in known}
-        statements = list(self._statements())
-        everything = column([expression for _, expression in statements])
-        whole = ca.Function("model", [], [everything], {"allow_free": True})
-        if strays := [symbol for symbol in whole.free_sx() if symbol.element_hash() not in hashes]:
-            name = next(name for name, value in statements if _uses(value, strays[0]))
+        statements, guesses = list(self._statements()), list(self._guesses())
+        whole = _function(statements)
+        free = [*whole.free_sx(), *_function(guesses).free_sx()]
+        if strays := [symbol for symbol in free if symbol.element_hash() not in hashes]:
+            name = next(name for name, value in statements + guesses if _uses(value, strays[0]))
             raise ModelError(
                 f"{name} uses a {strays[0].name().split()[0]} that has no name. Create it in "
                 "__init__ and keep it in a public attribute of a component of the model."
             )
-        if called := whole.find_functions():
+        if called := whole.find_functions():  # only a guess may: it needs no speed or derivative
             raise ModelError(
                 f"The model calls {called[0].name()!r}, an interpolant or callback, which cannot "
                 "be flattened. Write it as an expression, such as a polynomial or casadi.pw_lin."
             )
 
+    def _guesses(self) -> Iterator[tuple[str, Expr]]:
+        for name, variable in self.inventory.variables.items():
+            if variable.guess is not None:
+                yield f"The guess of {name}", variable.guess
+
     def _statements(self) -> Iterator[tuple[str, Expr]]:
-        """Every expression that the model holds, with the name of what holds it."""
+        """Every expression of the model but the guesses, with the name of what holds it."""
         inventory = self.inventory
         for name, left, right in inventory.equations:
             yield from ((name, left), (name, right))
         for name, reading in inventory.readings.items():
             yield name, reading.value
-        for name, variable in inventory.variables.items():
-            if variable.guess is not None:
-                yield f"The guess of {name}", variable.guess
         for limit in inventory.limits:
             yield from ((limit.name, value) for value in (limit.margin, *limit.values.values()))
         for operator in inventory.record.operators():
             yield self.operator_name(operator.symbol), operator.argument
+
+
+def _function(statements: Sequence[tuple[str, Expr]]) -> ca.Function:
+    expressions = column([expression for _, expression in statements])
+    return ca.Function("model", [], [expressions], {"allow_free": True})
 
 
 def _uses(expression: Expr, symbol: ca.SX) -> bool:

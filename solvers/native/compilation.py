@@ -31,6 +31,7 @@ class Compilation:
         self._library: Library | None = None
         self._sample: list[list] = []  # arguments on which the builder tries the library
         self._next_look = math.inf
+        self._calls_others = bool(function.find_functions())  # as a guess may: it stays interpreted
 
     @property
     def ready(self) -> bool:
@@ -38,7 +39,7 @@ class Compilation:
 
     def evaluate(self, arguments: Sequence[np.ndarray], count: int) -> np.ndarray | None:
         """As `Library` does; None while there is none."""
-        if toolchain.disabled():
+        if self._calls_others or toolchain.disabled():
             return None
         if self._library is None:
             self._seek(arguments, count)
@@ -58,7 +59,7 @@ class Compilation:
 
     def wait(self) -> bool:
         """After a first call, until the compiler has finished; tell whether it worked."""
-        if toolchain.disabled():
+        if self._calls_others or toolchain.disabled():
             return False
         if self._library is None:
             self._request()

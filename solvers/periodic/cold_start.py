@@ -111,7 +111,7 @@ class ColdStart:
         profile = _reach(model, profile, border.averages, _SETTLED, pace, pull=4)
         # The averages may explain a failure.
         self._point[border.slow_count :] = profile.border[border.slow_count :]
-        if border.guesses_from_averages:  # such as a recuperator's duty from the machine's flow
+        if border.guesses.use_averages:  # such as a recuperator's duty from the machine's flow
             border.guess(profile.border, inputs, self._unset)
         profile = _reach(model, profile, border.coupled, _SETTLED, pace)
         if approximation.scheme is EULER:
