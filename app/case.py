@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from vanecycle.studies.calibrate.result import Calibration
     from vanecycle.studies.export.model import ExportedModel
     from vanecycle.studies.optimize.result import Optimum
-    from vanecycle.studies.sensitivities import Sensitivities
+    from vanecycle.studies.sensitivities.study import Sensitivities
     from vanecycle.studies.sweep.result import Sweep
     from vanecycle.studies.transient.result import Transient
 

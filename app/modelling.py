@@ -1,6 +1,8 @@
 """What it takes to write components and laws of your own, and to solve and differentiate them."""
 
-from vanecycle.components.flow import (
+from vanecycle.components.fluids import IdealGas
+from vanecycle.components.fluids import named as fluid
+from vanecycle.components.gas_path.flow import (
     Gap,
     LaminarLaw,
     LinearLaw,
@@ -10,8 +12,9 @@ from vanecycle.components.flow import (
     drop,
     ideal_nozzle,
 )
-from vanecycle.components.fluids import IdealGas
-from vanecycle.components.fluids import named as fluid
+from vanecycle.components.gas_path.nozzle import real_nozzle
+from vanecycle.components.gas_path.volumes import Chamber, Reservoir, Sink, Vessel
+from vanecycle.components.gas_path.windows import overlap, within
 from vanecycle.components.language import (
     Component,
     Connector,
@@ -35,11 +38,8 @@ from vanecycle.components.language import (
     turns,
     wrap,
 )
-from vanecycle.components.nozzle import real_nozzle
-from vanecycle.components.shaft import Dynamometer, Shaft
+from vanecycle.components.mechanics.shaft import Dynamometer, Shaft
 from vanecycle.components.state import State
-from vanecycle.components.volumes import Chamber, Reservoir, Sink, Vessel
-from vanecycle.components.windows import overlap, within
 
 __all__ = [
     "Chamber",

@@ -12,13 +12,13 @@ from vanecycle.solvers.errors import InputError
 from vanecycle.systems.problem import System
 
 _MACHINES = {
-    "vane": "vanecycle.systems.vane:VaneMachine",
-    "piston": "vanecycle.systems.piston:PistonMachine",
-    "scroll": "vanecycle.systems.scroll:ScrollMachine",
-    "screw": "vanecycle.systems.screw:ScrewMachine",
-    "spool": "vanecycle.systems.spool:SpoolMachine",
-    "tabulated": "vanecycle.systems.tabulated:TabulatedMachine",
-    "radial": "vanecycle.systems.radial:RadialMachine",
+    "vane": "vanecycle.systems.machines.vane:VaneMachine",
+    "piston": "vanecycle.systems.machines.piston:PistonMachine",
+    "scroll": "vanecycle.systems.machines.scroll:ScrollMachine",
+    "screw": "vanecycle.systems.machines.screw:ScrewMachine",
+    "spool": "vanecycle.systems.machines.spool:SpoolMachine",
+    "tabulated": "vanecycle.systems.machines.tabulated:TabulatedMachine",
+    "radial": "vanecycle.systems.machines.radial:RadialMachine",
     "efficiency": "vanecycle.systems.cycle:EfficiencyMachine",
 }
 _HOSTS = {

@@ -5,12 +5,11 @@ from typing import Any
 import casadi as ca
 from pydantic import Field
 
+from vanecycle.components.gas_path.volumes import Reservoir, Sink
 from vanecycle.components.language import Component, Equations, Notice, Output, connect
-from vanecycle.components.shaft import Dynamometer
-from vanecycle.components.volumes import Reservoir, Sink
+from vanecycle.components.mechanics.shaft import Dynamometer
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.description import Number, Pressure, Section, Speed, Temperature
-from vanecycle.systems.expander import Expander, Machine, Setting
 from vanecycle.systems.fluid import (
     FluidChoice,
     TransportSection,
@@ -19,6 +18,7 @@ from vanecycle.systems.fluid import (
     is_vapour,
     make_fluid,
 )
+from vanecycle.systems.machines.expander import Expander, Machine, Setting
 from vanecycle.systems.problem import System
 
 _NOTABLE_HEAT = 0.01  # of the isentropic power, or of the shaft's if that is larger

@@ -1,4 +1,4 @@
-"""The list of packages is explicit, so a new folder or kind of file could be left out."""
+"""The wheel holds every module and kind of data file, under one installed name."""
 
 import ast
 import os

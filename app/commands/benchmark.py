@@ -28,8 +28,8 @@ def run(args: Namespace) -> None:
     from vanecycle.case import load
     from vanecycle.formats import FORMAT, json_text
     from vanecycle.reading.document import Document
-    from vanecycle.studies import benchmark
-    from vanecycle.studies.benchmark.rows import markdown
+    from vanecycle.studies.evidence import benchmark
+    from vanecycle.studies.evidence.benchmark.rows import markdown
 
     names = list(benchmark.GROUPS) if args.only is None else args.only
     require_known(names, benchmark.GROUPS, "group")

@@ -36,8 +36,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from vanecycle.studies.convergence.study import trials
-    from vanecycle.studies.convergence.summary import summary
+    from vanecycle.studies.evidence.convergence.study import trials
+    from vanecycle.studies.evidence.convergence.summary import summary
 
     for name in _COUNTS:
         if (value := getattr(args, name.replace("-", "_"))) < 0:

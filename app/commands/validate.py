@@ -24,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     from vanecycle import files, folders
     from vanecycle.case import load
-    from vanecycle.studies import validation
+    from vanecycle.studies.evidence import validation
 
     if args.only and args.out is None:
         raise InputError("--only would cut docs/validation.md short. Give --out as well.")

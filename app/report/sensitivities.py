@@ -10,7 +10,7 @@ from vanecycle.report import marks, palette
 from vanecycle.report.content import Plot, Report, Table
 from vanecycle.report.headlines import to_draw
 from vanecycle.report.labels import Scales, rounded, signed, words
-from vanecycle.studies.sensitivities import Influence, Sensitivities
+from vanecycle.studies.sensitivities.study import Influence, Sensitivities
 from vanecycle.units import UnitSystem
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import numpy as np
 from vanecycle.report import marks, palette
 from vanecycle.report.content import Plot
 from vanecycle.report.labels import Scales
-from vanecycle.systems.outline import Shape
+from vanecycle.systems.machines.outline import Shape
 from vanecycle.systems.problem import Outcome
 
 if TYPE_CHECKING:

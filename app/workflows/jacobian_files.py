@@ -11,7 +11,7 @@ from vanecycle import files
 from vanecycle.formats import FORMAT, csv_text, finite_or_none, json_text
 from vanecycle.result import Result
 from vanecycle.solvers.errors import InputError
-from vanecycle.studies.sensitivities import Sensitivities
+from vanecycle.studies.sensitivities.study import Sensitivities
 from vanecycle.workflows.sensitivities import summary
 
 _PICTURES = ".png", ".svg", ".pdf"

@@ -10,8 +10,8 @@ from vanecycle.case import Case
 from vanecycle.formats import finite_or_none
 from vanecycle.result import Result, finite
 from vanecycle.solvers.solution import listed
-from vanecycle.studies import sensitivities as study
-from vanecycle.studies.sensitivities import Sensitivities
+from vanecycle.studies.sensitivities import study
+from vanecycle.studies.sensitivities.study import Sensitivities
 from vanecycle.units import UnitSystem
 from vanecycle.workflows import showing
 from vanecycle.workflows.values import read_tolerances

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import casadi as ca
 
-from vanecycle.components.flow import Passage
 from vanecycle.components.fluids import Estimate
+from vanecycle.components.gas_path.flow import Passage
+from vanecycle.components.gas_path.nozzle import real_nozzle
 from vanecycle.components.language import (
     Assumption,
     Component,
@@ -18,7 +19,6 @@ from vanecycle.components.language import (
     connect,
     parameter,
 )
-from vanecycle.components.nozzle import real_nozzle
 from vanecycle.components.phase import Phase
 from vanecycle.components.second_law import second_law
 from vanecycle.components.state import State

@@ -6,9 +6,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from vanecycle.components.fluids import Fluid
+from vanecycle.components.gas_path.volumes import Reservoir
 from vanecycle.components.language import Component, Equations, Expr, Model, Parameter
 from vanecycle.components.state import State
-from vanecycle.components.volumes import Reservoir
 from vanecycle.solvers.errors import InputError, SolveError
 from vanecycle.studies.sizing.result import Design
 from vanecycle.systems import catalogue

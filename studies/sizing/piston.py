@@ -10,7 +10,7 @@ from vanecycle.studies.sizing.duty import Duty
 from vanecycle.studies.sizing.procedure import DisplacementProcedure
 from vanecycle.studies.sizing.result import Design, Dimension
 from vanecycle.systems.description import Number
-from vanecycle.systems.piston.geometry import Crank
+from vanecycle.systems.machines.piston.geometry import Crank
 
 _ROD_OVER_CRANK = 3.5  # eq. 117 has 3 to 4
 # Assumed: the paper gives no valves and no dead volume.

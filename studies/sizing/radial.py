@@ -14,7 +14,7 @@ from vanecycle.studies.sizing.duty import Duty
 from vanecycle.studies.sizing.procedure import CannotServe, Procedure
 from vanecycle.studies.sizing.result import Design, Dimension
 from vanecycle.systems.description import Length, Number
-from vanecycle.systems.radial.description import (
+from vanecycle.systems.machines.radial.description import (
     BLOCKAGE,
     GREATEST_SHROUD_RATIO,
     LEAST_HUB_RATIO,

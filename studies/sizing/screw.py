@@ -9,7 +9,7 @@ from vanecycle.studies.sizing.duty import Duty
 from vanecycle.studies.sizing.procedure import DisplacementProcedure
 from vanecycle.studies.sizing.result import Design, Dimension
 from vanecycle.systems.description import Number
-from vanecycle.systems.screw.description import ScrewMachine
+from vanecycle.systems.machines.screw.description import ScrewMachine
 
 _CHEAPEST_DIAMETER = 0.4  # section 3.2
 

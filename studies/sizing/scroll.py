@@ -9,7 +9,7 @@ from vanecycle.studies.sizing.duty import Duty
 from vanecycle.studies.sizing.procedure import DisplacementProcedure
 from vanecycle.studies.sizing.result import Design, Dimension
 from vanecycle.systems.description import Number
-from vanecycle.systems.scroll.geometry import Involutes
+from vanecycle.systems.machines.scroll.geometry import Involutes
 
 
 class ScrollProcedure(DisplacementProcedure):

@@ -11,7 +11,7 @@ from vanecycle.studies.sizing.duty import Duty
 from vanecycle.studies.sizing.procedure import RPM, DisplacementProcedure
 from vanecycle.studies.sizing.result import Design, Dimension
 from vanecycle.systems.description import Number
-from vanecycle.systems.vane.geometry import CircularStator
+from vanecycle.systems.machines.vane.geometry import CircularStator
 
 # All assumed: the paper gives no ports, and neither the vanes' size nor their material.
 _CARBON = {"density": 1800.0, "specific_heat": 710.0, "conductivity": 15.0, "expansion": 4e-6}

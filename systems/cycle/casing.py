@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, get_args
 
 from vanecycle.systems.description import Section
-from vanecycle.systems.expander import Machine
+from vanecycle.systems.machines.expander import Machine
 
 if TYPE_CHECKING:
     from vanecycle.systems.cycle.description import Cycle

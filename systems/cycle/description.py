@@ -10,8 +10,8 @@ from vanecycle.solvers.solution import Solution
 from vanecycle.systems.cycle import tables
 from vanecycle.systems.cycle.efficiency import EfficiencyMachine
 from vanecycle.systems.description import Section
-from vanecycle.systems.expander import Machine
 from vanecycle.systems.fluid import TransportSection
+from vanecycle.systems.machines.expander import Machine
 from vanecycle.systems.problem import Problem, System
 
 

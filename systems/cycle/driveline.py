@@ -7,7 +7,7 @@ import casadi as ca
 from vanecycle.components.language import Component, Equations, Expr, Limit, Variable, connect
 from vanecycle.components.loop.loads import Flywheel, Load
 from vanecycle.systems.cycle.tables import ShaftLoad
-from vanecycle.systems.expander import Expander
+from vanecycle.systems.machines.expander import Expander
 
 if TYPE_CHECKING:
     from vanecycle.systems.cycle.description import Cycle

@@ -11,7 +11,7 @@ from vanecycle.components.loop.inline import expect
 from vanecycle.components.state import State
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.description import Area, Number, Volume
-from vanecycle.systems.expander import Expander, Machine, Setting
+from vanecycle.systems.machines.expander import Expander, Machine, Setting
 
 
 class EfficiencyMachine(Machine):

@@ -35,8 +35,8 @@ from vanecycle.systems.cycle.guess import (
 from vanecycle.systems.cycle.specification import Specification
 from vanecycle.systems.cycle.tables import Burner
 from vanecycle.systems.description import either
-from vanecycle.systems.expander import Setting
 from vanecycle.systems.fluid import make_fluid
+from vanecycle.systems.machines.expander import Setting
 
 if TYPE_CHECKING:
     from vanecycle.systems.cycle.description import Cycle

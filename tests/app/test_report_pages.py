@@ -13,7 +13,7 @@ import pytest
 import vanecycle
 from vanecycle import report
 from vanecycle.studies.calibrate.result import Calibration, Comparison
-from vanecycle.studies.sensitivities import Sensitivities, Spread
+from vanecycle.studies.sensitivities.study import Sensitivities, Spread
 from vanecycle.studies.sweep.result import Sweep
 from vanecycle.studies.transient.result import Transient
 

@@ -8,14 +8,14 @@ import pytest
 from CoolProp import CoolProp
 from scipy.optimize import brentq
 
-from vanecycle.components.flow import Passage, Restriction
 from vanecycle.components.fluids import IdealGas, named
+from vanecycle.components.gas_path.flow import Passage, Restriction
+from vanecycle.components.gas_path.leakage import Slit, SlitLaw
+from vanecycle.components.gas_path.nozzle import isentropic_exponent, real_nozzle
+from vanecycle.components.gas_path.volumes import Reservoir
 from vanecycle.components.heat import Conduction, HeatSource, Surroundings, Wall
 from vanecycle.components.language import Component, Model, connect
-from vanecycle.components.leakage import Slit, SlitLaw
-from vanecycle.components.nozzle import isentropic_exponent, real_nozzle
 from vanecycle.components.state import State
-from vanecycle.components.volumes import Reservoir
 
 GAS, R, K, VISCOSITY, T = IdealGas(1004.5, 717.5), 287.0, 1.4, 1.8e-5, 300.0
 

@@ -6,7 +6,7 @@ import pytest
 
 import vanecycle
 from vanecycle.components.fluids import named
-from vanecycle.components.volumes import Vessel
+from vanecycle.components.gas_path.volumes import Vessel
 
 
 @pytest.mark.parametrize("name", ["R245fa", "Water", "Air", "CarbonDioxide", "Mercury"])

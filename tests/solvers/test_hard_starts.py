@@ -5,8 +5,8 @@ import pytest
 from vanecycle.components.heat import Wall
 from vanecycle.components.language import Component, HeatPort, Model, connect
 from vanecycle.solvers.errors import LimitError, SolveError
-from vanecycle.studies.convergence.checks import faults
-from vanecycle.studies.convergence.study import posed
+from vanecycle.studies.evidence.convergence.checks import faults
+from vanecycle.studies.evidence.convergence.study import posed
 
 IDEAL = {"leakage": False, "friction": False, "heat_transfer": False}
 SILOXANE = {"viscosity": 1.1e-5, "conductivity": 0.025}

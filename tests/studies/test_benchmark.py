@@ -11,9 +11,9 @@ import pytest
 import vanecycle
 from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.native.toolchain import no_compiler
-from vanecycle.studies import benchmark
-from vanecycle.studies.benchmark import baseline, child, processes, systems, timing, vane
-from vanecycle.studies.benchmark.rows import Row, Target, markdown
+from vanecycle.studies.evidence import benchmark
+from vanecycle.studies.evidence.benchmark import baseline, child, processes, systems, timing, vane
+from vanecycle.studies.evidence.benchmark.rows import Row, Target, markdown
 
 BENCH = benchmark.Bench(lambda name, changes: vanecycle.load(name).set(changes), {}, 1)
 

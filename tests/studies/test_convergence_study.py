@@ -4,8 +4,8 @@ import json
 
 import pytest
 
-from vanecycle.studies.convergence.study import FAMILY_SIZE, Trial, draw, posed, trial
-from vanecycle.studies.convergence.summary import summary
+from vanecycle.studies.evidence.convergence.study import FAMILY_SIZE, Trial, draw, posed, trial
+from vanecycle.studies.evidence.convergence.summary import summary
 
 MACHINES = {
     1: "mixed piston (16) on wet Isopentane",

@@ -7,8 +7,8 @@ import pytest
 
 import vanecycle
 from vanecycle import InputError, SolveError
+from vanecycle.studies.evidence.validation import capata
 from vanecycle.studies.sizing.screw import open_section
-from vanecycle.studies.validation import capata
 from vanecycle.systems.problem import Problem
 
 AIR = {

@@ -4,7 +4,7 @@ import pytest
 
 import vanecycle
 from vanecycle.cli import main
-from vanecycle.studies.validation import Page, thesis
+from vanecycle.studies.evidence.validation import Page, thesis
 
 PAGE = Page(lambda name, changes: vanecycle.load(name).set(changes).problem)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import vanecycle
-from vanecycle.studies.benchmark import baseline
+from vanecycle.studies.evidence.benchmark import baseline
 
 # Mass flow, indicated power and isentropic efficiency from PDSim 2.15 at a tight tolerance.
 PDSIM = {

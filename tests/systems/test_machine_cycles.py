@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import vanecycle
-from vanecycle.studies.validation import machines, spool
-from vanecycle.studies.validation.section import Page
+from vanecycle.studies.evidence.validation import machines, spool
+from vanecycle.studies.evidence.validation.section import Page
 
 NAMES = ["piston", "scroll", "screw", "spool", "tabulated"]
 PAGE = Page(lambda name, changes: vanecycle.load(name).set(changes).problem)

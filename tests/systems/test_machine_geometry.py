@@ -9,11 +9,11 @@ from scipy.integrate import quad
 from scipy.optimize import brentq
 
 import vanecycle
-from vanecycle.systems.piston.geometry import Crank
-from vanecycle.systems.screw.geometry import Rotors
-from vanecycle.systems.scroll.geometry import Involutes
-from vanecycle.systems.spool.cam import Cam
-from vanecycle.systems.spool.geometry import Spool
+from vanecycle.systems.machines.piston.geometry import Crank
+from vanecycle.systems.machines.screw.geometry import Rotors
+from vanecycle.systems.machines.scroll.geometry import Involutes
+from vanecycle.systems.machines.spool.cam import Cam
+from vanecycle.systems.machines.spool.geometry import Spool
 
 TURN, POINTS = 2 * math.pi, 40001
 SCROLLS = [Involutes(3.3e-3, 4.5e-3, 0.035, 4.2, 3.3), Involutes(8e-3, 3e-3, 0.05, 5.5, 1.6)]

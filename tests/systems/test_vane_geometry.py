@@ -7,9 +7,9 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import vanecycle
-from vanecycle.systems.vane.dimensions import Dimensions
-from vanecycle.systems.vane.geometry import CircularStator, CrossSection, EllipticStator
-from vanecycle.systems.vane.layout import Layout
+from vanecycle.systems.machines.vane.dimensions import Dimensions
+from vanecycle.systems.machines.vane.geometry import CircularStator, CrossSection, EllipticStator
+from vanecycle.systems.machines.vane.layout import Layout
 
 BORE, OFFSET, ROTOR, THICKNESS, TIP = 0.05, 0.006, 0.0438, 0.004, 0.005
 

@@ -9,7 +9,7 @@ from scipy.optimize import fsolve
 
 import vanecycle
 from vanecycle.solvers.errors import InputError, VanecycleError
-from vanecycle.studies.validation import dexpand
+from vanecycle.studies.evidence.validation import dexpand
 
 SPRUNG = {
     "fluid": {"cp": "1005 J/(kg*K)", "cv": "718 J/(kg*K)"},

@@ -1,0 +1,90 @@
+"""Narrow gaps, and their law: viscous, turbulent, wall-dragged or choked, in either direction."""
+
+from collections.abc import Callable
+from functools import cache
+
+import casadi as ca
+
+from vanecycle.components.fluids import Estimate, Fluid
+from vanecycle.components.gas_path.flow import FlowLaw, Passage, Restriction
+from vanecycle.components.gas_path.nozzle import flux_squared, isentropic_exponent
+from vanecycle.components.language import Equations, Expr, FluidPort, mean, smoothing
+from vanecycle.components.state import State
+
+_TRANSITION = 2039.0  # the Reynolds number at which Blasius's friction factor meets 96/Re
+_CALM, _RELAXED_CALM = 5e-4, 0.015  # of the two pressures' sum: below it, the nozzle is linear
+_SHUT = 1e-9  # m: keeps a gap of no height or no length finite
+_SEEPAGE = 1e-13  # kg/s: keeps a cavity's state defined when all its gaps are shut
+
+
+class SlitLaw:
+    """Flow between two close walls: friction along them, in series with a nozzle.
+
+    It reads the passage's `area`, `height`, `length` and `wall_speed`. A long, fine slit gives
+    Poiseuille and Couette flow at the mean density; a short one is a nozzle, and chokes. Give all
+    the gaps of a machine one law, so that each state's `viscosity(density, temperature)` is
+    evaluated once.
+    """
+
+    def __init__(
+        self, viscosity: Callable[[Expr, Expr], Expr], discharge_coefficient: Expr = 1.0
+    ) -> None:
+        self._viscosity = cache(lambda state: viscosity(state.density, state.temperature))
+        self._discharge_coefficient = discharge_coefficient
+
+    def __call__(self, a: State, b: State, passage: Passage) -> Expr:
+        height, length = passage.height + _SHUT, passage.length + _SHUT
+        viscosity = (self._viscosity(a) + self._viscosity(b)) / 2
+        mobility = height**2 / (12 * viscosity * length)
+        total = a.pressure + b.pressure
+        # The moving wall counts as the difference in pressure that would drive as much.
+        drive = (a.pressure - b.pressure + passage.wall_speed / (2 * mobility)) / total
+        # Each flux below is for one unit of `drive`.
+        laminar = (a.density + b.density) / 2 * mobility * total
+        # Blasius's law, solved for the flux, is the laminar flux times (Re/2039)^(-3/7).
+        turbulence = 1 + (laminar * drive * height / viscosity * (2 / _TRANSITION)) ** 2
+        rubbing = laminar * turbulence ** (-3 / 14)
+        inertia = rubbing**2 / self._nozzle_squared(a, b, drive)
+        # The two drops add. A half is exact for laminar flow; a quarter follows Fanno's solution.
+        linear = 0.25 + 0.25 / turbulence
+        return passage.area * drive * rubbing / (linear + ca.sqrt((1 - linear) ** 2 + inertia))
+
+    def _nozzle_squared(self, a: State, b: State, drive: Expr) -> Expr:
+        squared = drive**2 + smoothing(_CALM, _RELAXED_CALM) ** 2
+        size = ca.sqrt(squared)
+        from_a = 0.5 + 0.5 * drive / size
+        from_b = 1 - from_a
+        flux = flux_squared(
+            from_a * (a.pressure * a.density) + from_b * (b.pressure * b.density),
+            from_a * isentropic_exponent(a) + from_b * isentropic_exponent(b),
+            2 * size * (1 + squared / 3),  # the logarithm of the pressure ratio, up to choking
+        )
+        return self._discharge_coefficient**2 * flux / squared
+
+
+class Slit(Restriction):
+    """A leakage path whose `passage` is made of other components' variables."""
+
+    def __init__(self, law: FlowLaw, passage: Passage) -> None:
+        super().__init__(law, ca.SX(passage.area))
+        self._passage = passage
+
+    def passage(self) -> Passage:
+        return self._passage
+
+
+class Cavity(State):
+    """Where many leaks meet. It holds one state over a turn, at which as much leaves as enters."""
+
+    def __init__(self, fluid: Fluid, guess: Estimate) -> None:
+        super().__init__(fluid, guess, averaged=True)
+        self.port, self._rest = FluidPort(self, storage=True), guess
+
+    def equations(self) -> Equations:
+        yield from super().equations()
+        flow, thermal = self.port.mass_flow, self.fluid.gas_constant * self.temperature
+        warming = self.port.enthalpy_flow - flow * self.enthalpy
+        denser = self.log_density - ca.log(self._rest.density)
+        hotter = self.log_temperature - ca.log(self._rest.temperature)
+        yield "mass", mean(flow, watched=False), _SEEPAGE * denser
+        yield "energy", mean(warming, watched=False), _SEEPAGE * thermal * hotter

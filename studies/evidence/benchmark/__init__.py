@@ -1,0 +1,36 @@
+"""Speed and memory, as ratios within one run.
+
+A group is a function of a `Bench` (see timing.py) that yields rows (see rows.py).
+"""
+
+import pkgutil
+from collections.abc import Callable, Collection, Iterator
+
+from vanecycle.solvers.errors import VanecycleError
+from vanecycle.studies.evidence.benchmark.rows import Row
+from vanecycle.studies.evidence.benchmark.timing import Bench
+
+GROUPS = {
+    "vane": "vane:against_baseline",
+    "process": "processes:start_up",
+    "scaling": "vane:scaling",
+    "studies": "gradients:gradients",
+    "sweep": "sweeps:sweeps",
+    "memory": "processes:memory",
+    "machines": "systems:machines",
+    "cycle": "systems:cycle",
+    "real": "systems:real",
+}
+
+
+def measure(
+    bench: Bench, names: Collection[str], begin: Callable[[str], None]
+) -> Iterator[tuple[str, Row]]:
+    """Each row with its group's name, which `begin` hears first. A failure is a row too."""
+    for name in filter(names.__contains__, GROUPS):
+        begin(name)
+        try:
+            for row in pkgutil.resolve_name(f"{__name__}.{GROUPS[name]}")(bench):
+                yield name, row
+        except VanecycleError as error:
+            yield name, Row(f"the rest of the group {name}", fault=str(error))

@@ -1,0 +1,1 @@
+"""Derivatives of outputs by parameters, and the uncertainty that tolerances cause."""

@@ -1,0 +1,75 @@
+"""One lump of metal round all the chambers, warmed by the gas and by friction."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from vanecycle.components.fluids import Transport
+from vanecycle.components.gas_path.volumes import Chamber
+from vanecycle.components.heat import (
+    Conduction,
+    Convection,
+    DuctFilm,
+    HeatSource,
+    Surroundings,
+    Wall,
+)
+from vanecycle.components.language import Component, Equations, Expr, HeatPort, Output, connect
+from vanecycle.components.state import State
+from vanecycle.systems.description import either
+from vanecycle.systems.machines.chambers.description import Thermal
+from vanecycle.systems.machines.displacement import DisplacementMachine
+
+# Assumed of a bare machine: a cube of this many times what it displaces in a turn, half of steel.
+_BULK = 30.0
+_OUTER_FILM = 10.0  # W/(m² K): still air and radiation
+_HEAT_CAPACITY = 1.8e6  # J/(m³ K)
+
+
+class Duct(NamedTuple):
+    area: Expr  # wetted
+    diameter: Expr  # hydraulic, of the mean section: a sliver's film would grow without bound
+    speed: Expr  # of the gas past the wall
+    curvature: Expr = 0.0  # of the gas's path
+
+
+class Casing(Component):
+    """`size` is the volume that the machine displaces in a turn."""
+
+    def __init__(
+        self, machine: DisplacementMachine, thermal: Thermal, transport: Transport, size: Expr
+    ) -> None:
+        bulk, self._flange = _BULK * size, machine.shaft.flange
+        self._film = DuctFilm(transport, thermal.film_factor)
+        guess = machine.suction.temperature  # a colder one could flood a chamber with condensate
+        self.wall = Wall(_HEAT_CAPACITY * bulk, guess)
+        self.skin = Conduction(
+            either(thermal.ambient_conductance, _OUTER_FILM * 6 * bulk ** (2 / 3))
+        )
+        self.surroundings = Surroundings(thermal.ambient_temperature)
+        self.friction = HeatSource(machine.friction_power)
+        self.films: list[Convection] = []
+        connect(self.wall.port, self.skin.a, self.friction.port)
+        connect(self.skin.b, self.surroundings.port)
+
+    def conductance(self, gas: State, duct: Duct) -> Expr:
+        """Dittus and Boelter's law, with the spiral duct's factor (Krishna 2014, eq. 3)."""
+        spiral = 1 + 1.77 * duct.diameter * duct.curvature
+        return self._film(gas, duct.speed, duct.diameter) * spiral * duct.area
+
+    def wet(
+        self, chamber: Chamber, duct: Callable[[Expr, Expr], Duct], wall: HeatPort | None = None
+    ) -> None:
+        """Join a chamber, which is `duct(angle, speed)`, to the metal or to a `wall` on it."""
+        film = Convection(lambda angle, speed: self.conductance(chamber, duct(angle, speed)))
+        self.films.append(film)
+        connect(chamber.wall, film.a)
+        connect(film.b, wall or self.wall.port)
+        connect(self._flange, film.flange)
+
+    @property
+    def loss(self) -> Expr:
+        return self.skin.a.heat_flow
+
+    def report(self) -> Equations:
+        yield Output("casing_temperature", self.wall.temperature, "K", "Mean of the metal")
+        yield Output("heat_to_ambient", self.loss, "W", "Heat from the casing to the surroundings")

@@ -1,0 +1,110 @@
+"""The tables that these machines have in common, and the checks on them."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, ClassVar, Literal
+
+from pydantic import Field
+
+from vanecycle.solvers.errors import InputError
+from vanecycle.systems.description import (
+    Angle,
+    Area,
+    Conductance,
+    Number,
+    PressureDifference,
+    Section,
+    SectionType,
+    Temperature,
+    Viscosity,
+    leaves,
+)
+from vanecycle.systems.machines.expander import Machine
+
+
+class Physics(Section):
+    port_flow: Literal["real-nozzle", "ideal-nozzle"] = Field(
+        "real-nozzle", description="The law of the ports"
+    )
+    leakage: bool = Field(True, description="Flow through the clearances")
+    friction: bool = Field(True, description="Friction")
+    heat_transfer: bool = Field(True, description="Heat between gas, casing and surroundings")
+
+    @property
+    def ideal(self) -> bool:
+        return not (self.leakage or self.friction or self.heat_transfer)
+
+
+class Orifice(Section):
+    area: Area | None = Field(None, gt=0, description="Fully open; left out, it follows the size")
+    discharge_coefficient: Number = Field(0.7, gt=0, le=1, description="Real over ideal flow")
+
+
+class Timing(Section):
+    start: Angle = Field(description="Where it begins to open")
+    end: Angle = Field(description="Where it has closed")
+
+    def check(self, key: str, longest: float = 2 * math.pi) -> None:
+        if not 0 < self.end - self.start <= longest * (1 + 1e-12):
+            raise InputError(
+                f"must lie after {key}.start ({math.degrees(self.start):g} deg), by at most "
+                f"{math.degrees(longest):g} deg. Change one of them.",
+                f"{key}.end",
+            )
+
+
+class Friction(Section):
+    """Bearings and seals, as a mean effective pressure and a share of the load."""
+
+    mean_pressure: PressureDifference = Field(
+        10e3, ge=0, description="Work lost at no load and low speed, over the volume displaced"
+    )
+    drag: Viscosity = Field(20.0, ge=0, description="Rise of that pressure for each rad/s")
+    load_share: Number = Field(0.03, ge=0, lt=1, description="Share of the indicated work lost")
+
+
+class Thermal(Section):
+    ambient_temperature: Temperature = Field(293.15, gt=0, description="Of the surroundings")
+    ambient_conductance: Conductance | None = Field(
+        None, ge=0, description="From the casing; left out, that of a bare machine of this size"
+    )
+    film_factor: Number = Field(1.0, gt=0, description="Multiplies the gas's film coefficient")
+
+
+class ChamberDescription(Machine):
+    """A machine whose chambers all live the same life, one after the other."""
+
+    physics_type: ClassVar[SectionType] = Physics
+
+    friction: Friction = Field(default_factory=Friction, description="Of bearings and seals")
+    thermal: Thermal = Field(default_factory=Thermal, description="The casing's heat")
+
+    def check(self, physics: Physics) -> list[str]:
+        given = [leaf.path for leaf in leaves(self) if leaf.given and leaf.value is not None]
+        for key, reason in self.idle_keys(physics):
+            for path in given:
+                if f"{path}.".startswith(f"{key}."):
+                    raise InputError(f"has no effect {reason}. Remove it.", f"machine.{path}")
+        return self.check_geometry()
+
+    def idle_keys(self, physics: Physics) -> Iterator[tuple[str, str]]:
+        """Each key or table that the model would not read, and why."""
+        tables = {"clearances": "leakage", "friction": "friction", "thermal": "heat_transfer"}
+        for table, effect in tables.items():
+            if not getattr(physics, effect):
+                yield table, f"with physics.{effect} = false"
+
+    def check_geometry(self) -> list[str]:
+        raise NotImplementedError
+
+    def uses_transport(self, physics: Physics) -> bool:
+        return physics.leakage or physics.heat_transfer
+
+
+def value_of(value: Any) -> float:
+    """A field's value, also while it stands as a symbol."""
+    return getattr(value, "value", value)
+
+
+def mm(length: float) -> str:
+    return f"{length * 1e3:.4g} mm"

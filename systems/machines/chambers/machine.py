@@ -1,0 +1,184 @@
+"""Wiring for a ring of chambers: ports, leaks, friction and the casing."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import casadi as ca
+
+from vanecycle.components.gas_path.flow import FlowLaw, Gap, Passage, Port, ideal_nozzle
+from vanecycle.components.gas_path.leakage import SlitLaw
+from vanecycle.components.gas_path.nozzle import real_nozzle
+from vanecycle.components.gas_path.volumes import Chamber, Curve
+from vanecycle.components.language import (
+    Equations,
+    Expr,
+    FluidPort,
+    Limit,
+    Output,
+    connect,
+    ring,
+)
+from vanecycle.components.mechanics.friction import Friction
+from vanecycle.systems.machines.chambers.casing import Casing, Duct
+from vanecycle.systems.machines.chambers.description import ChamberDescription, Physics
+from vanecycle.systems.machines.chambers.life import Life
+from vanecycle.systems.machines.displacement import DisplacementMachine
+from vanecycle.systems.machines.expander import Setting
+from vanecycle.systems.machines.losses import Losses
+
+
+class Link(NamedTuple):
+    """The two ends of a leak, whose shape follows the age of that `chamber`."""
+
+    a: FluidPort
+    b: FluidPort
+    chamber: int
+
+
+class ChamberMachine(DisplacementMachine):
+    """A machine fills in `make_ports`, `add_leaks` and `duct`, and may extend the `add_`s.
+
+    `intake` is the volume that one chamber closes off, if it is not that at the cut-off.
+    """
+
+    def __init__(
+        self,
+        machine: ChamberDescription,
+        physics: Physics,
+        setting: Setting,
+        life: Life,
+        intake: Expr | None = None,
+    ) -> None:
+        self._life, self._setting, self._physics = life, setting, physics
+        self._intake = life.volume(life.cut_off) if intake is None else intake
+        super().__init__(setting, life.period, self._intake * life.fills)
+        self._nozzle = ideal_nozzle if physics.port_flow == "ideal-nozzle" else real_nozzle
+        self.chambers = self._chambers()
+        self.leaks: dict[str, list[Gap]] = {}
+        self.frictions: dict[str, Friction] = {}
+        self._volumes: list[Any] = list(self.chambers)  # all the gas that has a `wall`
+        self.inlets, self.outlets = self.make_ports()
+        if physics.leakage:
+            self.add_leaks()
+        if physics.friction:
+            self._friction = machine.friction
+            self.add_friction()
+        if physics.heat_transfer:
+            self.adiabatic = False
+            size = life.largest * life.fills
+            self.housing = Casing(self, machine.thermal, setting.transport(), size)
+            self.add_films()
+        powers = {name: friction.power for name, friction in self.frictions.items()}
+        self.losses = None
+        if not physics.ideal:
+            self.losses = Losses(self, self._volumes, self.inlets, self.outlets, self.leaks, powers)
+
+    def make_ports(self) -> tuple[list[Port], list[Port]]:
+        """Those on the way in, and those on the way out."""
+        raise NotImplementedError
+
+    def add_leaks(self) -> None:
+        raise NotImplementedError
+
+    def duct(self, age: Expr, speed: Expr) -> Duct:
+        """A chamber as its film of gas sees it."""
+        raise NotImplementedError
+
+    def add_films(self) -> None:
+        for index, chamber in enumerate(self.chambers):
+            self.housing.wet(chamber, self._life.of_chamber(index, self.duct))
+
+    def add_friction(self) -> None:
+        friction, life = self._friction, self._life
+        displaced = (life.largest - life.smallest) / life.period  # for each radian
+        load = friction.load_share * ca.fabs(self.shaft.indicated_torque)
+        pressure = friction.mean_pressure + friction.drag * self.drive.speed
+        self.rub("bearing", load + displaced * pressure)
+
+    def rub(self, name: str, torque: Expr) -> None:
+        """A friction on the shaft, which the losses report by this name."""
+        self.frictions[name] = Friction(torque)
+        connect(self.shaft.friction, self.frictions[name].flange)
+
+    def ports(self, source: FluidPort, area: Expr, opening: Curve) -> list[Port]:
+        """One from `source` to each chamber, of which `opening(age)` is open."""
+        ports = []
+        for index, chamber in enumerate(self.chambers):
+            ports.append(Port(self._nozzle, ca.SX(area), self._life.of_chamber(index, opening)))
+            self.join(source, ports[-1], chamber.port)
+        ring(ports)
+        return ports
+
+    def leak(
+        self, path: str, links: Iterable[Link], shape: Callable[[Expr, Expr], Passage]
+    ) -> None:
+        """A slit for each link, of `shape(age, speed)`."""
+        self._gaps(path, links, self._slit, shape)
+
+    def hole(self, path: str, links: Iterable[Link], area: Curve) -> None:
+        """A leak for each link that is too short for friction to count."""
+        self._gaps(path, links, self._nozzle, lambda age, _: Passage(area(age)))
+
+    def _gaps(self, path: str, links: Iterable[Link], law: FlowLaw, shape: Callable) -> None:
+        for a, b, index in links:
+            gap = Gap(law, self._life.of_chamber(index, shape))
+            self.leaks.setdefault(path, []).append(gap)
+            self.join(a, gap, b)
+
+    @cached_property
+    def _slit(self) -> SlitLaw:
+        return SlitLaw(self._setting.transport().viscosity)
+
+    def join(self, a: FluidPort, gap: Gap, b: FluidPort) -> None:
+        connect(a, gap.a)
+        connect(gap.b, b)
+        connect(self.shaft.flange, gap.flange)
+
+    def neighbours(self) -> list[Link]:
+        """From each chamber but the oldest to the one ahead."""
+        pairs = enumerate(pairwise(self.chambers))
+        return [Link(behind.port, ahead.port, index) for index, (behind, ahead) in pairs]
+
+    def each_to(self, port: FluidPort) -> list[Link]:
+        """From every chamber to one port."""
+        return [Link(chamber.port, port, index) for index, chamber in enumerate(self.chambers)]
+
+    def _chambers(self) -> list[Chamber]:
+        life, guess = self._life, self._life.guess(self)
+        chambers = [
+            Chamber(self.fluid, life.of_chamber(index, life.volume), life.of_chamber(index, guess))
+            for index in range(life.count)
+        ]
+        ring(chambers)
+        connect(self.shaft.flange, *(chamber.flange for chamber in chambers))
+        return chambers
+
+    def fits_ring(self, end: Expr, key: str) -> Limit:
+        """The count of chambers follows the value that `key` starts from, also when it is freed."""
+        return Limit(
+            "chamber_count",
+            ca.if_else(end <= self._life.count * self._life.period * (1 + 1e-9), 1, -1),
+            f"needs more chambers than it was built with. Start from a larger {key}.",
+        )
+
+    @property
+    def heat_loss(self) -> Expr:
+        return super().heat_loss if self.adiabatic else self.housing.loss
+
+    @property
+    def entropy_loss(self) -> Expr:
+        return 0.0 if self.adiabatic else self.heat_loss / self.housing.surroundings.temperature
+
+    def report_work(self) -> Equations:
+        yield from super().report_work()
+        ratio = self._life.largest / self._intake
+        yield Output("volume_ratio", ratio, "", "Built in: expanded over intake volume")
+
+    def report(self) -> Equations:
+        yield from super().report()
+        if self.losses is not None:
+            yield from self.losses.report()
+        if not self.adiabatic:
+            yield from self.housing.report()

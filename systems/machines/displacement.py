@@ -1,0 +1,132 @@
+"""What every displacement machine adds to an expander: a shaft between two plenums."""
+
+import math
+from collections.abc import Callable
+
+import casadi as ca
+
+from vanecycle.components.fluids.fluid import Estimate
+from vanecycle.components.gas_path.volumes import Plenum
+from vanecycle.components.language import (
+    Equations,
+    Expr,
+    FluidPort,
+    Limit,
+    Output,
+)
+from vanecycle.components.mechanics.shaft import Shaft
+from vanecycle.components.state import State
+from vanecycle.systems.machines.expander import SECOND_LAW_SLACK, Expander, Setting
+
+_GUESSED_EFFICIENCY = 0.6
+
+
+class DisplacementMachine(Expander):
+    """A shaft between two plenums. A machine adds chambers, and ports to the plenums' `inner`.
+
+    `intake_volume` is the volume that it closes off from the supply in one turn.
+    """
+
+    adiabatic = True  # no heat reaches the gas, so the second law bounds its work
+
+    def __init__(self, setting: Setting, period: float, intake_volume: Expr) -> None:
+        fluid = self.fluid = setting.fluid
+        self.shaft, self._intake_volume = Shaft(period), intake_volume
+        self._closed_loop = setting.closed_loop
+        self.suction: Plenum = Plenum(
+            fluid,
+            lambda port: fluid.estimate_ph(port.pressure, port.inflow),
+            mixing=setting.closed_loop,
+        )
+        self.discharge: Plenum = Plenum(
+            fluid, self._guess_discharge, backflow_temperature=setting.backflow_temperature
+        )
+        self.inlet, self.outlet = self.suction.outer, self.discharge.outer
+        self.drive = self.shaft.drive
+
+    def _guess_discharge(self, outlet: FluidPort) -> Estimate:
+        guess = self.fluid.estimate_ps(outlet.pressure, self.suction.entropy)
+        self.isentropic = State(self.fluid, guess, averaged=True)
+        enthalpy = self.suction.enthalpy - _GUESSED_EFFICIENCY * self.isentropic_drop
+        return self.fluid.estimate_ph(outlet.pressure, enthalpy)
+
+    @property
+    def friction_power(self) -> Expr:
+        return self.shaft.friction_torque * self.drive.speed
+
+    @property
+    def heat_to_supply(self) -> Expr:
+        return self.suction.heat
+
+    @property
+    def heat_to_exhaust(self) -> Expr:
+        return ca.if_else(self.inlet.mass_flow < 0, self.discharge.heat, 0)
+
+    def ideal_cycle(
+        self, volume: Callable[[Expr], Expr], opens: Expr, cut_off: Expr, release: Expr
+    ) -> Callable[[Expr], Estimate]:
+        """A chamber's state in the textbook cycle, as a guess.
+
+        The inlet `opens` and is `cut_off`, and the outlet opens at `release`, in the angle that
+        `volume` takes.
+        """
+        suction, discharge, isentropic = self.suction, self.discharge, self.isentropic
+        cooling = (suction.log_temperature - isentropic.log_temperature) / (
+            suction.log_density - isentropic.log_density
+        )
+
+        def since_opening(angle: Expr) -> Expr:
+            return angle - opens - 2 * math.pi * ca.floor((angle - opens) / (2 * math.pi))
+
+        def guess(angle: Expr) -> Estimate:
+            phase = since_opening(angle)
+            closed = phase > since_opening(cut_off)
+            ratio = ca.if_else(closed, volume(cut_off) / volume(angle), 1)
+            ratio = ca.fmin(ca.fmax(ratio, isentropic.density / suction.density), 1)
+            emptying = phase > since_opening(release)
+            # With no pressure drop nothing would flow, and nothing would hold the temperature.
+            throttled = (suction.pressure / discharge.pressure) ** ca.if_else(emptying, 0.02, -0.02)
+            return Estimate(
+                ca.if_else(emptying, discharge.density, suction.density * ratio) * throttled,
+                ca.if_else(emptying, discharge.temperature, suction.temperature * ratio**cooling),
+            )
+
+        return guess
+
+    def equations(self) -> Equations:
+        yield from super().equations()
+        flow, ideal = self.inlet.mass_flow, self.inlet.mass_flow * self.isentropic_drop
+        direction = flow / (ca.fabs(flow) + 1e-12)
+        yield Limit(
+            "through_flow",
+            (direction if self._closed_loop else ca.fabs(direction)) - 0.5,
+            "passes no fluid from supply to exhaust ({flow:.3g} kg/s). Check that both ports are "
+            "open, and that the inlet meets growing chambers and the outlet shrinking ones.",
+            {"flow": flow},
+        )
+        mixed = self.discharge.backflow is self.discharge
+        if not self._closed_loop:
+            drawn = "the supply's, throttled" if mixed else "at exhaust.temperature"
+            yield Limit(
+                "forward_flow",
+                direction,
+                "is driven as a pump: it moves {flow:.3g} kg/s from the exhaust to the supply. The "
+                f"gas that it draws is taken to be {drawn}. Check the timing of its ports.",
+                {"flow": -flow},
+                fatal=False,
+            )
+        if self.adiabatic and mixed:
+            work = self.shaft.indicated_torque * self.drive.speed / ca.fabs(ideal)
+            yield Limit(
+                "second_law",
+                1 + SECOND_LAW_SLACK - work,
+                "gives {work:.4f} times the isentropic work, which is impossible. Check its flow "
+                "laws, or lower the solver's tolerance.",
+                {"work": work},
+            )
+
+    def report_work(self) -> Equations:
+        yield from super().report_work()
+        swallowed = self.suction.density * self._intake_volume * self.drive.speed / (2 * math.pi)
+        filling = self.inlet.mass_flow / swallowed
+        yield Output("filling_factor", filling, "", "Flow over that which fills the intake volume")

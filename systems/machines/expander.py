@@ -1,0 +1,157 @@
+"""What a type of expander must provide: its table, and a component with the usual outputs."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import casadi as ca
+
+from vanecycle.components.fluids import Fluid
+from vanecycle.components.language import (
+    Component,
+    Coupling,
+    Equations,
+    Expr,
+    FluidPort,
+    Output,
+)
+from vanecycle.components.second_law import second_law
+from vanecycle.components.state import State
+from vanecycle.systems.description import Section, SectionType
+from vanecycle.systems.fluid import TransportSection, make_transport
+from vanecycle.systems.machines.outline import Shape
+
+SECOND_LAW_SLACK = 2e-3  # of the isentropic power: room for a loose mesh tolerance
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a machine needs to know of the system that it is built into."""
+
+    fluid: Fluid
+    transport_section: TransportSection | None = None
+    closed_loop: bool = False  # gas pushed back into the supply comes round again
+    backflow_temperature: Expr | None = None
+
+    def transport(self) -> Any:
+        """Viscosity and conductivity. Ask only if they are needed, as some fluids have none."""
+        return make_transport(self.fluid, self.transport_section)
+
+
+class Machine(Section):
+    """The `[machine]` table of one type of expander."""
+
+    physics_type: ClassVar[SectionType] = Section  # its `[physics]` table
+    turns: ClassVar[bool] = True  # false if it needs no `[shaft]` speed
+
+    def check(self, physics: Any) -> list[str]:
+        """Raise `InputError` for what cannot be built or has no effect; return any warnings."""
+        return []
+
+    def implied(self, physics: Any) -> dict[str, float]:
+        """The values, by path, that it works out for keys that are left out."""
+        return {}
+
+    def uses_transport(self, physics: Any) -> bool:
+        return False
+
+    def build(self, setting: Setting, physics: Any) -> "Expander":
+        raise NotImplementedError
+
+    def outline(self, physics: Any, angle: float) -> list[Shape] | None:
+        """The cross-section where the `angle` trace has this value, if there is one to draw."""
+        return None
+
+
+class Expander(Component):
+    """Takes fluid in at `inlet`, lets it out at `outlet` and turns `drive`, all on average."""
+
+    inlet: FluidPort
+    outlet: FluidPort
+    drive: Coupling
+    suction: State
+    discharge: State
+    isentropic: State  # at the suction's entropy and the discharge's pressure
+
+    @property
+    def isentropic_drop(self) -> Expr:
+        return self.suction.enthalpy - self.isentropic.enthalpy
+
+    @property
+    def shaft_power(self) -> Expr:
+        return -self.drive.torque * self.drive.speed
+
+    @property
+    def friction_power(self) -> Expr:
+        return 0.0
+
+    @property
+    def heat_loss(self) -> Expr:
+        """To the surroundings: all the heat of friction, unless a machine models its walls."""
+        return self.friction_power
+
+    @property
+    def entropy_loss(self) -> Expr:
+        """What the surroundings gain, in W/K, from walls that exchange heat with the gas."""
+        return 0.0
+
+    @property
+    def heat_to_supply(self) -> Expr:
+        """Left in the supply by gas that is pushed back into it."""
+        return 0.0
+
+    @property
+    def heat_to_exhaust(self) -> Expr:
+        """Left in the exhaust by a machine that draws from it more than it gives."""
+        return 0.0
+
+    @property
+    def power_scale(self) -> Expr:
+        """The larger of the isentropic and the shaft's power. The first vanishes with the flow."""
+        ideal = self.inlet.mass_flow * self.isentropic_drop
+        return ca.fmax(ca.fabs(ideal), ca.fabs(self.shaft_power))
+
+    @property
+    def energy_imbalance(self) -> Expr:
+        """Flow times the fall in enthalpy, less the shaft's power and all heats, as a share."""
+        flows = self.inlet.mass_flow, self.outlet.mass_flow
+        given_up = flows[0] * self.suction.enthalpy + flows[1] * self.discharge.enthalpy
+        heats = self.heat_loss + self.heat_to_supply + self.heat_to_exhaust
+        return (given_up - self.shaft_power - heats) / self.power_scale
+
+    def equations(self) -> Equations:
+        yield "isentropic_pressure", self.isentropic.pressure, self.outlet.pressure
+        yield "isentropic_entropy", self.isentropic.entropy, self.suction.entropy
+        suction, discharge = self.suction, self.discharge
+        made = self.inlet.mass_flow * (discharge.entropy - suction.entropy) + self.entropy_loss
+        made += self.heat_to_supply / suction.temperature
+        made += self.heat_to_exhaust / discharge.temperature
+        yield Output("heat_loss", self.heat_loss, "W")
+        steady = ca.fabs(self.energy_imbalance) < 1e-6  # or else its walls store entropy too
+        slack = SECOND_LAW_SLACK * self.power_scale / discharge.temperature
+        yield second_law(ca.if_else(steady, made, 0), slack)
+
+    def report(self) -> Equations:
+        """The outputs that a case shows. The system that holds the machine yields them."""
+        flow, power = self.inlet.mass_flow, self.shaft_power
+        ideal = flow * self.isentropic_drop
+        share = self.energy_imbalance
+        yield Output("mass_flow", flow, "kg/s", "Mean flow from the supply")
+        yield from self.report_work()
+        for name, value, unit, meaning in (
+            ("isentropic_efficiency", power / ca.fabs(ideal), "", "Shaft over isentropic power"),
+            ("exhaust_temperature", self.discharge.temperature, "K", "Of the mixed exhaust"),
+            ("mass_imbalance", 1 + self.outlet.mass_flow / flow, "", "Flow in less out, over in"),
+            ("energy_imbalance", share, "", "Unexplained over isentropic or shaft power"),
+        ):
+            yield Output(name, value, unit, meaning)
+
+    def report_work(self) -> Equations:
+        indicated, speed = self.shaft_power + self.friction_power, self.drive.speed
+        for name, value, unit, meaning in (
+            ("indicated_power", indicated, "W", "Work of the gas on the moving parts"),
+            ("indicated_torque", indicated / speed, "N*m", "Mean torque of the gas"),
+            ("friction_power", self.friction_power, "W", "Power lost to all friction"),
+            ("shaft_power", self.shaft_power, "W", "Indicated power less friction"),
+            ("shaft_torque", -self.drive.torque, "N*m", "Mean torque on the load"),
+        ):
+            yield Output(name, value, unit, meaning)

@@ -1,0 +1,115 @@
+"""Where a displacement machine loses its isentropic power, by the entropy that each part makes."""
+
+from collections.abc import Mapping, Sequence
+
+import casadi as ca
+
+from vanecycle.components.gas_path.flow import Restriction
+from vanecycle.components.gas_path.volumes import Chamber
+from vanecycle.components.language import (
+    Component,
+    Equations,
+    Expr,
+    FluidPort,
+    Output,
+    Variable,
+    mean,
+)
+from vanecycle.systems.machines.displacement import DisplacementMachine
+
+
+class Losses(Component):
+    """The terms of `report` and the shaft power add up to the isentropic power.
+
+    Entropy that the gas takes to the exhaust costs work at the exhaust's temperature. All that the
+    restrictions make is priced at one temperature, that which accounts for the exhaust's enthalpy.
+    Each port's `b` joins a chamber. `leaks` and `frictions` (mean powers) are by name.
+    """
+
+    def __init__(
+        self,
+        machine: DisplacementMachine,
+        chambers: Sequence[Chamber],
+        inlets: Sequence[Restriction],
+        outlets: Sequence[Restriction],
+        leaks: Mapping[str, Sequence[Restriction]],
+        frictions: Mapping[str, Expr],
+    ) -> None:
+        self._machine, self._chambers, self._frictions = machine, chambers, frictions
+        self._outlets, self._leaks = outlets, leaks
+        self._paths = {"inlet": inlets, "outlet": outlets}
+        self._paths |= {f"{name}_leak": gaps for name, gaps in leaks.items()}
+        self.entropy = {name: Variable("W/K") for name in (*self._paths, "pumping", "heat")}
+        self.flow = {name: Variable("kg/s") for name in leaks}
+
+    def equations(self) -> Equations:
+        rates = {
+            name: sum(self._entropy_from(end) for path in paths for end in (path.a, path.b))
+            for name, paths in self._paths.items()
+        }
+        rates["pumping"] = sum(map(self._pumping, self._outlets))
+        rates["heat"] = sum(gas.wall.heat_flow / gas.temperature for gas in self._chambers)
+        for name, rate in rates.items():
+            yield name, self.entropy[name], mean(rate, watched=False)
+        for name, gaps in self._leaks.items():
+            passing = sum(ca.fabs(gap.a.mass_flow) for gap in gaps)
+            yield f"{name}_flow", self.flow[name], mean(passing, watched=False)
+        yield Output("temperature", self._price(), "K")
+
+    def _entropy_from(self, end: FluidPort) -> Expr:
+        """What the volume at this end of a restriction gains, by Gibbs's relation."""
+        gas, discharge = end.arriving, self._machine.discharge
+        assert gas is not None
+        if gas is discharge.backflow:
+            gas = discharge
+        heating = (end.enthalpy_flow - end.mass_flow * gas.enthalpy) / gas.temperature
+        return -heating - end.mass_flow * gas.entropy
+
+    def _pumping(self, outlet: Restriction) -> Expr:
+        """The outlet's entropy due to the gas that a shrinking chamber pushes through it."""
+        gas = outlet.b.arriving
+        assert isinstance(gas, Chamber)
+        shrinking = gas.flange.torque * gas.flange.speed / gas.pressure
+        pushed = ca.fmax(ca.fmin(shrinking, outlet.b.mass_flow / gas.density), 0)
+        return pushed * (gas.pressure - self._machine.discharge.pressure) / gas.temperature
+
+    def _exhaust_temperature(self) -> Expr:
+        return (self._machine.discharge.temperature + self._machine.isentropic.temperature) / 2
+
+    def _price(self) -> Expr:
+        machine = self._machine
+        excess = (
+            machine.discharge.enthalpy_flow - machine.inlet.mass_flow * machine.isentropic.enthalpy
+        )
+        carried = self.entropy["heat"] - machine.suction.heat / machine.suction.temperature
+        made = sum(self.entropy[name] for name in self._paths)
+        return (excess - self._exhaust_temperature() * carried) / made
+
+    def report(self) -> Equations:
+        machine, price, entropy = self._machine, self._price(), self.entropy
+        cold, suction = self._exhaust_temperature(), machine.suction
+        inlet = price * entropy["inlet"] + suction.heat * (1 - cold / suction.temperature)
+        terms = [
+            ("inlet", inlet, "Throttling in the inlet, and filling the dead volume"),
+            ("outlet", price * entropy["pumping"], "Pushing the gas through the outlet"),
+            (
+                "expansion",
+                price * (entropy["outlet"] - entropy["pumping"]),
+                "Under- or over-expansion",
+            ),
+        ]
+        for name in self._leaks:
+            terms.append((f"{name}_leak", price * entropy[f"{name}_leak"], f"Of the {name} leak"))
+        for name, power in self._frictions.items():
+            terms.append((f"{name}_friction", power, f"Friction at the {name}"))
+        if not machine.adiabatic:
+            heat = machine.heat_loss - machine.friction_power + cold * entropy["heat"]
+            terms.append(
+                ("heat_transfer", heat, "Of heat between gas and walls; negative is a gain")
+            )
+        ideal = machine.inlet.mass_flow * machine.isentropic_drop
+        yield Output("isentropic_power", ideal, "W", "Shaft power and all the losses")
+        for name, power, meaning in terms:
+            yield Output(f"{name}_loss", power, "W", meaning)
+        for name, flow in self.flow.items():
+            yield Output(f"{name}_leak_flow", flow, "kg/s", f"Through all {name} gaps, either way")

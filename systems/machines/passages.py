@@ -1,0 +1,32 @@
+"""The narrow ways that gas takes in any machine, as the laws of flow and heat see them."""
+
+import math
+
+import casadi as ca
+
+from vanecycle.components.gas_path.flow import Passage
+from vanecycle.components.language import Expr
+
+
+def slit(height: Expr, width: Expr, length: Expr, wall_speed: Expr = 0.0) -> Passage:
+    """Between two parallel walls, with its `length` along the flow."""
+    return Passage(height * width, height=height, length=length, wall_speed=wall_speed)
+
+
+def shear_length(height: Expr, curvature: Expr, finest: float = 1e-9) -> Expr:
+    """Of the even slit that drags as does the gap between two curved walls: h ∫ dx / h(x).
+
+    `height` is the gap's least, and `curvature` the difference of the walls'. `finest` adds to the
+    height, which keeps the slope of the root finite where a clearance is zero.
+    """
+    return math.pi * ca.sqrt(2 * (height + finest) / curvature)
+
+
+def contact_length(height: Expr, curvature: Expr, finest: float = 1e-9) -> Expr:
+    """Likewise, of the even slit that resists laminar flow as much: h³ ∫ dx / h(x)³."""
+    return 3 / 8 * shear_length(height, curvature, finest)
+
+
+def hydraulic_diameter(width: Expr, height: Expr) -> Expr:
+    """Of a rectangle."""
+    return 2 * width * height / (width + height)

@@ -1,0 +1,131 @@
+"""The `[machine]` table of a piston expander. Angles count from top dead centre."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal
+
+from pydantic import Field
+
+from vanecycle.solvers.errors import InputError
+from vanecycle.systems.description import (
+    Angle,
+    Area,
+    Length,
+    Number,
+    PressureDifference,
+    Section,
+    Volume,
+    either,
+)
+from vanecycle.systems.machines.chambers.description import (
+    ChamberDescription,
+    Friction,
+    Physics,
+    Timing,
+    mm,
+)
+from vanecycle.systems.machines.expander import Expander, Setting
+from vanecycle.systems.machines.outline import Shape
+from vanecycle.systems.machines.piston.geometry import Crank
+
+
+class Valve(Timing):
+    area: Area = Field(ge=0, description="Of one cylinder's valve, fully open")
+    discharge_coefficient: Number = Field(0.7, gt=0, le=1, description="Real over ideal flow")
+    profile: Literal["cosine", "trapezoid"] = Field("cosine", description="Of area against angle")
+    ramp: Angle | None = Field(
+        None, gt=0, description="Of a trapezoid's opening and closing; left out, a quarter of it"
+    )
+
+    def check(self, key: str, longest: float = 2 * math.pi) -> None:
+        if self.end < self.start < self.end + longest:
+            earlier = math.degrees(self.start - longest)
+            raise InputError(
+                f"lies after {key}.end. To open before top dead centre, give {earlier:g} deg.",
+                f"{key}.start",
+            )
+        super().check(key, longest)
+        half = (self.end - self.start) / 2
+        if self.ramp is not None and self.ramp > half * (1 + 1e-12):
+            raise InputError(
+                f"is more than half of the time that the valve is open. Keep it to "
+                f"{math.degrees(half):g} deg.",
+                f"{key}.ramp",
+            )
+
+
+class PistonClearances(Section):
+    rings: Length = Field(5e-6, ge=0, description="Mean gap between the rings and the bore")
+    valves: Length = Field(2e-6, ge=0, description="Mean gap in the seat of a closed valve")
+
+
+class PistonFriction(Friction):
+    coefficient: Number = Field(0.05, ge=0, le=1, description="Of rings and skirt on the bore")
+    ring_pressure: PressureDifference = Field(
+        150e3, ge=0, description="Of the rings on the bore, by their own spring"
+    )
+
+
+class PistonMachine(ChamberDescription):
+    type: Literal["piston"] = Field(description="A piston expander")
+    displacement: Volume = Field(gt=0, description="Swept by one piston")
+    dead_volume: Volume = Field(gt=0, description="Of one cylinder, at top dead centre")
+    cylinders: int = Field(1, ge=1, le=12, description="Evenly spaced over a turn")
+    bore: Length | None = Field(None, gt=0, description="Left out, it equals the stroke")
+    rod_length: Length | None = Field(
+        None, gt=0, description="Between its centres; left out, the motion is a pure cosine"
+    )
+    ring_width: Length | None = Field(
+        None, gt=0, description="Of all rings, along the bore; left out, 5% of the bore"
+    )
+    inlet: Valve = Field(description="The inlet valve")
+    outlet: Valve = Field(description="The outlet valve")
+    clearances: PistonClearances = Field(default_factory=PistonClearances, description="The leaks")
+    friction: PistonFriction = Field(
+        default_factory=PistonFriction, description="Of rings, skirt, bearings and valve gear"
+    )
+
+    @property
+    def geometry(self) -> Crank:
+        bore = either(self.bore, (4 * self.displacement / math.pi) ** (1 / 3))
+        return Crank(self.displacement, self.dead_volume, bore, self.rod_length)
+
+    def idle_keys(self, physics: Physics) -> Iterator[tuple[str, str]]:
+        yield from super().idle_keys(physics)
+        if not (physics.leakage or physics.friction):
+            yield "ring_width", "without leakage and friction"
+            if not physics.heat_transfer and self.rod_length is None:
+                yield "bore", "without a rod_length, leakage, friction and heat transfer"
+        for name, valve in (("inlet", self.inlet), ("outlet", self.outlet)):
+            if valve.profile == "cosine":
+                yield f"{name}.ramp", 'unless the profile is "trapezoid"'
+
+    def check_geometry(self) -> list[str]:
+        self.inlet.check("machine.inlet")
+        self.outlet.check("machine.outlet")
+        throw = self.geometry.throw
+        if self.rod_length is not None and self.rod_length <= throw:
+            raise InputError(
+                f"must be longer than the crank ({mm(throw)}), or the shaft could not turn. "
+                "Lengthen it, or widen machine.bore.",
+                "machine.rod_length",
+            )
+        inlet, outlet = self.inlet, self.outlet
+        overlap = sum(
+            max(0, min(inlet.end, outlet.end + turn) - max(inlet.start, outlet.start + turn))
+            for turn in (2 * math.pi * count for count in range(-2, 3))
+        )
+        if overlap > 1e-9:
+            angle = math.degrees(overlap)
+            return [f"Both valves are open for {angle:.3g} deg, so the supply blows through."]
+        return []
+
+    def build(self, setting: Setting, physics: Physics) -> Expander:
+        from vanecycle.systems.machines.piston.expander import PistonExpander
+
+        return PistonExpander(self, physics, setting)
+
+    def outline(self, physics: Physics, angle: float) -> list[Shape]:
+        from vanecycle.systems.machines.piston.outline import outline
+
+        return outline(self, angle)

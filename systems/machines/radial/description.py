@@ -1,0 +1,102 @@
+"""The `[machine]` and `[physics]` tables of a radial inflow turbine."""
+
+import math
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from vanecycle.solvers.errors import InputError
+from vanecycle.systems.description import Angle, Length, Number, Section, SectionType, Torque
+from vanecycle.systems.machines.expander import Expander, Machine, Setting
+
+# Rohlik's limits (Capata and Pantano 2020, eq. 4).
+LEAST_HUB_RATIO, GREATEST_SHROUD_RATIO = 0.4, 0.7
+NOZZLE_DIAMETER_RATIO, BLOCKAGE = 1.3, 0.85  # their eqs. 50 and 10
+LENGTH_RATIO = 1.5  # the rotor's length beyond its inlet, over the exit blade height; assumed
+
+_SWITCHED_BY = {  # a key has an effect if any of its switches is on
+    "tip_clearance": ["leakage"],
+    "back_clearance": ["friction"],
+    "bearing_torque": ["friction"],
+    "nozzle_vanes": ["blade_losses"],
+    "blades": ["blade_losses", "leakage"],
+}
+
+
+class RadialPhysics(Section):
+    blade_losses: bool = Field(True, description="Nozzle, incidence, passage and wetness losses")
+    leakage: bool = Field(True, description="The loss over the blade tips")
+    friction: bool = Field(True, description="Of the rotor's back face and of the bearings")
+
+
+class RadialMachine(Machine):
+    physics_type: ClassVar[SectionType] = RadialPhysics
+
+    type: Literal["radial"] = Field(description="A radial inflow turbine with radial blade tips")
+    rotor_diameter: Length = Field(gt=0, description="At the rotor's inlet")
+    blade_height: Length = Field(gt=0, description="Of the nozzle, and at the rotor's inlet")
+    shroud_diameter: Length = Field(gt=0, description="Of the blade tips at the rotor's exit")
+    hub_diameter: Length = Field(gt=0, description="Of the blade roots at the rotor's exit")
+    nozzle_angle: Angle = Field(
+        gt=0, lt=math.pi / 2, description="Of the nozzle vanes' exit, from the tangent"
+    )
+    exit_angle: Angle = Field(
+        gt=0, lt=math.pi / 2, description="Of the blades' exit at mid-span, from the tangent"
+    )
+    blades: int = Field(14, ge=3, le=100, description="Number of rotor blades")
+    nozzle_vanes: int = Field(12, ge=3, le=100, description="Number of nozzle vanes")
+    blockage: Number = Field(BLOCKAGE, gt=0, le=1, description="Share of an annulus left open")
+    tip_clearance: Length = Field(2e-4, ge=0, description="Between the blades and the casing")
+    back_clearance: Length = Field(5e-4, gt=0, description="Behind the rotor's disc")
+    bearing_torque: Torque = Field(0.0, ge=0, description="Drag of the bearings and seals")
+
+    def check(self, physics: RadialPhysics) -> list[str]:
+        for key, switches in _SWITCHED_BY.items():
+            if key in self.model_fields_set and not any(getattr(physics, s) for s in switches):
+                off = " and ".join(f"physics.{switch} = false" for switch in switches)
+                raise InputError(f"has no effect with {off}. Remove it.", f"machine.{key}")
+        nested = [
+            ("hub_diameter", "shroud_diameter"),
+            ("shroud_diameter", "rotor_diameter"),
+            ("blade_height", "rotor_diameter"),
+        ]
+        if physics.leakage:
+            nested.append(("tip_clearance", "blade_height"))
+        for inner, outer in nested:
+            if getattr(self, inner) >= getattr(self, outer):
+                raise InputError(
+                    f"is not less than machine.{outer} ({getattr(self, outer) * 1e3:.4g} mm), "
+                    "so the rotor cannot be built. Reduce it.",
+                    f"machine.{inner}",
+                )
+        return self._departures()
+
+    def _departures(self) -> list[str]:
+        warnings = []
+        if (hub := self.hub_diameter / self.shroud_diameter) < LEAST_HUB_RATIO:
+            warnings.append(
+                f"The rotor's hub is {hub:.2f} of its shroud, below Rohlik's {LEAST_HUB_RATIO}: "
+                "the blade roots crowd the passage."
+            )
+        if (shroud := self.shroud_diameter / self.rotor_diameter) > GREATEST_SHROUD_RATIO:
+            warnings.append(
+                f"The rotor's shroud is {shroud:.2f} of its inlet diameter, above Rohlik's "
+                f"{GREATEST_SHROUD_RATIO}: the flow turns more sharply than the losses allow for."
+            )
+        if max(self.nozzle_angle, self.exit_angle) > math.radians(60):
+            warnings.append(
+                "A blade angle is above 60°, which is unusual. Angles count from the tangent, so "
+                "74° from the radius is 16°."
+            )
+        return warnings
+
+    def uses_transport(self, physics: RadialPhysics) -> bool:
+        return physics.blade_losses or physics.friction
+
+    def build(self, setting: Setting, physics: RadialPhysics) -> Expander:
+        from vanecycle.systems.machines.radial.turbine import RadialTurbine
+
+        if setting.backflow_temperature is not None:
+            message = "has no effect, as nothing flows back into a turbine. Remove it."
+            raise InputError(message, "exhaust.temperature")
+        return RadialTurbine(self, physics, setting)

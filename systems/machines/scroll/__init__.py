@@ -1,0 +1,5 @@
+"""The scroll expander."""
+
+from vanecycle.systems.machines.scroll.description import ScrollMachine
+
+__all__ = ["ScrollMachine"]

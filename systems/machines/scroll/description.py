@@ -1,0 +1,81 @@
+"""The `[machine]` table of a scroll expander."""
+
+import math
+from typing import Literal
+
+from pydantic import Field
+
+from vanecycle.solvers.errors import InputError
+from vanecycle.systems.description import Angle, Length, Number, Section, Volume
+from vanecycle.systems.machines.chambers.description import (
+    ChamberDescription,
+    Orifice,
+    Physics,
+    mm,
+    value_of,
+)
+from vanecycle.systems.machines.expander import Expander, Setting
+from vanecycle.systems.machines.outline import Shape
+from vanecycle.systems.machines.scroll.geometry import TURN, Involutes
+
+
+class ScrollClearances(Section):
+    flank: Length = Field(20e-6, ge=0, description="Between the flanks, where they meet")
+    radial: Length = Field(10e-6, ge=0, description="Over a wall's tip, which gas crosses radially")
+
+
+class ScrollMachine(ChamberDescription):
+    type: Literal["scroll"] = Field(description="A scroll expander")
+    base_radius: Length = Field(gt=0, description="Of the involutes' base circle: pitch over 2π")
+    thickness: Length = Field(gt=0, description="Of each scroll's wall")
+    height: Length = Field(gt=0, description="Of the walls")
+    volume_ratio: Number = Field(gt=1, le=12, description="Built in; it sets the wraps' length")
+    start_angle: Angle = Field(
+        math.pi / 3, ge=0, le=TURN, description="The involute angle where the outer flank begins"
+    )
+    dead_volume: Volume | None = Field(
+        None, gt=0, description="Added to each pair of pockets; left out, 0.2% of the intake"
+    )
+    inlet: Orifice = Field(default_factory=Orifice, description="The hole in the centre")
+    mouth_coefficient: Number = Field(
+        0.7, gt=0, le=1, description="Real over ideal flow into and out of a pocket"
+    )
+    clearances: ScrollClearances = Field(default_factory=ScrollClearances, description="The leaks")
+
+    @property
+    def geometry(self) -> Involutes:
+        start = self.start_angle + math.pi
+        return Involutes(self.base_radius, self.thickness, self.height, start, self.volume_ratio)
+
+    def layout(self) -> int:
+        """The most pairs of pockets that there are at once."""
+        wraps = Involutes(
+            1, 1, 1, value_of(self.start_angle) + math.pi, value_of(self.volume_ratio)
+        )
+        return 1 + math.ceil(wraps.release / TURN)
+
+    def check_geometry(self) -> list[str]:
+        scrolls = self.geometry
+        if scrolls.orbit_radius <= 0:
+            raise InputError(
+                f"leaves no room to orbit. Keep it below π times machine.base_radius "
+                f"({mm(math.pi * self.base_radius)}).",
+                "machine.thickness",
+            )
+        if scrolls.arc_radius < scrolls.orbit_radius:
+            raise InputError(
+                "is so small that the scrolls' inner ends would collide. Raise it, or "
+                "machine.thickness.",
+                "machine.start_angle",
+            )
+        return []
+
+    def build(self, setting: Setting, physics: Physics) -> Expander:
+        from vanecycle.systems.machines.scroll.expander import ScrollExpander
+
+        return ScrollExpander(self, physics, setting)
+
+    def outline(self, physics: Physics, angle: float) -> list[Shape]:
+        from vanecycle.systems.machines.scroll.outline import outline
+
+        return outline(self.geometry, self.layout(), angle)

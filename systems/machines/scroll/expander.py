@@ -1,0 +1,116 @@
+"""The scroll expander: a centre that the inlet feeds, and pairs of pockets that travel outwards."""
+
+import math
+from functools import partial
+
+import casadi as ca
+
+from vanecycle.components.gas_path.flow import Passage, Port
+from vanecycle.components.gas_path.volumes import Chamber, Curve
+from vanecycle.components.language import Equations, Expr, connect, step
+from vanecycle.systems.description import either
+from vanecycle.systems.machines.chambers.casing import Duct
+from vanecycle.systems.machines.chambers.description import Physics
+from vanecycle.systems.machines.chambers.life import Life
+from vanecycle.systems.machines.chambers.machine import ChamberMachine, Link
+from vanecycle.systems.machines.expander import Setting
+from vanecycle.systems.machines.passages import contact_length, hydraulic_diameter, slit
+from vanecycle.systems.machines.scroll.description import ScrollMachine
+from vanecycle.systems.machines.scroll.geometry import TURN
+
+
+class ScrollExpander(ChamberMachine):
+    """Each chamber is a pair of equal pockets. Chamber 0 is filling, and the last is emptying."""
+
+    def __init__(self, machine: ScrollMachine, physics: Physics, setting: Setting) -> None:
+        self._machine = machine
+        self._scrolls = scrolls = machine.geometry
+        dead = either(machine.dead_volume, 0.002 * scrolls.intake)
+        life = Life(
+            count=machine.layout(),
+            period=TURN,
+            volume=lambda age: dead + scrolls.pair_volume(age),
+            opens=0.0,
+            cut_off=TURN,
+            release=scrolls.release,
+            smallest=0.0,
+            largest=scrolls.intake * scrolls.volume_ratio,
+        )
+        super().__init__(machine, physics, setting, life, scrolls.intake)
+
+    def make_ports(self) -> tuple[list[Port], list[Port]]:
+        scrolls, inlet = self._scrolls, self._machine.inlet
+        self.centre = Chamber(self.fluid, scrolls.centre_volume, self.suction.estimate)
+        connect(self.shaft.flange, self.centre.flange)
+        self._volumes.append(self.centre)
+        hole = either(inlet.area, math.pi * scrolls.arc_radius**2)
+        feed = Port(self._nozzle, hole * inlet.discharge_coefficient, lambda _: 1)
+        self.join(self.suction.inner, feed, self.centre.port)
+        mouth = scrolls.widest_mouth * self._machine.mouth_coefficient
+        inner_mouth = Port(self._nozzle, mouth, _parted)
+        self.join(self.centre.port, inner_mouth, self.chambers[0].port)
+        outlets = self.ports(
+            self.discharge.inner,
+            mouth,
+            lambda age: self._emptying(age) * _parted(age - scrolls.release),
+        )
+        return [feed, inner_mouth], outlets
+
+    def _emptying(self, age: Expr) -> Expr:
+        return step(age - self._scrolls.release) - step(age - self._scrolls.release - TURN)
+
+    def add_leaks(self) -> None:
+        """Across each pair's inner contacts: into it while it is closed, and past it once it opens.
+
+        An open pair is a sliver for part of its turn. So the leak comes from the centre in place
+        of the pair that is filling, and goes to the exhaust in place of one that is emptying.
+        """
+        behind = dict(enumerate([self.centre, *self.chambers[1:-1]], start=1))  # by the pair ahead
+        opened = [Link(inner.port, self.discharge.inner, pair) for pair, inner in behind.items()]
+        # The oldest pair is never closed.
+        closed = [Link(a, self.chambers[pair].port, pair) for a, _, pair in opened[:-1]]
+        for path, shape in (("flank", self._flanks), ("radial", self._tips)):
+            for links, present in ((closed, self._closed), (opened, self._emptying)):
+                self.leak(path, links, partial(shape, present))
+
+    def _closed(self, age: Expr) -> Expr:
+        return 1 - step(age - self._scrolls.release)
+
+    def _flanks(self, present: Curve, age: Expr, speed: Expr) -> Passage:
+        scrolls, gap = self._scrolls, self._machine.clearances.flank
+        radius = scrolls.mean_radius(scrolls.start + age - TURN)
+        length = contact_length(gap, scrolls.orbit_radius / radius**2)
+        return slit(gap, present(age) * 2 * scrolls.height, length)
+
+    def _tips(self, present: Curve, age: Expr, speed: Expr) -> Passage:
+        """Half a turn of each wall, inward of the contact, parts one pair from the next."""
+        scrolls = self._scrolls
+        width = TURN * scrolls.mean_radius(scrolls.start + age - TURN)
+        return slit(self._machine.clearances.radial, present(age) * width, scrolls.thickness)
+
+    def add_films(self) -> None:
+        super().add_films()
+        self.housing.wet(self.centre, self._centre_duct)
+
+    def duct(self, age: Expr, speed: Expr) -> Duct:
+        scrolls, volume = self._scrolls, self._life.volume(age)
+        inner, outer = scrolls.extent(age)
+        radius = scrolls.mean_radius((inner + outer) / 2)
+        area = 2 * volume / scrolls.height + 4 * scrolls.height * radius * (outer - inner)
+        diameter = hydraulic_diameter(scrolls.orbit_radius, scrolls.height)
+        return Duct(area, diameter, speed * radius, 1 / radius)
+
+    def _centre_duct(self, angle: Expr, speed: Expr) -> Duct:
+        scrolls = self._scrolls
+        volume, radius = scrolls.centre_volume(angle), scrolls.arc_radius
+        area = 2 * volume / scrolls.height + TURN * radius * scrolls.height
+        return Duct(area, 4 * volume / area, speed * radius, 1 / radius)
+
+    def equations(self) -> Equations:
+        yield from super().equations()
+        yield self.fits_ring(self._scrolls.release + TURN, "machine.volume_ratio")
+
+
+def _parted(angle: Expr) -> Expr:
+    """The distance between two facing points, over its greatest, after they have touched."""
+    return (1 - ca.cos(angle)) / 2

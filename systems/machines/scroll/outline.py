@@ -1,0 +1,49 @@
+"""The two scrolls and the pockets between them."""
+
+import math
+
+import numpy as np
+
+from vanecycle.systems.machines.outline import Shape, circle, polar
+from vanecycle.systems.machines.scroll.geometry import TURN, Involutes
+
+_POINTS_A_TURN = 40
+
+
+def outline(scrolls: Involutes, pairs: int, angle: float) -> list[Shape]:
+    passed, angle = divmod(angle, TURN)
+    contact = scrolls.start + angle
+    orbit = scrolls.orbit_radius * np.array([math.sin(contact), -math.cos(contact)])
+    radius = scrolls.outer_diameter / 2 + scrolls.orbit_radius
+    arc = _arc(scrolls)
+    shapes = [
+        Shape("housing", circle(radius + scrolls.thickness)),
+        Shape("outlet", circle(radius)),
+        Shape("chamber", np.vstack([arc, orbit - arc]), "centre"),
+    ]
+    for index in range(pairs):
+        inner, outer = scrolls.extent(angle + index * TURN)
+        if outer > inner:
+            fixed = _flank(scrolls, inner, outer, 1)
+            facing = orbit - _flank(scrolls, outer - math.pi, inner - math.pi, -1)
+            pocket = np.vstack([fixed, facing])
+            name = f"chambers.{(index - int(passed)) % pairs}"
+            shapes += [Shape("chamber", p, name) for p in (pocket, orbit - pocket)]
+    inside = _flank(scrolls, scrolls.end, scrolls.start, 1)
+    wall = np.vstack([inside, arc, _flank(scrolls, scrolls.start - math.pi, scrolls.end, -1)])
+    return [*shapes, Shape("housing", wall), Shape("rotor", orbit - wall)]
+
+
+def _flank(scrolls: Involutes, first: float, last: float, side: int) -> np.ndarray:
+    """Of the fixed scroll: the inner flank for `side` 1, and the outer for -1."""
+    angle = np.linspace(first, last, 3 + int(abs(last - first) / TURN * _POINTS_A_TURN))
+    thread = scrolls.base_radius * angle - side * scrolls.thickness / 2
+    return polar(scrolls.base_radius, angle) + polar(thread, angle - math.pi / 2)
+
+
+def _arc(scrolls: Involutes) -> np.ndarray:
+    """From the inner flank's start to the outer flank's."""
+    radius, facing = scrolls.arc_radius, scrolls.start - math.pi / 2
+    sweep = math.pi - math.asin(2 * scrolls.base_radius / radius)
+    points = polar(radius, np.linspace(facing, facing - sweep, _POINTS_A_TURN // 2))
+    return points - points[0] + _flank(scrolls, scrolls.start, scrolls.end, 1)[0]

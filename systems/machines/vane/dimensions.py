@@ -1,0 +1,166 @@
+"""A vane machine's dimensions with every default filled in, as numbers or as symbols."""
+
+from functools import cached_property
+
+import casadi as ca
+
+from vanecycle.components.language import Expr
+from vanecycle.components.mechanics.vane import Blade
+from vanecycle.systems.description import either, parameters
+from vanecycle.systems.machines.passages import contact_length, shear_length
+from vanecycle.systems.machines.vane.description import VaneMachine, VanePhysics
+from vanecycle.systems.machines.vane.geometry import CircularStator, CrossSection, EllipticStator
+from vanecycle.systems.machines.vane.layout import Layout
+from vanecycle.systems.machines.vane.parts import (
+    Clearances,
+    Material,
+    Materials,
+    VaneMaterial,
+    VanePort,
+)
+
+_FRICTION = 0.075  # carbon on steel with a trace of oil (Robertson 1977, §4.3.2)
+_FIT = 20e-6  # m: what machining leaves between parts of any size
+_ROUGHNESS = 1e-6  # m: no seal is tighter
+_SLOT_KEYS = ("vane_height", "tip_radius", "slot_root_radius", "under_vane", "groove_area")
+
+
+class Dimensions:
+    """The ideal machine has no slots and no rounded tips, unless its case describes them."""
+
+    def __init__(self, machine: VaneMachine, physics: VanePhysics) -> None:
+        self.machine, self.physics, self.length = machine, physics, machine.length
+        shape = CircularStator if machine.stator == "circular" else EllipticStator
+        self.stator = shape(machine.stator_radius, machine.eccentricity)
+        self.layout = Layout(machine.vanes, self.stator.lobes, physics.seal)
+        self.thickness = either(machine.vane_thickness, machine.stator_radius / 16)
+        self.slotted = not physics.ideal or any(
+            getattr(machine, key) is not None for key in _SLOT_KEYS
+        )
+        self.under_vane = either(machine.under_vane, "trailing")
+        self._gaps = machine.clearances or Clearances()
+        self.narrowest = machine.stator_radius - machine.eccentricity
+        self.widest = machine.stator_radius + machine.eccentricity
+        usual_seal = _FIT + machine.stator_radius / 1000 if physics.has_clearances else 0
+        self.rotor_radius = either(
+            machine.rotor_radius, self.narrowest - either(self._gaps.seal, usual_seal)
+        )
+        # A picometre keeps the default radius of a vane of no thickness from dividing by zero.
+        tip_radius = either(machine.tip_radius, self.thickness + 1e-12) if self.slotted else None
+        self.section = CrossSection(self.stator, self.rotor_radius, self.thickness, tip_radius)
+
+    @property
+    def stroke(self) -> Expr:
+        """How far a vane stands out of the rotor at most."""
+        return self.widest - self.rotor_radius
+
+    @cached_property
+    def vane_height(self) -> Expr:
+        return either(self.machine.vane_height, ca.sqrt(self.stroke * self.rotor_radius))
+
+    @cached_property
+    def slot_root(self) -> Expr:
+        return either(self.machine.slot_root_radius, 0.9 * (self.narrowest - self.vane_height))
+
+    @property
+    def room_under_vane(self) -> Expr:
+        """Its least height, at the seal line."""
+        return self.narrowest - self.vane_height - self.slot_root
+
+    @cached_property
+    def clearances(self) -> dict[str, Expr]:
+        """As assembled, by leak path."""
+        gaps, axial = self._gaps, _FIT + self.length / 2000
+        return {
+            "seal": self.narrowest - self.rotor_radius,
+            "face": either(gaps.rotor_face, axial),
+            "tip": either(gaps.tip, 0.0),
+            "slot": either(gaps.slot, _FIT / 2 + self.thickness / 200),
+            "end": either(gaps.vane_end, axial),
+        }
+
+    @property
+    def gap_discharge_coefficient(self) -> Expr:
+        return either(self._gaps.discharge_coefficient, 0.8)
+
+    @cached_property
+    def blade(self) -> Blade:
+        machine, height = self.machine, self.vane_height
+        solid = self.material("vane").density * self.thickness * height * self.length
+        at_tip = either(machine.friction_coefficient, _FRICTION) if self.physics.friction else 0.0
+        return Blade(
+            thickness=self.thickness,
+            height=height,
+            length=self.length,
+            mass=either(machine.vane_mass, solid),
+            tip_radius=self.section.tip_radius,
+            rotor_radius=self.rotor_radius,
+            tip_friction=at_tip,
+            slot_friction=either(machine.slot_friction_coefficient, at_tip),
+        )
+
+    def material(self, part: str) -> Material:
+        materials = self.machine.materials or Materials()
+        if part != "vane":
+            return getattr(materials, part) or Material()
+        vane = materials.vane or VaneMaterial()
+        expansion = either(vane.expansion, self.material("rotor").expansion)
+        return Material.model_construct(**dict(vane) | {"expansion": expansion})
+
+    def port_area(self, port: VanePort) -> Expr:
+        if port.area is not None:
+            return port.area
+        arc = self.machine.stator_radius * (port.end - port.start)
+        return arc * self.length / 2 if port.shape == "slot" else ca.pi * arc**2 / 4
+
+    def seal_length(self, height: Expr, power: int) -> Expr:
+        """Of the even gap that has the curved seal's integral of 1/height^`power`, for 1 or 3."""
+        closing = 1 / self.rotor_radius - self.stator.seal_curvature
+        length = shear_length if power == 1 else contact_length
+        return length(height, closing, _ROUGHNESS)
+
+    def chamber_volume(self, trailing: Expr) -> Expr:
+        """Between two vanes, without slot or dead volume."""
+        return self.length * self.section.area(trailing, trailing + self.layout.pitch)
+
+    @cached_property
+    def dead_volume(self) -> Expr:
+        if self.machine.dead_volume is None and self.layout.sealed:
+            return 0.01 * self.chamber_volume((self.layout.lobe - self.layout.pitch) / 2)
+        return either(self.machine.dead_volume, 0.0)
+
+    def slot_volume(self, angle: Expr) -> Expr:
+        """Under a vane. A fiftieth of the stroke stands for the slot's side clearance and feed."""
+        room = ca.fmax(self.room_under_vane, 0) + self.stroke / 50
+        return (
+            self.thickness * self.length * (self.section.track(angle).tip - self.narrowest + room)
+        )
+
+    def edge(self, side: str, which: str) -> Expr:
+        """The first "start" or the last "end" of the "inlet" or "outlet" ports."""
+        ports = list(self.machine.windows(side).values())
+        return ports[0].start if which == "start" else ports[-1].end
+
+    def implied(self) -> dict[str, float]:
+        """The value taken for each dimension that the case leaves out, by its path."""
+        found = {"rotor_radius": self.rotor_radius, "vane_thickness": self.thickness}
+        if self.layout.sealed:
+            found["dead_volume"] = self.dead_volume
+        if self.slotted:
+            found |= {
+                "vane_height": self.vane_height,
+                "vane_mass": self.blade.mass,
+                "tip_radius": self.blade.tip_radius,
+                "slot_root_radius": self.slot_root,
+                "friction_coefficient": self.blade.tip_friction,
+                "clearances.seal": self.clearances["seal"],
+                "clearances.rotor_face": self.clearances["face"],
+                "clearances.vane_end": self.clearances["end"],
+                "clearances.slot": self.clearances["slot"],
+                "clearances.discharge_coefficient": self.gap_discharge_coefficient,
+            }
+        found = {f"machine.{key}": value for key, value in found.items()}
+        for path, port in (self.machine.windows("inlet") | self.machine.windows("outlet")).items():
+            found[f"{path}.area"] = self.port_area(port)
+        written = {f"machine.{key}" for key in parameters(self.machine)}
+        return {path: float(value) for path, value in found.items() if path not in written}

@@ -1,0 +1,164 @@
+"""The metal of a vane machine: two sides of the stator and the rotor, and the heat between them."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import casadi as ca
+
+from vanecycle.components.heat import (
+    Conduction,
+    DuctFilm,
+    HeatSource,
+    Surroundings,
+    Wall,
+    stirred_speed,
+)
+from vanecycle.components.language import Component, Equations, Expr, HeatPort, Output, connect
+from vanecycle.components.smooth import positive
+from vanecycle.systems.description import either
+from vanecycle.systems.machines.expander import Setting
+from vanecycle.systems.machines.passages import hydraulic_diameter
+from vanecycle.systems.machines.vane.parts import Thermal
+
+if TYPE_CHECKING:
+    from vanecycle.systems.machines.vane.expander import VaneExpander
+
+_OUTSIDE_FILM = 10.0  # W/(m² K): still air and radiation at bare, warm metal
+_BEARING_CONTACT = 500.0  # W/(m² K), over the shaft's seats
+_NEARLY_SHUT = 2e-7  # m
+
+
+class Housing(Component):
+    """The covers go with the stator, and the vanes with the rotor."""
+
+    def __init__(self, expander: "VaneExpander", setting: Setting) -> None:
+        self._expander, self._sizes = expander, expander.sizes
+        sizes, self._transport = self._sizes, setting.transport()
+        self._thermal = thermal = sizes.machine.thermal or Thermal()
+        bore = sizes.machine.stator_radius
+        stator, rotor = sizes.material("stator"), sizes.material("rotor")
+        wall = either(thermal.wall_thickness, 0.3 * bore)
+        outer, overall = bore + wall, sizes.length + 2 * wall
+        metal = math.pi * (outer**2 * overall - bore**2 * sizes.length)
+        solid = math.pi * sizes.rotor_radius**2 * sizes.length
+        guess = (expander.suction.temperature + expander.discharge.temperature) / 2
+        self.inlet_side = Wall(stator.density * stator.specific_heat * metal / 2, guess)
+        self.outlet_side = Wall(stator.density * stator.specific_heat * metal / 2, guess)
+        self.rotor = Wall(rotor.density * rotor.specific_heat * solid, guess)
+        self.surroundings = Surroundings(thermal.ambient_temperature)
+        self._sides = self.inlet_side, self.outlet_side
+        self.films: dict[str, list[Conduction]] = {"inlet_side": [], "outlet_side": [], "rotor": []}
+        self.friction: list[HeatSource] = []
+
+        # Heat passes from side to side through the ring and the covers, over a quarter of the bore.
+        cut = 2 * wall * (sizes.length + 2 * outer)
+        around = stator.conductivity * cut * sizes.layout.lobes**2 / (math.pi * outer / 2)
+        self.around = _joined(around, self.inlet_side.port, self.outlet_side.port)
+        skin = 2 * math.pi * outer * (outer + overall)
+        outside = either(thermal.ambient_conductance, _OUTSIDE_FILM * skin)
+        outward = outside / (1 + outside * wall / (stator.conductivity * skin))
+        self.outward = [
+            _joined(outward / 2, side.port, self.surroundings.port) for side in self._sides
+        ]
+        self.inward = [
+            _joined(self._rotor_conductance() / 2, side.port, self.rotor.port)
+            for side in self._sides
+        ]
+
+    def _rotor_conductance(self) -> Expr:
+        """Along the rotor, then through the gas on its faces beside the shaft and its bearings."""
+        sizes, suction = self._sizes, self._expander.suction
+        face = math.pi * sizes.rotor_radius**2
+        gas = self._transport.conductivity(suction.density, suction.temperature)
+        across = 2 * face * (gas / (sizes.clearances["face"] + 1e-6) + 0.2 * _BEARING_CONTACT)
+        along = 12 * sizes.material("rotor").conductivity * face / sizes.length  # from its mean
+        return 1 / (1 / across + 1 / along)
+
+    def wet(self) -> None:
+        """Join every chamber to the three walls."""
+        expander, sizes = self._expander, self._sizes
+        film = DuctFilm(self._transport, self._thermal.film_factor)
+        # The jets of ports and gaps are taken to dissipate the supply's flow work once a passage.
+        drop = ca.fabs(expander.suction.pressure - expander.discharge.pressure)
+        stirring = drop / expander.suction.density * expander.drive.speed / sizes.layout.lobe
+        for gas, cell in zip(expander.chambers, sizes.layout.cells, strict=True):
+            trailing, leading = sizes.layout.span(cell, expander.shaft.flange.angle)
+            middle, arc, rim = (trailing + leading) / 2, leading - trailing, sizes.rotor_radius
+            flanks = sizes.stator.reach(trailing) + sizes.stator.reach(leading) - 2 * rim
+            depth = (flanks + 4 * (sizes.stator.reach(middle) - rim)) / 6  # Simpson's mean
+            diameter = hydraulic_diameter(depth, sizes.length) + sizes.stroke / 50
+            speed = stirred_speed(expander.drive.speed * (rim + depth), stirring, diameter)
+            coefficient = film(gas, speed, diameter)
+            stator = arc * ((rim + depth) * sizes.length + depth * (2 * rim + depth))
+            hot = 0.5 + 0.5 * ca.tanh(3 * ca.sin(sizes.layout.lobes * middle))
+            areas = stator * hot, stator * (1 - hot), (rim * arc + flanks) * sizes.length
+            for (name, films), area in zip(self.films.items(), areas, strict=True):
+                films.append(_joined(coefficient * area, gas.wall, getattr(self, name).port))
+        for films in self.films.values():
+            sizes.layout.repeat(films)
+
+    def rub(self, powers: Mapping[str, Expr]) -> None:
+        """Two bodies share friction's heat by their effusivities (Robertson 1977, eq. 3.11)."""
+        stator, rotor, vane = (
+            ca.sqrt(part.conductivity * part.density * part.specific_heat)
+            for part in map(self._sizes.material, ("stator", "rotor", "vane"))
+        )
+        between = stator / (stator + rotor)
+        shares = {
+            "tip": stator / (stator + vane),
+            "slot": 0,
+            "face": between,
+            "seal": between,
+            "bearing": 1,
+        }
+        outward = sum(shares[name] * power for name, power in powers.items())
+        heats = outward / 2, outward / 2, sum(powers.values()) - outward
+        self.friction = [HeatSource(heat) for heat in heats]
+        for source, wall in zip(self.friction, (*self._sides, self.rotor), strict=True):
+            connect(source.port, wall.port)
+
+    @property
+    def stator_temperature(self) -> Expr:
+        return (self.inlet_side.temperature + self.outlet_side.temperature) / 2
+
+    @property
+    def running_clearances(self) -> dict[str, Expr]:
+        """At the walls' temperatures; negative where parts would interfere."""
+        sizes, cold = self._sizes, self._sizes.clearances
+        stator, rotor, vane = (
+            sizes.material(part).expansion * (temperature - self._thermal.assembly_temperature)
+            for part, temperature in (
+                ("stator", self.stator_temperature),
+                ("rotor", self.rotor.temperature),
+                ("vane", self.rotor.temperature),
+            )
+        )
+        return {
+            "seal": cold["seal"] + stator * sizes.narrowest - rotor * sizes.rotor_radius,
+            "face": cold["face"] + (stator - rotor) * sizes.length / 2,
+            "slot": cold["slot"] + (rotor - vane) * sizes.thickness,
+            "end": cold["end"] + (stator - vane) * sizes.length / 2,
+        }
+
+    @property
+    def open_clearances(self) -> dict[str, Expr]:
+        return {name: positive(gap, _NEARLY_SHUT) for name, gap in self.running_clearances.items()}
+
+    @property
+    def heat_loss(self) -> Expr:
+        return self.surroundings.port.heat_flow
+
+    def report(self) -> Equations:
+        yield Output("stator_temperature", self.stator_temperature, "K", "Mean of its two sides")
+        yield Output("rotor_temperature", self.rotor.temperature, "K", "Of the rotor and its vanes")
+        yield Output(
+            "heat_to_ambient", self.heat_loss, "W", "From the housing; negative if it is cold"
+        )
+
+
+def _joined(conductance: Expr, a: HeatPort, b: HeatPort) -> Conduction:
+    link = Conduction(conductance)
+    connect(a, link.a)
+    connect(link.b, b)
+    return link

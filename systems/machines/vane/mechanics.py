@@ -1,0 +1,158 @@
+"""The vanes of a machine, where they lose contact, and all its friction."""
+
+import functools
+import math
+from typing import TYPE_CHECKING
+
+import casadi as ca
+
+from vanecycle.components.language import (
+    Component,
+    Equations,
+    Expr,
+    Limit,
+    Output,
+    Variable,
+    least,
+    mean,
+    step,
+)
+from vanecycle.components.mechanics.friction import Friction, disc_torque, rim_torque
+from vanecycle.components.mechanics.vane import BalancedVane, Pressures, Vane
+from vanecycle.systems.description import either
+from vanecycle.systems.machines.expander import Setting
+from vanecycle.systems.machines.vane.parts import Bearings
+
+if TYPE_CHECKING:
+    from vanecycle.systems.machines.vane.expander import VaneExpander
+
+
+def vane(expander: "VaneExpander", index: int) -> Vane:
+    sizes = expander.sizes
+    layout, blade, lead = sizes.layout, sizes.blade, sizes.layout.leads[index]
+    if not sizes.physics.balances_vanes:
+        return Vane(blade, lambda angle: sizes.section.track(angle + lead))
+    behind, ahead = (expander.chambers[cell].pressure for cell in layout.neighbours(index))
+    spinning = blade.mass * expander.drive.speed**2
+    pressing = blade.thickness * blade.length * expander.suction.pressure
+    spring = sizes.machine.spring.stiffness if sizes.machine.spring else 0
+    # A lifted vane is held by its spring, by its inertia over half a pitch, and by the gas under
+    # it, which is taken to carry the supply's whole pressure after one stroke.
+    yielding = spring + 2 * spinning / (layout.pitch / 2) ** 2 + pressing / sizes.stroke
+    return BalancedVane(
+        blade,
+        lambda angle: sizes.section.track(angle + lead),
+        lambda angle: 1 - 2 * step(angle + (lead - layout.lobe / 2)),
+        Pressures(behind, ahead, expander.under(index).pressure),
+        load=pressing + spinning * sizes.rotor_radius,
+        yielding=yielding,
+    )
+
+
+def frictions(expander: "VaneExpander", setting: Setting) -> dict[str, Friction]:
+    sizes, speed = expander.sizes, expander.drive.speed
+    machine, radius = sizes.machine, sizes.rotor_radius
+    if not sizes.physics.friction:
+        return {}
+    if sizes.physics.friction == "simple":
+        return {"tip": Friction(sum(vane.simple_torque for vane in expander.vanes))}
+    viscosity = machine.lubricant_viscosity
+    if viscosity is None:
+        viscosity = setting.transport().viscosity(
+            expander.suction.density, expander.suction.temperature
+        )
+    seal = expander.gaps["seal"]
+    film = rim_torque(viscosity, speed, radius, sizes.length * sizes.seal_length(seal, 1), seal)
+    strip = sizes.blade.tip_friction * either(machine.seal_force, 0) * radius
+    bearings = machine.bearings or Bearings()
+    arm = bearings.friction_coefficient * either(bearings.radius, 0.3 * radius)
+    torques = {
+        "tip": sum(vane.tip_torque for vane in expander.balanced_vanes),
+        "slot": sum(vane.slot_torque for vane in expander.balanced_vanes),
+        "face": 2 * disc_torque(viscosity, speed, radius, expander.gaps["face"]),
+        "seal": sizes.layout.lobes * (film + strip),
+        "bearing": arm * _bearing_load(expander),
+    }
+    return {name: Friction(torque) for name, torque in torques.items()}
+
+
+def _bearing_load(expander: "VaneExpander") -> Expr:
+    """The size of the gas's and the stator's resultant on the rotor and its vanes.
+
+    A chamber presses on the chord between its two ends, so each vane and seal adds its radius times
+    the difference in pressure across it.
+    """
+    sizes, chambers = expander.sizes, expander.chambers
+    layout, x, y = sizes.layout, 0, 0
+    for index, vane in enumerate(expander.vanes):
+        behind, ahead = (chambers[cell].pressure for cell in layout.neighbours(index))
+        angle = expander.shaft.flange.angle + layout.leads[index] + index % layout.lobes * math.pi
+        across, normal = (behind - ahead) * sizes.length * vane.track.tip, angle - vane.track.tilt
+        x -= across * ca.sin(angle) + vane.tip_force * ca.cos(normal)
+        y += across * ca.cos(angle) - vane.tip_force * ca.sin(normal)
+    for lobe, (dying, born) in enumerate(layout.seals):
+        across = chambers[dying].pressure - chambers[born].pressure
+        y += (-1) ** lobe * across * sizes.length * sizes.rotor_radius
+    return ca.sqrt(
+        x**2 + y**2 + (1e-3 * expander.suction.pressure * sizes.length * sizes.stroke) ** 2
+    )
+
+
+class Contact(Component):
+    """The least force between any vane and the stator, and the arc over which it is a pull.
+
+    The arc is sought from the middle of the outlet, where the gas is least likely to lift a vane.
+    """
+
+    def __init__(self, expander: "VaneExpander") -> None:
+        self._expander = expander
+        self.least_force = Variable("N")
+        self.lift_off, self.landing, self.arc = Variable("rad"), Variable("rad"), Variable("rad")
+
+    def equations(self) -> Equations:
+        sizes, layout = self._expander.sizes, self._expander.sizes.layout
+        origin = (sizes.edge("outlet", "start") + sizes.edge("outlet", "end")) / 2
+        forces = [vane.contact_force for vane in self._expander.balanced_vanes]
+        since = [
+            ca.fmod(
+                self._expander.shaft.flange.angle + lead + 2 * layout.lobe - origin, layout.lobe
+            )
+            for lead in layout.leads
+        ]
+        lifted = list(zip([force < 0 for force in forces], since, strict=True))
+        first = _least([ca.if_else(loose, angle, layout.lobe) for loose, angle in lifted])
+        last = -_least([ca.if_else(loose, -angle, 0) for loose, angle in lifted])
+        share = mean(sum(loose for loose, _ in lifted), watched=False) / layout.vanes
+        lifts = self.least_force < 0
+        yield "least_force", self.least_force, _least(forces)
+        yield "lift_off", self.lift_off, lifts * ca.fmod(origin + first, layout.lobe)
+        yield "landing", self.landing, lifts * ca.fmod(origin + last, layout.lobe)
+        yield "arc", self.arc, share * layout.lobe
+        yield Limit(
+            "vanes",
+            self.least_force / (sizes.thickness * sizes.length * self._expander.suction.pressure),
+            "is lost by the vanes, first at {first:.0f}° and for {arc:.0f}° in all: they lack up "
+            "to {force:.3g} N. A spring, more mass or more pressure under them would hold them.",
+            {
+                "first": self.lift_off * (180 / math.pi),
+                "arc": self.arc * (180 / math.pi),
+                "force": -self.least_force,
+            },
+            fatal=False,
+        )
+
+    def report(self) -> Equations:
+        yield Output(
+            "least_contact_force", self.least_force, "N", "At any tip; if negative, it lifts"
+        )
+        yield Output("lift_off_angle", self.lift_off, "rad", "Where a vane first lifts; 0 if never")
+        yield Output(
+            "landing_angle", self.landing, "rad", "Where it last lands; 0 if it never lifts"
+        )
+        yield Output(
+            "lifted_arc", self.arc, "rad", "Over which a vane is off the stator, in a lobe"
+        )
+
+
+def _least(values: list[Expr]) -> Expr:
+    return least(functools.reduce(ca.fmin, values))

@@ -1,5 +1,0 @@
-"""The piston expander."""
-
-from vanecycle.systems.piston.description import PistonMachine
-
-__all__ = ["PistonMachine"]

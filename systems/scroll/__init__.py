@@ -1,5 +1,0 @@
-"""The scroll expander."""
-
-from vanecycle.systems.scroll.description import ScrollMachine
-
-__all__ = ["ScrollMachine"]

@@ -1,5 +1,0 @@
-"""The rotary vane expander."""
-
-from vanecycle.systems.vane.description import VaneMachine
-
-__all__ = ["VaneMachine"]
