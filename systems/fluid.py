@@ -35,13 +35,20 @@ def make_fluid(choice: FluidChoice) -> Fluid:
     try:
         return named(choice)
     except InputError as error:
-        if incompressible(choice):
+        if _is_liquid(choice):
             raise InputError(
-                "is a liquid that never boils, so it can only be a cycle's source or sink. "
+                "is known only as a liquid, so it can only be a cycle's source or sink. "
                 "Name a working fluid, such as R245fa or Water.",
                 "fluid",
             ) from None
         raise InputError(f"cannot be used. {error.message}", "fluid") from None
+
+
+def _is_liquid(name: str) -> bool:
+    try:
+        return incompressible(name) is not None
+    except InputError:  # a solution, though its concentration is amiss
+        return True
 
 
 def check_fluid(choice: FluidChoice) -> None:
@@ -57,6 +64,11 @@ def make_transport(fluid: Fluid, section: TransportSection | None) -> Transport:
     if section is None:
         return fluid.transport()
     return ConstantTransport(section.viscosity, section.conductivity)
+
+
+def transport_caveats(fluid: Fluid, section: TransportSection | None) -> list[str]:
+    """Warnings for a machine that uses the viscosity or the conductivity."""
+    return [] if isinstance(fluid, IdealGas) else make_transport(fluid, section).caveats()
 
 
 def is_vapour(fluid: Fluid, pressure: float, temperature: float) -> bool:

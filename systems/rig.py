@@ -17,6 +17,7 @@ from vanecycle.systems.fluid import (
     check_vapour,
     is_vapour,
     make_fluid,
+    transport_caveats,
 )
 from vanecycle.systems.machines.expander import Expander, Machine, Setting
 from vanecycle.systems.problem import System
@@ -99,6 +100,8 @@ class Rig(System):
         warnings = self.supply.check(fluid) + self.machine.check(self.physics)
         if self.transport is not None and not self.machine.uses_transport(self.physics):
             raise InputError("has no effect with this [physics]. Remove it.", "transport")
+        if self.machine.uses_transport(self.physics):
+            warnings += transport_caveats(fluid, self.transport)
         return warnings
 
     def build(self) -> Component:

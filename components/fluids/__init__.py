@@ -2,7 +2,8 @@
 
 from vanecycle.components.fluids.fluid import Estimate, Expr, Fluid, Properties, Saturation
 from vanecycle.components.fluids.ideal_gas import IdealGas
-from vanecycle.components.fluids.liquids import Incompressible, incompressible
+from vanecycle.components.fluids.liquid_names import incompressible
+from vanecycle.components.fluids.liquids import Incompressible
 from vanecycle.components.fluids.names import named
 from vanecycle.components.fluids.transport import ConstantTransport, Transport
 

@@ -1,22 +1,28 @@
-"""CoolProp's viscosity and conductivity as short smooth fits, which know their own error."""
+"""CoolProp's viscosity and conductivity as short smooth fits, which know their own error.
+
+Where CoolProp has no model, the fit is to an estimate by corresponding states.
+"""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
+from vanecycle.components.fluids.corresponding_states import CorrespondingStates
 from vanecycle.components.fluids.fluid import Expr
 from vanecycle.components.fluids.real_fluid import RealFluid
 from vanecycle.components.fluids.series import fit_series, nodes, onto_unit, sum_series
 from vanecycle.components.fluids.store import coolprop, stored
 from vanecycle.components.fluids.symbolic import clip, traced
-from vanecycle.components.fluids.transport import Transport, no_transport
+from vanecycle.components.fluids.transport import Transport
 
 _NAMES = ("viscosity", "conductivity")
 _TOLERANCE = 0.03
 _DENSEST = 1.5  # times the critical density
 _HIGHEST_PRESSURE = 30e6
+_REMEDY = "To use your own values, give them under [transport]."
 
 
 class FittedTransport(Transport):
@@ -26,8 +32,6 @@ class FittedTransport(Transport):
         self._coldest = max(fluid.minimum_temperature, 0.4 * critical)
         self._hottest = min(max(fluid.maximum_temperature, 1.1 * critical), 1200.0)
         self._record = stored(f"transport-{fluid.name}", self._fit)
-        if self._record["lacking"]:
-            raise no_transport(fluid.name, " or ".join(self._record["lacking"]))
 
     @traced
     def viscosity(self, density: Expr, temperature: Expr) -> Expr:
@@ -45,8 +49,21 @@ class FittedTransport(Transport):
     def liquid_conductivity(self, temperature: Expr) -> Expr:
         return self._liquid("conductivity", temperature)
 
+    def caveats(self) -> list[str]:
+        estimated = self._record["estimated"]
+        if not estimated:
+            return []
+        return [
+            f"CoolProp has no {' or '.join(estimated)} of {self._fluid.name}, so an estimate by "
+            "corresponding states (Chung et al. 1988) is used. In a vapour it is usually within "
+            f"15%, but can be 30% or more out, as for strongly polar fluids. {_REMEDY}"
+        ]
+
     def warnings(self, density: float, temperature: float) -> list[str]:
-        fluid, remedy = self._fluid, "To use your own values, give them under [transport]."
+        return self.caveats() + self._misfits(density, temperature)
+
+    def _misfits(self, density: float, temperature: float) -> list[str]:
+        fluid = self._fluid
         phase = fluid.phase_density(density, temperature)
         delta = phase / self._critical_density
         where = f"of {fluid.name} at {temperature:.4g} K and {density:.4g} kg/m³"
@@ -55,15 +72,15 @@ class FittedTransport(Transport):
             return [
                 f"The viscosity and conductivity {where} are extrapolated: their fits cover vapour "
                 f"from {self._coldest:.4g} to {self._hottest:.4g} K, up to "
-                f"{_DENSEST * self._critical_density:.4g} kg/m³ and 30 MPa. {remedy}"
+                f"{_DENSEST * self._critical_density:.4g} kg/m³ and 30 MPa. {_REMEDY}"
             ]
         messages = []
         for name in _NAMES:
             deltas, temperatures, errors = np.array(self._record[name]["errors"]).T
             distance = np.hypot(deltas - delta, 5 * np.log(temperatures / temperature))
             error = errors[np.argsort(distance)[:4]].max()
-            if error > _TOLERANCE:
-                messages.append(f"The {name} {where} may be {error:.0%} off CoolProp's. {remedy}")
+            if error > _TOLERANCE and name not in self._record["estimated"]:
+                messages.append(f"The {name} {where} may be {error:.0%} off CoolProp's. {_REMEDY}")
         return messages
 
     def _vapour(self, name: str, density: Expr, temperature: Expr) -> Expr:
@@ -99,19 +116,22 @@ class FittedTransport(Transport):
         state = coolprop().AbstractState("HEOS", self._fluid.name)
         state.specify_phase(coolprop().iphase_gas)  # so that no state is split into two phases
         grid = self._grid()
-        values = {name: _sample(state, name, grid) for name in _NAMES}
-        lacking = [name for name in _NAMES if np.isfinite(values[name]).mean() < 0.5]
-        if lacking:
-            return {"lacking": lacking}
+        values = {name: _sample(state, getattr(state, name), grid) for name in _NAMES}
+        estimated = [name for name in _NAMES if np.isfinite(values[name]).mean() < 0.5]
+        liquid = {name: getattr(state, name) for name in _NAMES}
+        for name in estimated:
+            estimate = CorrespondingStates(state)
+            values[name] = _sample(state, getattr(estimate, name), grid)
+            liquid[name] = getattr(estimate, f"liquid_{name}")
         record = {name: self._fit_vapour(grid, values[name]) for name in _NAMES}
         x = nodes(40)
         temperatures = np.interp(x, (-1, 1), self._liquid_span)
         line = np.array([(self._fluid.saturation(t).liquid_density, t) for t in temperatures])
         for name in _NAMES:
-            logs = _sample(state, name, line)
+            logs = _sample(state, liquid[name], line)
             known = np.isfinite(logs)
             record[name]["liquid"] = fit_series(x[known], logs[known], x[known] ** 0, 3e-3, 10)
-        return record | {"lacking": [], "dew": self._fit_dew()}
+        return record | {"estimated": estimated, "dew": self._fit_dew()}
 
     def _grid(self) -> np.ndarray:
         """Rows of density and temperature, closest together near the critical point."""
@@ -147,13 +167,13 @@ class FittedTransport(Transport):
         return fit_series(2 * root - 1, scaled, root / reduced, 5e-3, 6)
 
 
-def _sample(state: Any, name: str, rows: np.ndarray) -> np.ndarray:
+def _sample(state: Any, read: Callable[[], float], rows: np.ndarray) -> np.ndarray:
     """The property's logarithm at each density and temperature; NaN where CoolProp has none."""
 
     def logarithm(density: float, temperature: float) -> float:
         try:
             state.update(coolprop().DmassT_INPUTS, density, temperature)
-            return math.log(getattr(state, name)())
+            return math.log(read())
         except ValueError:
             return math.nan
 

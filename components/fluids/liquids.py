@@ -1,40 +1,25 @@
 """CoolProp's incompressible liquids, such as thermal oils and brines, for sources and sinks."""
 
-import functools
-import re
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
 from vanecycle.components.fluids.fluid import Expr
-from vanecycle.components.fluids.names import simplified
 from vanecycle.components.fluids.series import fit_series, nodes, onto_unit, sum_series
 from vanecycle.components.fluids.store import coolprop, stored
 from vanecycle.components.fluids.symbolic import clip, traced
 from vanecycle.solvers.errors import InputError
 
-_TRADE_NAMES = {
-    "therminol66": "T66",
-    "therminol72": "T72",
-    "therminold12": "TD12",
-    "therminolvp1": "TVP1",
-    "syltherm800": "S800",
-    "sylthermxlt": "XLT",
-    "dowthermj": "DowJ",
-    "dowthermq": "DowQ",
-}
-_ALSO_REAL = ("water", "air", "ethanol", "acetone", "hexane")
-_SHARE = re.compile(r"(.+?)(?:[-\s]+(\d+\.?\d*)\s*%|\[(\d*\.?\d+)\])")
 _PRESSURE = 5e7  # of the samples: no liquid boils under it
 
 
 class Incompressible:
     """Enthalpy and entropy are linear in pressure. Beyond its range, heat capacity is held."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, by_volume: bool = False) -> None:
         """`name` is spelt as CoolProp spells it, without the prefix."""
-        self.name = name
+        self.name, self.by_volume = name, by_volume
         self._record = stored(f"liquid-{name}", lambda: _describe(name))
         self.minimum_temperature, self.maximum_temperature = self._record["temperatures"]
 
@@ -62,46 +47,6 @@ class Incompressible:
     def _curve(self, key: str, temperature: Expr) -> Expr:
         x = onto_unit(self._held(temperature), self.minimum_temperature, self.maximum_temperature)
         return sum_series(self._record[key], x)
-
-
-_load = functools.cache(Incompressible)
-
-
-def incompressible(name: str) -> Incompressible | None:
-    """The liquid of this name, or None. A name that is a real fluid's too needs "INCOMP::"."""
-    bare = re.sub(r"(?i)^incomp::", "", name.strip())
-    if bare == name.strip() and simplified(bare) in _ALSO_REAL:
-        return None
-    share = _SHARE.fullmatch(bare)
-    key = simplified(share[1] if share else bare)
-    index = stored("liquids", _index)
-    if key not in index["solution"]:
-        pure = (index["pure"] | _TRADE_NAMES).get(key)
-        return _load(pure) if pure and not share else None
-    solution, least, most = index["solution"][key]
-    fraction = (float(share[2]) / 100 if share[2] else float(share[3])) if share else -1
-    if not least <= fraction <= most:
-        raise InputError(
-            f"{solution} is a solution, and needs a concentration from {100 * least:g}% to "
-            f"{100 * most:g}%, as in {solution}-{50 * (least + most):.0f}%."
-        )
-    return _load(f"{solution}[{fraction:.10g}]")
-
-
-def _index() -> dict[str, Any]:
-    library = coolprop()
-    pure, solutions = (
-        library.get_global_param_string(f"incompressible_list_{kind}").split(",")
-        for kind in ("pure", "solution")
-    )
-
-    def span(name: str) -> list[float]:
-        return [library.PropsSI(f"fraction_{end}", f"INCOMP::{name}") for end in ("min", "max")]
-
-    return {
-        "pure": {simplified(name): name for name in pure},
-        "solution": {simplified(name): [name, *span(name)] for name in solutions},
-    }
 
 
 def _describe(name: str) -> dict[str, Any]:

@@ -4,26 +4,28 @@ import difflib
 import functools
 import re
 import unicodedata
+from collections.abc import Mapping
 from typing import Any
 
+from vanecycle.components.fluids import synonyms
 from vanecycle.components.fluids.fluid import Fluid
 from vanecycle.components.fluids.helmholtz import HelmholtzFluid
 from vanecycle.components.fluids.mercury import Mercury
 from vanecycle.components.fluids.store import coolprop, stored
 from vanecycle.solvers.errors import InputError
 
-_EVERYDAY = {"steam": "Water", "watervapour": "Water", "watervapor": "Water", "dryair": "Air"}
+# HC10 to HC50 are liquids for heat transfer.
+_NUMBERED = re.compile(rf"(?!hc\d0$)(?:{'|'.join(synonyms.PREFIXES)})*([ce]?\d.*)")
 _MIXTURE = re.compile(r"[&+\[%/]|\.mix$|^r[45]\d\d[a-z]?$")
 
 
 @functools.lru_cache(maxsize=256)
 def named(name: str) -> Fluid:
     """Mercury, or a pure or pseudo-pure fluid of CoolProp. Case and punctuation do not matter."""
-    key = simplified(name).removeprefix("heos::")
-    if key in ("mercury", "hg"):
+    if simplified(name) in ("mercury", "hg"):  # it needs no CoolProp
         return _load("Mercury")
-    index = stored("names", _index)
-    spellings = index["spellings"] | _EVERYDAY | {"mercury": "Mercury"}
+    spellings = _spellings()
+    key = _key(name, spellings)
     isomers = [spellings.get(key + letter, "") for letter in "ez"]
     if isomers[0].endswith("(E)") and isomers[1].endswith("(Z)"):
         raise InputError(f"{name!r} names two isomers. Write {' or '.join(isomers)}.")
@@ -32,16 +34,42 @@ def named(name: str) -> Fluid:
     if _MIXTURE.search(key):
         raise InputError(
             f"{name!r} is a mixture, and mixtures are not supported. "
-            f"These blends are, each as one fluid: {', '.join(index['blends'])}."
+            f"These blends are, each as one fluid: {', '.join(stored('names', _index)['blends'])}."
         )
     close = difflib.get_close_matches(key, spellings, n=8, cutoff=0)
     nearest = list(dict.fromkeys(spellings[match] for match in close))[:3]
     raise InputError(f"There is no fluid {name!r}. The nearest: {', '.join(nearest)}.")
 
 
+def is_fluid(name: str) -> bool:
+    spellings = _spellings()
+    return _key(name, spellings) in spellings
+
+
+def by_spelling(table: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
+    """Each name of a table of synonyms, under the simplified form of each of them."""
+    return {simplified(other): name for name, others in table.items() for other in others}
+
+
+@functools.cache
+def _spellings() -> dict[str, str]:
+    known = stored("names", _index)["spellings"]
+    there = {*known.values(), "Mercury"}  # an older CoolProp lacks some
+    return {
+        key: name for key, name in by_spelling(synonyms.FLUIDS).items() if name in there
+    } | known
+
+
+def _key(name: str, spellings: dict[str, str]) -> str:
+    """The simplified name, with an R for the family or brand before a refrigerant's number."""
+    key = simplified(name).removeprefix("heos::")
+    numbered = _NUMBERED.fullmatch(key)
+    return f"r{numbered[1]}" if numbered and key not in spellings else key
+
+
 def simplified(name: str) -> str:
     """In lower case, with plain digits, and without spaces, hyphens or round brackets."""
-    return re.sub(r"[\s\-‐–—_(),®™]", "", unicodedata.normalize("NFKC", name)).casefold()
+    return re.sub(r"[\s\-‐–—−_(),®™]", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
 @functools.cache

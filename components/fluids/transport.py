@@ -23,6 +23,10 @@ class Transport(ABC):
     def liquid_conductivity(self, temperature: Expr) -> Expr:
         """Of the saturated liquid."""
 
+    def caveats(self) -> list[str]:
+        """What a user should know before trusting the values at any state."""
+        return []
+
     def warnings(self, density: float, temperature: float) -> list[str]:
         """What a user should know before trusting the values at this state."""
         return []
@@ -47,8 +51,8 @@ class ConstantTransport(Transport):
         return self._conductivity
 
 
-def no_transport(name: str, lacking: str = "viscosity or conductivity") -> InputError:
+def no_transport(name: str) -> InputError:
     return InputError(
-        f"There is no model of the {lacking} of {name}. Give the vapour's values in the case, as in"
-        ' [transport] viscosity = "1.8e-5 Pa*s", conductivity = "0.026 W/(m*K)".'
+        f"There is no model of the viscosity or conductivity of {name}. Give your gas's values in "
+        "the case, as [transport] viscosity (in Pa*s) and conductivity (in W/(m*K))."
     )

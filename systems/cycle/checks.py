@@ -5,11 +5,17 @@ from typing import TYPE_CHECKING
 from vanecycle.components.fluids import Fluid
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.cycle.casing import loses_heat
-from vanecycle.systems.cycle.fluids import ATMOSPHERE, ambient_fluid, stream_fluid
+from vanecycle.systems.cycle.fluids import (
+    ATMOSPHERE,
+    ambient_fluid,
+    concentration_warnings,
+    covers,
+    stream_fluid,
+)
 from vanecycle.systems.cycle.freedom import check_freedom
 from vanecycle.systems.cycle.keys import check_keys
 from vanecycle.systems.description import leaves
-from vanecycle.systems.fluid import check_vapour, make_fluid, make_transport
+from vanecycle.systems.fluid import check_vapour, make_fluid, make_transport, transport_caveats
 
 if TYPE_CHECKING:
     from vanecycle.systems.cycle.description import Cycle
@@ -25,9 +31,12 @@ def check(cycle: "Cycle") -> list[str]:
     for name in ("source", "sink"):
         if cycle.has(f"{name}.fluid"):
             _check_stream(cycle, name)
+            warnings += concentration_warnings(cycle.get(f"{name}.fluid"), f"{name}.fluid")
     if cycle.transport is not None and not cycle.machine.uses_transport(cycle.physics):
         raise InputError("has no effect with this [physics]. Remove it.", "transport")
-    return warnings + _check_atmosphere(cycle)
+    if cycle.machine.uses_transport(cycle.physics):
+        warnings += transport_caveats(fluid, cycle.transport)
+    return list(dict.fromkeys(warnings + _check_atmosphere(cycle)))
 
 
 def _check_atmosphere(cycle: "Cycle") -> list[str]:
@@ -124,7 +133,7 @@ def _check_stream(cycle: "Cycle", name: str) -> None:
     fluid = stream_fluid(stream.fluid, f"{name}.fluid")
     for key in ("temperature", "outlet_temperature"):
         value = getattr(stream, key)
-        if value is not None and not fluid.minimum_temperature < value < fluid.maximum_temperature:
+        if value is not None and not covers(fluid, value):
             raise InputError(
                 f"is outside the {fluid.minimum_temperature:.5g} to "
                 f"{fluid.maximum_temperature:.5g} K that the data of {fluid.name} cover. "

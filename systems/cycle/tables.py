@@ -138,7 +138,10 @@ class Tank(Section):
 
 class External(Section):
     temperature: Temperature = Field(gt=0, description="At the inlet; with no fluid, throughout")
-    fluid: str | None = Field(None, description="A fluid, or an incompressible liquid such as T66")
+    fluid: str | None = Field(
+        None,
+        description="A fluid, or a liquid: T66, seawater, MPG-25% (AEG and APG count by volume)",
+    )
     mass_flow: MassFlow | None = Field(None, gt=0, description="Of the stream")
     pressure: Pressure | None = Field(None, gt=0, description="Of the stream; left out, 101325 Pa")
     outlet_temperature: Temperature | None = Field(None, gt=0, description="Of the stream")

@@ -100,10 +100,10 @@ def test_transport_warns_at_the_critical_point_and_beyond_its_fit():
     assert "extrapolated" in transport.warnings(1, 1500)[0]
 
 
-def test_a_fluid_without_a_transport_model_says_how_to_give_one():
-    for fluid in named("MDM"), IdealGas(1005.0, 718.0):
-        with pytest.raises(InputError, match=r"\[transport\] viscosity"):
-            fluid.transport()
+def test_an_ideal_gas_asks_for_its_own_transport_properties_and_offers_no_other_gas_s():
+    with pytest.raises(InputError, match=r"\[transport\] viscosity") as caught:
+        IdealGas(5193.0, 3116.0).transport()
+    assert not any(letter.isdigit() for letter in str(caught.value))
 
 
 @pytest.mark.parametrize(
