@@ -27,6 +27,7 @@ class State(Component):
     """
 
     _shuns_dome = False  # true of a state that is evaluated at every node
+    dry: Shortcut | None = None
 
     def __init__(
         self,

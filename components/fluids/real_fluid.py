@@ -1,5 +1,6 @@
 """What all fluids that condense have in common."""
 
+import functools
 import math
 from abc import abstractmethod
 from collections.abc import Callable
@@ -9,13 +10,23 @@ import casadi as ca
 
 from vanecycle.components.fluids import estimates
 from vanecycle.components.fluids.fluid import Estimate, Expr, Fluid, Properties
+from vanecycle.components.fluids.isentrope import Isentrope, from_rest
+from vanecycle.components.fluids.store import stored
 from vanecycle.components.fluids.symbolic import traced
+from vanecycle.components.fluids.wet_isentropes import WetIsentropes, fit_wet_isentropes
 
 
 class Caloric(NamedTuple):
     pressure: Expr
     energy: Expr
     entropy: Expr
+
+
+class Isochore(NamedTuple):
+    """How one phase answers heat at constant density."""
+
+    grueneisen: Expr  # (∂p/∂e)/ρ, which is also ∂ ln T/∂ ln ρ at constant entropy
+    heat_capacity: Expr
 
 
 class RealFluid(Fluid):
@@ -46,6 +57,28 @@ class RealFluid(Fluid):
         """The density itself or, inside the dome, that of the saturated vapour."""
         _, liquid, vapour = self.saturation(temperature)
         return ca.if_else(self._is_wet(density, temperature, liquid, vapour), vapour, density)
+
+    @traced
+    def isochore(self, density: Expr, temperature: Expr) -> Isochore:
+        pressure, energy, _ = self._one_phase(density, temperature)
+        slopes = ca.jacobian(ca.vertcat(pressure, energy), ca.vertcat(density, temperature))
+        return Isochore(slopes[0, 1] / density / slopes[1, 1], slopes[1, 1])
+
+    def isentrope(self, density: Expr, temperature: Expr) -> Isentrope:
+        """The way on which the fluid speeds up from rest at this state."""
+        return Isentrope.unpacked(self._isentrope(density, temperature))
+
+    @traced
+    def _isentrope(self, density: Expr, temperature: Expr) -> Expr:
+        return from_rest(self, density, temperature).packed()
+
+    @functools.cached_property
+    def critical_density(self) -> float:
+        return float(self.saturation(self.critical_temperature).vapour_density)
+
+    @functools.cached_property
+    def wet_isentropes(self) -> WetIsentropes:
+        return WetIsentropes(**stored(f"isentropes-{self.name}", lambda: fit_wet_isentropes(self)))
 
     def _is_wet(self, density: Expr, temperature: Expr, liquid: Expr, vapour: Expr) -> Expr:
         # Saturated liquid counts as wet even after rounding, as only then is its pressure precise.

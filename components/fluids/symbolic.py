@@ -53,3 +53,9 @@ def plain(value: Expr) -> Expr:
 def clip(value: Expr, low: Expr, high: Expr) -> Expr:
     """Unlike fmin and fmax, this keeps the whole slope on the bounds themselves."""
     return ca.if_else(value < low, low, ca.if_else(value > high, high, value))
+
+
+def rise(value: Expr, start: float, end: float) -> Expr:
+    """From 0 at `start` to 1 at `end`, with no slope at either."""
+    share = ca.fmin(ca.fmax((value - start) / (end - start), 0), 1)
+    return share**2 * (3 - 2 * share)

@@ -4,12 +4,15 @@ from collections.abc import Callable
 
 import casadi as ca
 
+from vanecycle.components.fluids.real_fluid import RealFluid
+from vanecycle.components.fluids.symbolic import rise
 from vanecycle.components.language import Component, Equations, Expr, Limit, Output, Variable
 from vanecycle.components.state import State
 
 Loss = Callable[[State, Expr], Expr]  # J/kg, from the throat's state and speed
 
 _GUESSED_CRITICAL_RATIO = 0.56
+_DENSE = 0.6, 0.9  # of the critical density
 
 
 class BladeRow(Component):
@@ -57,11 +60,20 @@ class BladeRow(Component):
         thinning = ca.fmax(stagnation.log_density - ideal.log_density, 1e-9)
         return ca.fmin(ca.fmax(ca.log(stagnation.pressure / ideal.pressure) / thinning, 0.3), 5)
 
+    def _throat_exponent(self, mean: Expr) -> Expr:
+        """A dense jet may choke just where it flashes, which no mean exponent can tell."""
+        rest, fluid = self._stagnation, self._stagnation.fluid
+        if not isinstance(fluid, RealFluid):
+            return mean
+        dense = rise(rest.density / fluid.critical_density, *_DENSE)
+        own = fluid.isentrope(rest.density, rest.temperature).throat_exponent
+        return mean + ca.if_else(dense > 0, dense * (own - mean), 0)
+
     def equations(self) -> Equations:
         ideal, throat, total = self.ideal, self.throat, self._stagnation.enthalpy
         k = self._exponent()
         # A stream is sonic where its pressure has fallen to ρV²/k.
-        critical = throat.density * self.speed**2 / k
+        critical = throat.density * self.speed**2 / self._throat_exponent(k)
         yield "ideal_pressure", ideal.pressure, ca.fmax(self._pressure, critical)
         yield "ideal_entropy", ideal.entropy, self._stagnation.entropy
         yield "throat_pressure", throat.pressure, ideal.pressure

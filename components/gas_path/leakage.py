@@ -7,7 +7,7 @@ import casadi as ca
 
 from vanecycle.components.fluids import Estimate, Fluid
 from vanecycle.components.gas_path.flow import FlowLaw, Passage, Restriction
-from vanecycle.components.gas_path.nozzle import flux_squared, isentropic_exponent
+from vanecycle.components.gas_path.nozzle import flux_squared
 from vanecycle.components.language import Equations, Expr, FluidPort, mean, smoothing
 from vanecycle.components.state import State
 
@@ -52,13 +52,8 @@ class SlitLaw:
     def _nozzle_squared(self, a: State, b: State, drive: Expr) -> Expr:
         squared = drive**2 + smoothing(_CALM, _RELAXED_CALM) ** 2
         size = ca.sqrt(squared)
-        from_a = 0.5 + 0.5 * drive / size
-        from_b = 1 - from_a
-        flux = flux_squared(
-            from_a * (a.pressure * a.density) + from_b * (b.pressure * b.density),
-            from_a * isentropic_exponent(a) + from_b * isentropic_exponent(b),
-            2 * size * (1 + squared / 3),  # the logarithm of the pressure ratio, up to choking
-        )
+        log_ratio = 2 * size * (1 + squared / 3)  # of the pressures, up to choking
+        flux = flux_squared(a, b, drive / size, log_ratio)
         return self._discharge_coefficient**2 * flux / squared
 
 

@@ -84,6 +84,10 @@ class Shortcut:
     def __init__(self, condition: Expr) -> None:
         self.condition, self.taken = condition, symbol("shortcut")
 
+    def require(self, *conditions: Expr) -> None:
+        """Take the shortcut only where these hold too."""
+        self.condition = ca.logic_all(ca.vertcat(self.condition, *conditions))
+
     def choose(self, quick: Expr, general: Expr) -> Expr:
         return ca.if_else(self.taken, quick, general)
 

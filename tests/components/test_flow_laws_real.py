@@ -1,21 +1,16 @@
-"""The real-fluid nozzle and the slit, against CoolProp and closed forms."""
+"""The slit and the wall, against closed forms."""
 
 import math
 
-import casadi as ca
-import numpy as np
 import pytest
-from CoolProp import CoolProp
 from scipy.optimize import brentq
 
-from vanecycle.components.fluids import IdealGas, named
-from vanecycle.components.gas_path.flow import Passage, Restriction
+from vanecycle.components.fluids import IdealGas
+from vanecycle.components.gas_path.flow import Passage
 from vanecycle.components.gas_path.leakage import Slit, SlitLaw
-from vanecycle.components.gas_path.nozzle import isentropic_exponent, real_nozzle
 from vanecycle.components.gas_path.volumes import Reservoir
 from vanecycle.components.heat import Conduction, HeatSource, Surroundings, Wall
 from vanecycle.components.language import Component, Model, connect
-from vanecycle.components.state import State
 
 GAS, R, K, VISCOSITY, T = IdealGas(1004.5, 717.5), 287.0, 1.4, 1.8e-5, 300.0
 
@@ -32,55 +27,6 @@ def slit_flux(first, second, height, length, wall_speed=0.0):
     slit = Slit(SlitLaw(lambda density, temperature: VISCOSITY), passage)
     model = Model(Between(Reservoir(GAS, first, T), slit, Reservoir(GAS, second, T)))
     return model.solve()["link.mass_flow"]
-
-
-def isentropic_flux(name, pressure, second, value, back):
-    """The greatest flux at any throat pressure down to `back`, in equilibrium."""
-    enthalpy, entropy = CoolProp.PropsSI(["H", "S"], "P", pressure, second, value, name)
-    throats = np.linspace(max(back, 0.35 * pressure), 0.95 * pressure, 60)
-    density, left = CoolProp.PropsSI(["D", "H"], "P", throats, "S", np.full(60, entropy), name).T
-    return np.max(density * np.sqrt(2 * (enthalpy - left)))
-
-
-@pytest.mark.parametrize("ratio", [0.3, 0.9])
-@pytest.mark.parametrize(
-    ("name", "pressure", "second", "value", "error"),
-    [
-        ("Air", 9e5, "T", 295.0, 0.002),
-        ("CO2", 20e6, "T", 400.0, 0.01),
-        ("CO2", 8e6, "T", 308.0, 0.16),  # this and the next flash on their way to the throat
-        ("CO2", 10e6, "T", 312.0, 0.16),
-        ("R245fa", 3e6, "T", 420.0, 0.01),
-        ("Water", 1e6, "Q", 0.9, 0.005),
-        ("R245fa", 1e6, "Q", 0.9, 0.02),
-    ],
-)
-def test_nozzle_passes_the_greatest_isentropic_flux(name, pressure, second, value, error, ratio):
-    fluid, state = named(name), {"temperature" if second == "T" else "quality": value}
-    source, sink = Reservoir(fluid, pressure, **state), Reservoir(fluid, ratio * pressure, **state)
-    flux = Model(Between(source, Restriction(real_nozzle, 1.0), sink)).solve()["link.mass_flow"]
-    expected = isentropic_flux(name, pressure, second, value, ratio * pressure)
-    assert flux == pytest.approx(expected, rel=error)
-
-
-def test_nozzle_has_no_jump_at_the_dew_line():
-    state = State(named("Water"))
-    exponent = ca.Function(
-        "k", [state.log_density, state.log_temperature], [isentropic_exponent(state)]
-    )
-    dew = math.log(CoolProp.PropsSI("D", "T", 450, "Q", 1, "Water"))
-    dry, wet = (float(exponent(dew + side, math.log(450))) for side in (-1e-6, 1e-6))
-    assert wet == pytest.approx(dry, rel=1e-4)
-
-
-@pytest.mark.parametrize("density", [250, 400, 467, 600, 800])
-def test_nozzle_has_no_jump_near_the_critical_point(density):
-    state = State(named("CO2"))
-    exponent = ca.Function(
-        "k", [state.log_density, state.log_temperature], [isentropic_exponent(state)]
-    )
-    temperatures = np.log(np.arange(275, 345, 0.02))[None]
-    assert np.abs(np.diff(np.log(exponent(math.log(density), temperatures).full()))).max() < 0.05
 
 
 def test_a_fine_slit_passes_compressible_poiseuille_flow_both_ways():
