@@ -5,7 +5,6 @@ import random
 from typing import Any
 
 from vanecycle.components.fluids import named
-from vanecycle.solvers.errors import InputError
 
 Document = dict[str, Any]  # a case as read, in SI
 
@@ -49,12 +48,3 @@ def duty(rng: random.Random, fluid: str, wet: bool) -> Document:
         "exhaust": {"pressure": supply["pressure"] / ratio},
         "shaft": {"speed": spread(rng, 100, 10_000) * math.pi / 30},
     }
-
-
-def transport(fluid: str) -> Document:
-    """Values usual for a vapour, where the fluid has none of its own."""
-    try:
-        named(fluid).transport()
-    except InputError:
-        return {"transport": {"viscosity": 1.1e-5, "conductivity": 0.025}}
-    return {}

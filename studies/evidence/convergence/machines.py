@@ -13,7 +13,6 @@ from vanecycle.studies.evidence.convergence.duties import (
     Document,
     duty,
     spread,
-    transport,
 )
 from vanecycle.studies.evidence.convergence.effects import Effects, draw_effects
 from vanecycle.systems.description import Table
@@ -70,10 +69,7 @@ class MachineFamily:
         return {"machine": machine} | self._physics()
 
     def _physics(self) -> Document:
-        viscous = self.leaks and self.kind != "tabulated"
-        viscous |= self.effects.physics.get("heat_transfer", True)
-        viscous |= self.kind == "vane" and self.effects.physics.get("friction", True) is True
-        return {"physics": self.effects.physics} | (transport(self.fluid) if viscous else {})
+        return {"physics": self.effects.physics}
 
 
 def window(start: float, end: float) -> Document:
