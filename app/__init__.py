@@ -9,23 +9,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from vanecycle.case import Case as Case
-    from vanecycle.case import load as load
-    from vanecycle.result import Result as Result
-    from vanecycle.saved import read_result as read_result
+    from vanecycle.api import Case as Case
+    from vanecycle.api import load as load
+    from vanecycle.api import size as size
+    from vanecycle.cases.result import Result as Result
+    from vanecycle.cases.saved import read_result as read_result
     from vanecycle.solvers.errors import InputError as InputError
     from vanecycle.solvers.errors import ModelError as ModelError
     from vanecycle.solvers.errors import SolveError as SolveError
     from vanecycle.solvers.errors import VanecycleError as VanecycleError
-    from vanecycle.workflows.size import size as size
 
 # Each public name and its module, which is imported on first use so that `--help` is instant.
 _HOMES = {
-    "load": "case",
-    "Case": "case",
-    "Result": "result",
-    "read_result": "saved",
-    "size": "workflows.size",
+    "load": "api",
+    "Case": "api",
+    "Result": "cases.result",
+    "read_result": "cases.saved",
+    "size": "api",
     "VanecycleError": "solvers.errors",
     "InputError": "solvers.errors",
     "ModelError": "solvers.errors",
@@ -37,6 +37,8 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version(__name__)
+    if name in ("modelling", "report"):
+        return import_module(f"{__name__}.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -54,6 +54,11 @@ class Problem:
         return paths.parameters(self.system) | held
 
     @cached_property
+    def leaves(self) -> list[Leaf]:
+        """Every key of the system, with its value, its unit and its meaning."""
+        return list(paths.leaves(self.system))
+
+    @cached_property
     def model(self) -> Model:
         """Shared by all problems of the same structure."""
         key = paths.structure(self.system), self.free, tuple(self.fixed)

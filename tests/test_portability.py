@@ -15,8 +15,9 @@ from pathlib import Path
 import pytest
 
 import vanecycle
-from vanecycle import cli, examples, files
-from vanecycle.reading.document import Document
+from vanecycle import cli, examples
+from vanecycle.cases.document import Document
+from vanecycle.reading import files
 from vanecycle.solvers import cache
 
 ROOT = Path(__file__).parent.parent
@@ -90,7 +91,7 @@ def test_no_text_file_is_opened_in_the_systems_own_encoding():
 def piped(monkeypatch, tmp_path):
     """Runs the command line into pipes such as Windows gives. Returns what both hold."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("vanecycle.commands.write_report", lambda *arguments: None)
+    monkeypatch.setattr("vanecycle.features.shared.output.write_report", lambda *arguments: None)
     Path("bench.csv").write_text("net_power [kW]\n9.0\n9.2\n9.1\n")
 
     def run(*words, status=0):
@@ -198,7 +199,7 @@ def test_a_name_that_windows_forbids_is_refused_before_the_solve(command, monkey
             raise OSError(errno.EINVAL, "The filename syntax is incorrect")
 
     monkeypatch.setattr(Path, "mkdir", mkdir)
-    monkeypatch.setattr(vanecycle.Case, "solve", None)
+    monkeypatch.setattr("vanecycle.systems.problem.Problem.solve", None)
     message = command("run", "orc-simple", "--out", name, status=2)
     assert f"{name} cannot be used as a folder" in message
 

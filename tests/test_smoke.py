@@ -65,7 +65,7 @@ def test_a_workbook_gives_back_the_efficiency_that_made_it(command):
 
 
 def test_a_progress_bar_is_drawn_on_a_terminal(monkeypatch, capsys):
-    from vanecycle.commands.progress import progress
+    from vanecycle.presenting.progress import progress
 
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     monkeypatch.setenv("TERM", "xterm")

@@ -1,1 +1,1 @@
-"""From text as people write it to SI: numbers, units, tables, cases and their sections."""
+"""Text as people write it, turned into SI: files, TOML, tables and units. It knows no case."""

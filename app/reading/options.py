@@ -1,6 +1,6 @@
 """What each key of a description may hold, as read from its annotation."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from types import NoneType, UnionType
@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from vanecycle import units
-from vanecycle.systems.description import Leaf, Section, Table, TableFile, Unit, leaves
+from vanecycle.reading import units
+from vanecycle.systems.description import Leaf, Section, Table, TableFile, Unit
 
 BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
@@ -38,7 +38,7 @@ class Option:
 
     @property
     def bounds(self) -> dict[str, float]:
-        """By the names in `BOUNDS`."""
+        """The limits of the value, by the names in `BOUNDS`."""
         rules = [rule for marker in self.markers for rule in getattr(marker, "metadata", [marker])]
         return {
             name: getattr(rule, name)
@@ -96,9 +96,9 @@ def table_in(info: FieldInfo) -> type[Section] | None:
     return next((option.type for option in options(info) if option.kind is Section), None)
 
 
-def possible_leaves(section: Section) -> Iterator[Leaf]:
-    """Its keys and, for each table that it leaves out, the keys that this could hold."""
-    for leaf in leaves(section):
+def possible_leaves(leaves: Iterable[Leaf]) -> Iterator[Leaf]:
+    """A system's keys and, for each table that it leaves out, the keys that this could hold."""
+    for leaf in leaves:
         yield from _unfolded(leaf)
 
 
@@ -111,7 +111,31 @@ def _unfolded(leaf: Leaf) -> Iterator[Leaf]:
 
 
 def plain_default(info: FieldInfo) -> Any:
-    """None if the key is required, or is a table."""
+    """A key's default, or None if the key is required or is a table."""
     if info.is_required() or info.default_factory or isinstance(info.default, Section):
         return None
     return info.default
+
+
+def written_value(value: Any, unit: Unit | None, system: units.UnitSystem = "si") -> str:
+    """A value in SI, as a case file could give it."""
+    if isinstance(value, float):
+        size, symbol = units.shown(value, unit or Unit(""), system)
+        return f"{size:.6g} {symbol}".strip()
+    if isinstance(value, tuple):
+        return f"[{', '.join(written_value(item, unit, system) for item in value)}]"
+    if isinstance(value, dict):
+        return ", ".join(value)
+    if isinstance(value, Table):
+        return f"{value.source}, {len(value.rows)} rows"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def default_text(info: FieldInfo) -> str:
+    """A key's default, as the reference and the schema show it."""
+    if info.is_required():
+        return "required"
+    if plain_default(info) in (None, "", ()):
+        return ""
+    unit = next((option.unit for option in options(info) if option.unit), None)
+    return f"`{written_value(info.default, unit)}`"

@@ -10,9 +10,9 @@ from typing import Any, Literal, TypeVar, get_args
 
 from pydantic import ValidationError
 
-from vanecycle import doubts, units
+from vanecycle.reading import input_warnings, units
 from vanecycle.reading.options import BOUNDS, Option, expected, keys_of
-from vanecycle.reading.paths import folded, matching
+from vanecycle.reading.toml.paths import folded, matching
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.description import Section, Table, Unit
 
@@ -102,7 +102,7 @@ class Reader:
                 raise InputError("is not a finite number.")
             if isinstance(value, SI):
                 return float(value)
-            with doubts.about(path):
+            with input_warnings.about(path):
                 return units.to_si(str(value), unit, self.ambient)
         except InputError as error:
             raise InputError(error.message, path) from None
@@ -120,7 +120,7 @@ class Reader:
             if not _exists(found):
                 found = here
             elif _exists(here) and not here.samefile(found):
-                doubts.note(
+                input_warnings.note(
                     path,
                     f"{path} = {name} is read from beside the case, in {self.folder}. For the file "
                     "of that name in the working folder, give its full path.",
@@ -170,16 +170,16 @@ class Reader:
         path: str,
         choice: str | int | None = None,
     ) -> Table:
-        from vanecycle.reading import table_files, tables
+        from vanecycle.reading.tables import sheets, table_files
 
         if isinstance(value, str):
             read = table_files.read(self.file(path, value), wanted, choice)
             sheet = read.use((), others=list(map(read.sheet().column, wanted)))
             self.accounts[path] = read.account()
             for warning in self.accounts[path]["warnings"]:
-                doubts.note(warning, warning)
+                input_warnings.note(warning, warning)
         else:
-            sheet = tables.inline_table(value, path)
+            sheet = sheets.inline_table(value, path)
         columns = tuple(
             (name, tuple(sheet.numbers(sheet.column(name), Unit(symbol), self.ambient)))
             for name, symbol in wanted.items()

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vanecycle import InputError, limits
-from vanecycle.formats import column_title, csv_text
-from vanecycle.reading import table_files
+from vanecycle import InputError
+from vanecycle.presenting.formats import column_title, csv_text
+from vanecycle.reading import limits
+from vanecycle.reading.tables import table_files
 from vanecycle.systems.description import Unit
 
 UNITS = {"supply.pressure": "Pa", "shaft.speed": "rad/s", "shaft_power": "W"}

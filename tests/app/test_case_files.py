@@ -10,9 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import vanecycle
-from vanecycle import InputError, examples, limits
-from vanecycle.reading.document import Document
-from vanecycle.schema import json_schema
+from vanecycle import InputError, examples
+from vanecycle.cases.document import Document
+from vanecycle.cases.schema import json_schema
+from vanecycle.reading import limits
 
 TEXT = examples.shipped()["vane-air-1500"].read_text()
 
@@ -187,7 +188,7 @@ def test_a_quantity_takes_the_unit_of_its_parameter_or_output(case):
 
 
 def test_the_schema_accepts_every_example_and_refuses_a_slip():
-    schema = json_schema()
+    schema = json_schema(vanecycle.Case.study_tables)
     jsonschema.Draft202012Validator.check_schema(schema)
     validator = jsonschema.Draft202012Validator(schema)
     texts = {name: path.read_text("utf-8") for name, path in examples.shipped().items()}

@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 import vanecycle
-from vanecycle import cli, examples
+from vanecycle import examples
+from vanecycle.cli.parser import COMMANDS
 
 FLOW, POWER = 0.318640, 34841.3  # of vane-air-1500, by PDSim 2.15
 SLOW_IMPORTS = {"casadi", "CoolProp", "scipy", "matplotlib", "pint"}
@@ -24,15 +25,22 @@ def imported_by(*commands):
 
 
 def test_help_imports_nothing_slow():
-    helps = [[name, "--help"] for name in cli.COMMANDS]
+    helps = [[name, "--help"] for name in COMMANDS]
     assert imported_by(["--help"], ["--version"], ["example"], *helps) & SLOW_IMPORTS == set()
+
+
+def test_help_lists_the_products_own_tests_apart_from_the_design_commands(command):
+    design, evidence = command("--help").partition("examples:")[0].split("test vanecycle itself")
+    apart = {name for name in COMMANDS if f"\n    {name} " in evidence}
+    assert apart == {"benchmark", "validate", "convergence"}
+    assert {name for name in COMMANDS if f"\n    {name}" in design} == set(COMMANDS) - apart
 
 
 def test_a_second_run_imports_only_what_solves(command):
     command("run", "vane-air-1500")
     unwanted = {"CoolProp", "matplotlib", "pint", "tomlkit", "rich"}
-    unwanted |= {f"vanecycle.{name}" for name in ("report", "saved", "studies", "workflows")}
-    unwanted |= {"vanecycle.reading.tables"}
+    unwanted |= {f"vanecycle.{name}" for name in ("report", "cases.saved", "studies")}
+    unwanted |= {"vanecycle.reading.tables.sheets", "vanecycle.presenting.diagrams"}
     assert imported_by(["run", "vane-air-1500"]) & unwanted == set()
 
 
@@ -109,10 +117,10 @@ def test_a_machine_that_passes_nothing_exits_with_3(command):
 
 
 def test_an_interrupt_is_one_line(command, monkeypatch):
-    def interrupt(self):
+    def interrupt(*given):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(vanecycle.Case, "solve", interrupt)
+    monkeypatch.setattr("vanecycle.systems.problem.Problem.solve", interrupt)
     assert command("run", "vane-air-1500", status=130) == "Interrupted.\n"
 
 

@@ -9,8 +9,10 @@ from pathlib import Path
 import pytest
 
 import vanecycle
-from vanecycle import files, folders, report
-from vanecycle.report import canvas, page
+from vanecycle import report
+from vanecycle.cases import folders
+from vanecycle.presenting import canvas, page
+from vanecycle.reading import files
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +35,7 @@ def quick_reports(monkeypatch):
     """Drawing takes seconds, and only the files' names matter here."""
     monkeypatch.setattr(canvas, "figure", lambda plot: None)
     monkeypatch.setattr(canvas, "image", lambda sheet, kind: b"picture")
-    monkeypatch.setattr(page, "page", lambda report, title, document: title)
+    monkeypatch.setattr(page, "page", lambda report: report.title)
 
 
 def names(folder):
@@ -146,7 +148,8 @@ def test_a_manifest_cannot_name_a_file_outside_its_folder(machine, cycle, tmp_pa
 # Ends as a kill would, with no cleaning up, at the given renaming of a file.
 KILLED = """
 import itertools, os, sys
-from vanecycle import files, folders
+from vanecycle.cases import folders
+from vanecycle.reading import files
 count, replace = itertools.count(), os.replace
 os.replace = lambda *paths: os._exit(9) if next(count) == int(sys.argv[2]) else replace(*paths)
 with folders.writing(sys.argv[1], 2.0):

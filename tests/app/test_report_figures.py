@@ -7,8 +7,8 @@ import pytest
 
 import vanecycle
 from vanecycle import report
-from vanecycle.report import isobars, losses
-from vanecycle.report.labels import Scales
+from vanecycle.presenting.diagrams import isobars, losses
+from vanecycle.presenting.scales import Scales
 from vanecycle.systems.cycle.diagrams import StatePoint
 from vanecycle.systems.fluid import make_fluid
 
@@ -109,9 +109,9 @@ def test_a_drawn_vane_chamber_keeps_its_name_as_it_goes_round(stator, vanes, sea
 
 @pytest.mark.parametrize("name", ["piston", "scroll", "screw", "spool"])
 def test_the_followed_chamber_is_drawn_largest_when_its_volume_is(name):
-    from vanecycle.report import run
 
-    turning = run.report(vanecycle.load(name).solve(), "si").turning
+    result = vanecycle.load(name).solve()
+    turning = result.figure_blocks(result.scales("si")).turning
     drawn = [
         sum(area(shape.points) for shape in outline if shape.chamber == "chambers.0")
         for outline in turning.outlines

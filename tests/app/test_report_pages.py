@@ -12,12 +12,16 @@ import pytest
 
 import vanecycle
 from vanecycle import report
-from vanecycle.studies.calibrate.result import Calibration, Comparison
-from vanecycle.studies.sensitivities.study import Sensitivities, Spread
+from vanecycle.features.calibrate.result import CalibrationResult
+from vanecycle.features.sensitivities.result import SensitivityResult
+from vanecycle.features.sweep.result import SweepResult
+from vanecycle.features.transient.result import TransientResult
+from vanecycle.studies.calibrate.result import Comparison
+from vanecycle.studies.sensitivities.study import Spread
 from vanecycle.studies.sweep.result import Sweep
-from vanecycle.studies.transient.result import Transient
 
 MARKUP = '</svg></td><script>alert("x")</script><b>$\\frac$ &amp;'
+CASE = vanecycle.load("vane-air-1500")
 UNITS = {"shaft.speed": "rad/s", "supply.pressure": "Pa", "shaft_power": "W", "time": "s"}
 
 
@@ -44,9 +48,10 @@ def read(path):
 
 def sweep(inputs, power, failures=None, warnings=None):
     columns = {path: np.array(column) for path, column in inputs.items()}
-    return Sweep(
+    found = Sweep(
         columns, {"shaft_power": np.array(power)}, failures or {}, warnings or {}, UNITS, None
     )
+    return SweepResult.of(found, CASE)
 
 
 def test_a_page_lists_inputs_defaults_and_warnings_and_needs_no_other_file(command):
@@ -63,7 +68,7 @@ def test_a_page_lists_inputs_defaults_and_warnings_and_needs_no_other_file(comma
 
 
 def test_a_default_that_follows_from_other_sizes_is_listed_with_its_value():
-    from vanecycle.report import inputs
+    from vanecycle.cases import inputs
 
     real = {"physics": None, "machine.leak_area": None, "machine.vane_thickness": None}
     defaults = inputs.of_case(vanecycle.load("vane-air-1500").set(real), "si")[1]
@@ -100,7 +105,7 @@ def test_markup_in_values_failures_and_warnings_stays_text(tmp_path):
     found = sweep(
         {"fluid": ["Air", "<b>$\\frac$", "Argon"]}, [1.0, 2.0, np.nan], {2: MARKUP}, {0: MARKUP}
     )
-    notebook = pickle.loads(pickle.dumps(report.for_notebooks(found)))._repr_html_()
+    notebook = pickle.loads(pickle.dumps(found))._repr_html_()
     page = read(report.write(found, tmp_path))
     for each in (page, Page(notebook)):
         assert "b" not in each.tags
@@ -152,7 +157,16 @@ def test_a_tornado_ranks_the_exponents_of_a_power_law():
     values = {"shaft.speed": 100.0, "supply.pressure": 1e6, "idle": 2.0}
     jacobian = np.array([[0.5 * 800 / 100, -2 * 800 / 1e6, 0.0]])
     spread = {"shaft_power": Spread({"shaft.speed": 4.0, "supply.pressure": -3.0})}
-    found = Sensitivities({"shaft_power": 800.0}, values, jacobian, UNITS, spreads=spread)
+    found = SensitivityResult(
+        {"shaft_power": 800.0},
+        values,
+        jacobian,
+        UNITS,
+        {"shaft.speed": 1.0, "supply.pressure": 1e3},
+        spread,
+        case=CASE,
+        operating_point={},
+    )
     figures = report.figures(found)
     axes = figures["tornado.shaft_power"].axes[0]
     assert [label.get_text() for label in axes.get_yticklabels()] == [
@@ -165,26 +179,36 @@ def test_a_tornado_ranks_the_exponents_of_a_power_law():
         "36%",
     ]
     table = Page(report.tables(found)._repr_html_())
-    assert table.after("shaft.speed")[:3] == ["0.5", "0.41888", "W per rpm"]
+    assert table.after("shaft.speed")[:4] == ["954.9 rpm", "0.41888", "W per rpm", "0.5"]
 
 
 def test_a_parity_plot_has_the_bench_across_and_the_model_upwards(tmp_path):
     measured = np.array([100.0, 200.0, np.nan])
     rows = {"shaft_power": Comparison(measured, measured * 1.2, measured * 1.02, measured * np.nan)}
     key = "supply.pressure"
-    fit = Calibration(
-        {key: 2e5}, {key: 1e5}, {key: (-np.inf, np.inf)}, 0.95, np.eye(1), {}, rows, 3, UNITS, []
+    fit = CalibrationResult(
+        {key: 2e5},
+        {key: 1e5},
+        {key: (-np.inf, np.inf)},
+        0.95,
+        np.eye(1),
+        {},
+        rows,
+        3,
+        UNITS,
+        [],
+        case=CASE,
     )
     before, fitted, _ = report.figures(fit)["parity.shaft_power"].axes[0].lines
     assert before.get_xydata()[:2].tolist() == [[100, 120], [200, 240]]
     assert fitted.get_xydata()[:2].tolist() == [[100, 102], [200, 204]]
-    assert read(report.write(fit, tmp_path)).after(key)[:4] == ["100", "200", "kPa", "−∞ to ∞"]
+    assert read(report.write(fit, tmp_path)).after(key)[:5] == ["100", "200", "−∞", "∞", "kPa"]
 
 
 def test_a_mission_is_drawn_in_hours_and_rounding_noise_as_level():
     times = np.linspace(0, 360_000, 5)
     histories = {"shaft.speed": 100 * np.pi + 1e-9 * np.arange(5)}
-    found = Transient(times, histories, UNITS, "the lithium is gone", {}, [])
+    found = TransientResult(times, histories, UNITS, "the lithium is gone", {}, [], case=CASE)
     axes = report.figures(found)["history.shaft.speed"].axes[0]
     assert axes.lines[0].get_xydata()[-1] == pytest.approx([100, 3000])
     assert np.ptp(axes.get_ylim()) > 30
@@ -208,4 +232,4 @@ def test_an_optimum_is_drawn_beside_its_start():
         0.64376, abs=3e-4
     )
     limits = Page(report.tables(optimum)._repr_html_()).after("Active limits")
-    assert limits[limits.index("machine.eccentricity") :][1:3] == ["bound", "≤ 30 mm"]
+    assert limits[limits.index("machine.eccentricity") :][1] == "max 30 mm (bound)"

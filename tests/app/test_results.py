@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import vanecycle
-from vanecycle import files
-from vanecycle.result import Result
+from vanecycle.cases.result import Result
+from vanecycle.reading import files
 
 
 def test_a_result_of_a_later_format_is_refused(tmp_path):

@@ -8,10 +8,10 @@ import pytest
 
 import vanecycle
 from vanecycle import InputError, examples
-from vanecycle.commands import read_case
-from vanecycle.reading import rewriting
-from vanecycle.reading.toml import parse_toml
-from vanecycle.workflows.sweep import read_plan
+from vanecycle.features.shared.options import read_case
+from vanecycle.features.sweep.run import read_plan
+from vanecycle.reading.toml import rewriting
+from vanecycle.reading.toml.parsing import parse_toml
 
 NAMES = "a", "b", "c", "d.e", "f [mm]"
 SCALARS = 1, 2.5, True, "x", "# [a] = {'\"", "two\nlines", "\x1b\x7f\\", [], [1, [2, "],"]]
@@ -135,9 +135,9 @@ def test_a_case_of_dotted_keys_gains_a_dotted_key(tmp_path):
 @pytest.mark.parametrize(
     ("part", "fault"),
     [
-        ("vanecycle.reading.rewriting._changed", lambda text, place, value: text),
-        ("vanecycle.reading.document.Document._spelt", lambda *given: "1234 rpm"),
-        ("vanecycle.reading.document.Document._spelt", lambda *given: "fast"),
+        ("vanecycle.reading.toml.rewriting._changed", lambda text, place, value: text),
+        ("vanecycle.cases.document.Document._spelt", lambda *given: "1234 rpm"),
+        ("vanecycle.cases.document.Document._spelt", lambda *given: "fast"),
     ],
 )
 def test_a_case_that_would_not_read_back_replaces_nothing(tmp_path, monkeypatch, part, fault):
@@ -162,23 +162,25 @@ def test_a_table_that_is_set_is_sought_in_the_working_folder(tmp_path, monkeypat
         (tmp_path / folder).mkdir()
     monkeypatch.chdir(tmp_path / "bench")
     (tmp_path / "bench/points.csv").write_text("machine.efficiency\n0.5\n0.6\n")
-    words = Namespace(case="orc-simple", set=[f"sweep.points={name}"], unset=[])
-    assert len(read_plan(read_case(words))[0]) == 2
+    words = Namespace(case="orc-simple", set=[f"sweep.points={name}"], unset=[], api=vanecycle)
+    assert len(read_plan(read_case(words))) == 2
     case = vanecycle.load("orc-simple").set({"sweep": {"points": name}})
     monkeypatch.chdir(tmp_path)
-    assert len(read_plan(vanecycle.load(case.save("cases/my.toml")))[0]) == 2
+    assert len(read_plan(vanecycle.load(case.save("cases/my.toml")))) == 2
 
 
 def test_a_table_that_is_set_is_still_found_beside_the_case(command, tmp_path):
     (tmp_path / "cases").mkdir()
     vanecycle.load("orc-simple").save("cases/my.toml")
     (tmp_path / "cases/points.csv").write_text("machine.efficiency\n0.5\n0.6\n")
-    words = Namespace(case="cases/my.toml", set=["sweep.points=points.csv"], unset=[])
-    assert len(read_plan(read_case(words))[0]) == 2
+    words = Namespace(
+        case="cases/my.toml", set=["sweep.points=points.csv"], unset=[], api=vanecycle
+    )
+    assert len(read_plan(read_case(words))) == 2
     (tmp_path / "points.csv").write_text("machine.efficiency\n0.7\n")
-    plan, warnings = read_plan(read_case(words))
+    plan = read_plan(read_case(words))
     assert len(plan) == 2
-    assert "working folder" in warnings[0]
+    assert "working folder" in plan.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from pydantic import Field
 
 from vanecycle import InputError
-from vanecycle.reading.document import Document
+from vanecycle.cases.document import Document
 from vanecycle.systems.description import Angle, Length, Section, Table, TableFile
 
 

@@ -9,8 +9,9 @@ import openpyxl
 import pytest
 
 import vanecycle
-from vanecycle import InputError, limits
-from vanecycle.reading import table_files
+from vanecycle import InputError
+from vanecycle.reading import limits
+from vanecycle.reading.tables import table_files
 from vanecycle.systems.description import Unit
 
 UNITS = {"boiler.pressure": "Pa", "cycle.mass_flow": "kg/s", "shaft_power": "W"}

@@ -8,16 +8,17 @@ import pint
 import pytest
 
 import vanecycle
-from vanecycle import InputError, doubts, units
-from vanecycle.reading import expressions, trade_units
+from vanecycle import InputError
+from vanecycle.features.sweep.run import read_plan
+from vanecycle.reading import input_warnings, units
+from vanecycle.reading.units import expressions, trade_units
 from vanecycle.systems.description import Unit
-from vanecycle.workflows.sweep import read_plan
 
 BTU_AN_HOUR, POUND, GALLON, INCH_OF_WATER = 0.2930711, 0.45359237, 3.785412e-3, 249.0889
 
 
 def read(text, symbol):
-    with doubts.gathered() as warnings:
+    with input_warnings.gathered() as warnings:
         value = units.to_si(text, Unit(symbol), ambient=1e5)
     return value, warnings
 
@@ -100,7 +101,7 @@ def test_the_spellings_that_a_warning_offers_have_one_meaning_each():
     senses = [*trade_units._AS_WRITTEN.values(), *(sense for _, sense in trade_units._IN_ANY_CASE)]
     for meaning in (each for sense in senses for each in sense[:2] if each):
         reading = next(each for group in expressions.readings(meaning.unit) for each in group)
-        assert not reading.doubts, meaning
+        assert not reading.ambiguities, meaning
 
 
 SYMBOLS = {
@@ -182,7 +183,7 @@ def test_a_bench_column_is_warned_of_once(tmp_path, table):
 def test_a_list_is_warned_of_once():
     sizes = {"values": [f"0.00{digit} gal" for digit in "345"]}
     case = vanecycle.load("orc-step").set({"sweep.vary": {"pump.displacement": sizes}})
-    assert len(read_plan(case)[1]) == 1
+    assert len(read_plan(case).warnings) == 1
 
 
 def test_a_warning_stays_with_the_value_that_caused_it(tmp_path):

@@ -5,11 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vanecycle import InputError, units
+from vanecycle import InputError
+from vanecycle.reading import units
 from vanecycle.reading.options import possible_leaves
-from vanecycle.reading.symbols import COMMON
+from vanecycle.reading.units.symbols import COMMON
 from vanecycle.systems import catalogue
-from vanecycle.systems.description import Unit, unit_of
+from vanecycle.systems.description import Unit, leaves, unit_of
 
 RPM = math.pi / 30
 PSI = 6894.757293  # NIST SP 811, as are the other US units here
@@ -105,7 +106,9 @@ def test_the_name_of_every_temperature_tells_whether_it_is_a_difference():
     keys = [
         (leaf.path, unit_of(leaf.field))
         for kind in catalogue.system_types().values()
-        for leaf in possible_leaves(kind.model_construct(**dict.fromkeys(kind.model_fields)))
+        for leaf in possible_leaves(
+            leaves(kind.model_construct(**dict.fromkeys(kind.model_fields)))
+        )
     ]
     temperatures = {path: unit for path, unit in keys if unit and unit.symbol == "K"}
     assert "machine.thermal.spread" in temperatures

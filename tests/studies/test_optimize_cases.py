@@ -7,7 +7,6 @@ import pytest
 
 import vanecycle
 from vanecycle import examples
-from vanecycle.workflows.optimum import save, text
 
 # SLSQP with finite differences on the marching baseline, run tightly.
 EFFICIENCY, INLET_END, OUTLET_START = 0.64376, math.radians(89.6), math.radians(177.8)
@@ -110,8 +109,8 @@ def test_vane_count_and_operating_points_from_a_case_file(command, ports):
 
 def test_each_design_of_a_front_is_written_as_a_case(ports, tmp_path):
     optimum = ports.optimize(maximize=["isentropic_efficiency", "shaft_power"], front=3)
-    save(ports, optimum, tmp_path)
-    assert "Pareto front" in text(ports, optimum)
+    optimum.write_files(tmp_path)
+    assert "Pareto front" in optimum.text()
     front = [vanecycle.load(tmp_path / f"front-{n}.toml").solve().outputs for n in (1, 2, 3)]
     assert np.all(np.diff([each["shaft_power"] for each in front]) > 0)
     assert np.all(np.diff([each["isentropic_efficiency"] for each in front]) < 0)

@@ -1,16 +1,16 @@
 import pytest
 
 import vanecycle
-from vanecycle.workflows import sweep
-from vanecycle.workflows.corrections import corrections
+from vanecycle.features.sweep.corrections import corrections
+from vanecycle.features.sweep.run import read_plan, with_options
 
 SPEEDS = {"shaft.speed": [100.0]}
 WET = {"physics.port_flow": "real-nozzle", "supply.temperature": None, "supply.quality": 0.9}
 
 
 def found(example, changes, vary):
-    case = sweep.restated(vanecycle.load(example).set(changes), {"vary": vary})
-    return corrections(case, sweep.read_plan(case)[0])
+    case = with_options(vanecycle.load(example).set(changes), {"vary": vary})
+    return corrections(case, read_plan(case))
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,128 @@
+"""The public `Case`, which has a method for each feature, and the functions that start from a file.
+
+Each method imports its feature when it is called, so that a plain solve starts quickly.
+"""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+from warnings import warn
+
+from vanecycle.cases.case import BaseCase
+from vanecycle.cases.document import Document
+from vanecycle.cases.result import Result, solve
+from vanecycle.cases.study_tables import check_paths
+from vanecycle.reading.files import PathLike
+from vanecycle.solvers.solution import listed
+
+if TYPE_CHECKING:
+    from vanecycle.features.calibrate.result import CalibrationResult
+    from vanecycle.features.optimize.result import OptimizationResult
+    from vanecycle.features.sensitivities.result import SensitivityResult
+    from vanecycle.features.size.result import Selection
+    from vanecycle.features.sweep.result import SweepResult
+    from vanecycle.features.transient.result import TransientResult
+    from vanecycle.studies.export.model import ExportedModel
+
+
+class Case(BaseCase):
+    """A system, ready to solve and to study. It never changes: `set` returns another."""
+
+    study_tables = {
+        "optimize": "vanecycle.features.optimize.table:OptimizeSection",
+        "sweep": "vanecycle.features.sweep.table:SweepSection",
+        "calibrate": "vanecycle.features.calibrate.table:CalibrateSection",
+        "transient": "vanecycle.features.transient.table:TransientSection",
+        "size": "vanecycle.studies.sizing.description:SizeSection",
+    }
+
+    def _check_tolerances(self) -> None:
+        if self.document.written("tolerances"):
+            from vanecycle.features.sensitivities.table import read_tolerances
+
+            read_tolerances(self)
+
+    def solve(self, start: Result | None = None) -> Result[Self]:
+        """Solve from nothing or, faster, from the result of a similar case."""
+        return solve(self, start)
+
+    def sensitivities(
+        self,
+        of: Iterable[str] | None = None,
+        wrt: Iterable[str] | None = None,
+        tolerances: Mapping[str, Any] | None = None,
+    ) -> "SensitivityResult":
+        """The Jacobian with its elasticities, and what the `tolerances` add up to."""
+        from vanecycle.features.sensitivities.run import sensitivities
+
+        case = self if tolerances is None else self.set({"tolerances": tolerances})
+        return sensitivities(case.solve(), of, wrt)
+
+    def optimize(self, **table: Any) -> "OptimizationResult":
+        """Find the best design. Each keyword replaces that key of `[optimize]`."""
+        from vanecycle.features.optimize.run import optimize, with_options
+
+        return optimize(with_options(self, table))
+
+    def transient(
+        self, of: Iterable[str] | None = None, wrt: Iterable[str] = ()
+    ) -> "TransientResult":
+        """Run `[transient]`, and differentiate the end values `of` (all) by `wrt` (none)."""
+        from vanecycle.features.transient.run import transient
+
+        return transient(self, of, wrt)
+
+    def sweep(
+        self,
+        vary: Mapping[str, Any] | None = None,
+        *,
+        out: PathLike | None = None,
+        workers: int | None = None,
+        cluster: str | None = None,
+        redo: bool = False,
+        **table: Any,
+    ) -> "SweepResult":
+        """Solve many points. With `out`, they are saved in that folder, and the same call resumes.
+
+        `vary` and each further keyword replace that key of `[sweep]`. With `redo`, the rows that an
+        older release stored are solved again.
+        """
+        from vanecycle.features.sweep.run import read_plan, sweep, with_options
+
+        case = with_options(self, {"vary": vary, **table})
+        plan = read_plan(case)
+        for warning in plan.warnings:
+            warn(warning, stacklevel=2)
+        return sweep(case, plan, Path(out) if out else None, workers, cluster, redo=redo, warn=warn)
+
+    def calibrate(
+        self, data: Any = None, parameters: Iterable[str] | None = None, **table: Any
+    ) -> "CalibrationResult":
+        """Fit to a file, or to columns by name. An argument replaces that key of `[calibrate]`."""
+        from vanecycle.features.calibrate.run import calibrate, with_options
+
+        return calibrate(with_options(self, data, parameters, table))
+
+    def export(self, of: Iterable[str], wrt: Iterable[str]) -> "ExportedModel":
+        """These outputs as a function of those parameters, for SciPy, CasADi or OpenMDAO."""
+        from vanecycle.studies.export.model import ExportedModel
+
+        for warning in self.warnings:
+            warn(warning, stacklevel=2)
+        return ExportedModel(self.problem, listed(of), listed(wrt))
+
+
+def load(source: PathLike) -> Case:
+    """Read a case file, or a shipped example by its name."""
+    case = Case(Document.read(source))
+    case.document.check_ambient()
+    check_paths(case)
+    return case
+
+
+def size(source: PathLike | Case, changes: Mapping[str, Any] | None = None) -> "Selection[Case]":
+    """Size five types of expander for a case, with `changes` made as by `Case.set`."""
+    from vanecycle.features.size.run import select
+
+    document = source.document if isinstance(source, Case) else Document.read(source)
+    return select(document.set(changes or {}), Case)

@@ -1,0 +1,210 @@
+"""A case: a document, read into a problem that is ready to solve."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+from pydantic import Field
+
+from vanecycle.cases import diagnosis
+from vanecycle.cases.document import Document
+from vanecycle.reading import files, input_warnings, limits, units
+from vanecycle.reading.sections import S
+from vanecycle.reading.toml import paths
+from vanecycle.solvers.errors import InputError, require_known
+from vanecycle.solvers.solver import TOLERANCES
+from vanecycle.systems import catalogue, description
+from vanecycle.systems.description import Leaf, Number, Section, Unit
+from vanecycle.systems.problem import DEFAULT_TOLERANCE, Problem
+
+
+class SolverSection(Section):
+    tolerance: Number = Field(
+        DEFAULT_TOLERANCE,
+        ge=TOLERANCES[0],
+        le=TOLERANCES[1],
+        description="Relative error allowed in the averages",
+    )
+    free: tuple[str, ...] = Field(
+        (), description="Parameters to solve for, one for each output in [fixed]"
+    )
+
+
+class Controls(Section):
+    """The tables that say how any system is solved."""
+
+    solver: SolverSection = Field(default_factory=SolverSection, description="How it is solved")
+    fixed: dict[str, Any] = Field(
+        default_factory=dict, description="Outputs to hold, as name = value with its unit"
+    )
+
+
+class BaseCase:
+    """A case without its studies. The public `vanecycle.Case` adds a method for each feature."""
+
+    study_tables: ClassVar[Mapping[str, str]] = {}  # the section of each, as "module:Class"
+
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        with input_warnings.gathered() as warnings, document.located():
+            if document.is_duty:
+                raise InputError("This is a duty with no [machine]. Use `vanecycle size` on it.")
+            kind = catalogue.system_type(_outline(document.tree))
+            system = document.system(kind, (*self.command_tables(), *Controls.model_fields))
+            controls = document.reader.section(Controls, document.part(Controls))
+            self.solver = controls.solver
+            self.studies = document.studies(self.study_tables)
+            self.problem = Problem(system, tolerance=self.solver.tolerance)
+            _check(self.problem)
+            if controls.fixed or self.solver.free:
+                self.problem = self._holding(controls.fixed)
+            self._check_tolerances()
+        self.warnings = warnings  # of how it was read; each of its results repeats them
+
+    @classmethod
+    def command_tables(cls) -> tuple[str, ...]:
+        """The tables that belong to commands. [tolerances] has paths for keys, so no section."""
+        return *cls.study_tables, "tolerances"
+
+    def _check_tolerances(self) -> None:
+        """Refuse a bad [tolerances] table. The subclass that has sensitivities does so."""
+
+    def _holding(self, fixed: dict[str, Any]) -> Problem:
+        free = self.solver.free
+        if len(free) != len(fixed):
+            raise InputError(
+                f"[fixed] holds {len(fixed)} and solver.free frees {len(free)}, but each output "
+                'that is held needs one parameter to solve for, as in free = ["shaft.speed"].'
+            )
+        for path in free:
+            if path in self.inputs and path not in self.problem.parameters:
+                raise InputError(
+                    f"names {path}, which is not continuous. Sweep it instead.", "solver.free"
+                )
+        require_known(free, self.problem.parameters, "parameter")
+        for name in fixed:
+            if name in self.problem.parameters:
+                raise InputError(
+                    f"holds an input, not an output. Set {name} itself.", f"fixed.{name}"
+                )
+        held = {name: self.quantity(name, value, f"fixed.{name}") for name, value in fixed.items()}
+        return replace(self.problem, free=free, fixed=held)
+
+    @property
+    def title(self) -> str:
+        return self.document.title
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Every value that can be varied and differentiated by, in SI, by dotted path."""
+        return dict(self.problem.parameters)
+
+    @property
+    def tables_read(self) -> list[Mapping[str, Any]]:
+        """What was used and skipped of each file that describes the system, such as its curves."""
+        return list(self.document.reader.accounts.values())
+
+    @cached_property
+    def inputs(self) -> dict[str, Leaf]:
+        """Every key of the system that has a value, given or by default."""
+        return {leaf.path: leaf for leaf in self.problem.leaves if leaf.value is not None}
+
+    def set(self, values: Mapping[str, Any]) -> Self:
+        """A new case, with these keys changed, added or (by None) removed. Numbers are in SI."""
+        return type(self)(self.document.set(values))
+
+    def rewrite(self, values: Mapping[str, Any]) -> Self:
+        """As `set`, but the values are as a file has them: a bare number has no unit."""
+        return type(self)(self.document.rewrite(values))
+
+    def save(self, path: files.PathLike) -> Path:
+        """Write the case as a file, with the comments and the units of the one it came from."""
+        try:
+            text = _read_back(self, Path(path))
+        except InputError:  # rounding may have taken a value past its limit
+            text = _read_back(self, Path(path), exact=True)
+        return files.write_file(path, text, self.document.files)
+
+    def study(self, name: str, kind: type[S]) -> S:
+        """A command's own table, validated. If it is absent, that is as if it were empty."""
+        return self.document.study(name, kind)
+
+    def unit(self, name: str) -> Unit:
+        """The SI unit of a parameter, an output or a variable."""
+        if name in self.inputs and name in self.problem.parameters:
+            return description.unit_of(self.inputs[name].field) or Unit("")
+        with self.document.located():
+            require_known([name], self.problem.units, "parameter or output")
+        return units.unit_by_name(name, self.problem.units[name])
+
+    def units_by_name(self) -> Mapping[str, Any]:
+        """The SI unit of every name, with that of any key which the case leaves out."""
+        marked = ((leaf.path, description.unit_of(leaf.field)) for leaf in self.problem.leaves)
+        return {**self.problem.units, **{path: unit for path, unit in marked if unit}}
+
+    def quantity(
+        self, name: str, written: Any, key: str | None = None, difference: bool = False
+    ) -> float:
+        """Convert to SI a value that is written for a parameter or output, such as "50 deg".
+
+        `key` is where the case has it, for messages. A `difference`, such as a step or a
+        tolerance, takes no offset from °C or barg.
+        """
+        unit = replace(self.unit(name), difference=True) if difference else self.unit(name)
+        if key is not None and self.document.written(key) is not None:
+            with self.document.located():
+                return self.document.reader.quantity(written, unit, key)
+        try:
+            return replace(self.document.reader, units={}).quantity(written, unit, name)
+        except InputError as error:
+            raise InputError(f"{key or name} = {str(written)[:80]} {error.message}") from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle the case as it was read, since its tables' files may change or go."""
+        return {name: value for name, value in vars(self).items() if name != "inputs"}
+
+    def __repr__(self) -> str:
+        return f"<BaseCase {self.title!r}>"
+
+
+def _read_back(case: BaseCase, path: Path, exact: bool = False) -> str:
+    """The case's text for a file at `path`, once it is seen to load as this case."""
+    text = case.document.to_toml(path.parent, exact)
+    refusal = f"{path} was not saved, as it would not read back as this case."
+    if len(text.encode(errors="replace")) > limits.CASE_BYTES:
+        raise InputError(
+            f"{refusal} It is over {limits.CASE_BYTES / 1e6:g} MB: put tables in files."
+        )
+    try:
+        document = Document.parse(text, str(path), path)
+        document.reader.files |= case.document.reader.files  # its folder may not exist yet
+        again = type(case)(document).parameters
+    except InputError as error:
+        raise InputError(f"{refusal} {error}") from None
+    for name, value in case.parameters.items():
+        if not math.isclose(again.get(name, math.nan), value, rel_tol=1e-9, abs_tol=1e-300):
+            raise InputError(f"{refusal} Set {name} as text with its unit, and save again.")
+    return text
+
+
+def _check(problem: Problem) -> None:
+    try:
+        problem.check()
+    except ArithmeticError:
+        unknown = InputError("A value is too large or too small. Check its exponent and unit.")
+        raise next(diagnosis.suspects(problem.parameters), unknown) from None
+
+
+def _outline(tree: dict[str, Any]) -> dict[str, Any]:
+    """The document with the keys and the word that choose its system in plain spelling."""
+    outline = {paths.folded(key): value for key, value in tree.items()}
+    spellings = [key for key in tree if paths.folded(key) == "machine"]
+    if len(spellings) > 1:
+        raise InputError(f"The same table is spelt {' and '.join(spellings)}. Use one spelling.")
+    kind = paths.lookup(tree, "machine.type")
+    if isinstance(kind, str):
+        outline["machine"] = {**outline.get("machine", {}), "type": kind.strip().lower()}
+    return outline

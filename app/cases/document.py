@@ -1,0 +1,226 @@
+"""A case file as written, with the changes made to it. It need not describe a whole system."""
+
+import copy
+import json
+import math
+import numbers
+import os
+import pkgutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field
+
+from vanecycle import examples
+from vanecycle.reading import files, limits, units
+from vanecycle.reading.files import PathLike
+from vanecycle.reading.sections import SI, Reader, S
+from vanecycle.reading.toml import paths
+from vanecycle.reading.toml.parsing import parse_toml
+from vanecycle.solvers.errors import InputError
+from vanecycle.systems.description import Pressure, Section, Unit
+
+_FILE_KEYS = "calibrate.data", "sweep.points"  # files that only their command opens
+
+
+class Preamble(Section):
+    """The keys at the top of a case file, which describe the file itself."""
+
+    title: str = Field("", description="Shown above tables and reports")
+    format: Literal[1] = Field(1, description="The version of the case format")
+    ambient_pressure: Pressure | None = Field(
+        None, gt=0, description="What gauge pressures, such as barg and psig, count from"
+    )
+
+
+class CaseError(InputError):
+    """An `InputError` whose message already names the file, the key and the value."""
+
+    def __init__(self, message: str, key: str | None = None) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """The text and the parsed tables of a case file."""
+
+    name: str  # the file or the example, for messages
+    text: str
+    tree: dict[str, Any]  # the text, parsed, with the changes made
+    path: Path | None = None
+    changed: tuple[tuple[str, Path], ...] = ()  # each key that was set, and from which folder
+
+    @classmethod
+    def read(cls, source: PathLike) -> Self:
+        """Read a file, or a shipped example by its name."""
+        path = examples.locate(source)
+        text = files.decode(files.read_bytes(path, limits.CASE_BYTES), str(source))
+        return cls.parse(text, str(source), path)
+
+    @classmethod
+    def parse(cls, text: str, name: str = "case", path: Path | None = None) -> Self:
+        text, tree = parse_toml(text, name)
+        return cls(name, text, tree, path.absolute() if path else None)
+
+    def set(self, values: Mapping[str, Any]) -> Self:
+        """A copy with these keys changed, added or (by None) removed. Numbers are in SI."""
+        return self.rewrite({path: _from_python(value) for path, value in values.items()})
+
+    def rewrite(self, values: Mapping[str, Any]) -> Self:
+        """As `set`, but values are as a file has them: a bare number has no unit."""
+        tree = copy.deepcopy(self.tree)
+        with self.located():
+            for path, value in values.items():
+                paths.assign(tree, str(path).strip(), copy.deepcopy(value))
+        named = [path for path, value in values.items() if isinstance(value, str | Mapping)]
+        changed = [(paths.folded(str(path)), Path.cwd()) for path in named]
+        return replace(self, tree=tree, changed=tuple(dict.fromkeys([*self.changed, *changed])))
+
+    def written(self, path: str) -> Any:
+        """The value as the user wrote it, or None."""
+        return paths.lookup(self.tree, path)
+
+    @property
+    def title(self) -> str:
+        return self.preamble.title or Path(self.name).stem
+
+    @property
+    def is_duty(self) -> bool:
+        """Whether it asks which machine to build, and so has none yet."""
+        return self.written("size") is not None and self.written("machine") is None
+
+    @cached_property
+    def reader(self) -> Reader:
+        folder = self.path.parent if self.path else Path()
+        reader = Reader(folder, self.preamble.ambient_pressure, self.changed)
+        self._find_files(reader)
+        return reader
+
+    def _find_files(self, reader: Reader) -> None:
+        for key in _FILE_KEYS:
+            if isinstance(name := self.written(key), str):
+                reader.file(key, name)
+
+    @cached_property
+    def preamble(self) -> Preamble:
+        with self.located():
+            return Reader(Path()).section(Preamble, self.part(Preamble))
+
+    def part(self, kind: type[Section]) -> dict[str, Any]:
+        """Those keys of the top level that belong to this section."""
+        fields = kind.model_fields
+        return {key: value for key, value in self.tree.items() if paths.matching(key, fields)}
+
+    def system(self, kind: type[S], others: tuple[str, ...] = ()) -> S:
+        """The top level, validated, less the preamble and the tables that are named in `others`."""
+        with self.located():
+            if self.preamble.ambient_pressure:  # again, for any warning of its unit
+                self.reader.section(Preamble, self.part(Preamble))
+            return self.reader.section(kind, self.tree, "", (*Preamble.model_fields, *others))
+
+    def study(self, name: str, kind: type[S]) -> S:
+        """One table, validated. If it is absent, that is as if it were empty."""
+        table = self.written(name)
+        with self.located():
+            return self.reader.section(kind, {} if table is None else table, name)
+
+    def studies(self, types: Mapping[str, str]) -> dict[str, Section]:
+        """Each study's table that is given, validated. `types` has its section as module:Class."""
+        self._find_files(self.reader)  # again, for any warning of where they are
+        for name in (*types, "tolerances"):
+            if not isinstance(self.written(name), Mapping | None):
+                raise self.locate(InputError(f"must be a table, headed [{name}].", name))
+        given = (name for name in types if self.written(name) is not None)
+        return {name: self.study(name, pkgutil.resolve_name(types[name])) for name in given}
+
+    def check_ambient(self, *elsewhere: object) -> None:
+        """Refuse an ambient pressure that nothing needs, here or in the text `elsewhere`."""
+        if not self.preamble.ambient_pressure:
+            return
+        if self.reader.files or self.written("calibrate") or self.written("sweep"):
+            return  # a table may be in gauge units
+        values = {key: value for key, value in self.tree.items() if paths.folded(key) != "title"}
+        if not units.is_gauge(f"{values} {elsewhere}"):
+            message = "has no effect, as no pressure is in gauge units such as barg. Remove it."
+            raise self.locate(InputError(message, "ambient_pressure"))
+
+    @property
+    def files(self) -> list[Path]:
+        """The files that it was read from, which nothing may overwrite."""
+        return [*([self.path] if self.path else []), *self.reader.files.values()]
+
+    @contextmanager
+    def located(self) -> Iterator[None]:
+        """Put the file, and the value as written, in front of any `InputError`."""
+        try:
+            yield
+        except CaseError:
+            raise
+        except InputError as error:
+            raise self.locate(error) from None
+
+    def locate(self, error: InputError) -> "CaseError":
+        value = self.written(error.key) if error.key else None
+        if value is None or isinstance(value, Mapping) or error.message.startswith("="):
+            return CaseError(f"{self.name}: {error}", error.key)
+        message = f"{self.name}: {error.key} = {self._quoted(error.key, value)} {error.message}"
+        return CaseError(message, error.key)
+
+    def _quoted(self, path: Any, value: Any) -> str:
+        if isinstance(value, SI):
+            unit = None if path in Preamble.model_fields else self.reader.units.get(path)
+            return f"{value:.10g} {unit.symbol if unit else ''}".strip()
+        plain = isinstance(value, str) and value.isprintable() and value.strip()
+        text = value if plain else json.dumps(value, default=str)
+        return text if len(text) <= 80 else f"{text[:77]}..."
+
+    def to_toml(self, folder: Path | None = None, exact: bool = False) -> str:
+        """The text, with the user's comments and units, for a file in `folder`.
+
+        The sections must have been read. With `exact`, numbers that were set from Python are
+        in SI, and are not rounded.
+        """
+        from vanecycle.reading.toml.rewriting import rewritten
+
+        moved = {key: _relative(file, folder) for key, file in self.reader.files.items() if folder}
+        with self.located():
+            return rewritten(self.text, self.rewrite(moved).tree, partial(self._spelt, exact))
+
+    def _spelt(self, exact: bool, path: str, value: Any, old: Any) -> Any:
+        if not isinstance(value, SI):
+            return value
+        known = {"ambient_pressure": Unit("Pa")} | self.reader.units
+        key = paths.matching(path, known)
+        if key is None:
+            return int(value) if value.is_integer() else float(value)
+        if exact and known[key].symbol:
+            return f"{float(value)!r} {known[key].symbol}"
+        return units.written_like(float(value), known[key], old, self.reader.ambient)
+
+
+def _from_python(value: Any, depth: int = 0) -> Any:
+    if depth > limits.NESTING:
+        raise InputError(f"A value is nested deeper than the limit of {limits.NESTING} levels.")
+    if hasattr(value, "magnitude") and hasattr(value, "units"):  # a quantity of pint's
+        return f"{float(value.magnitude)!r} {value.units:~C}"
+    if hasattr(value, "tolist"):  # NumPy's
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _from_python(item, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_from_python(item, depth + 1) for item in value]
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return SI(math.inf if isinstance(value, int) and abs(value) > 1e308 else value)
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _relative(file: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return file.resolve().as_posix()

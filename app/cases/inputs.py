@@ -1,0 +1,83 @@
+"""The tables that say what was solved: the inputs given, and the defaults used."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from vanecycle.cases.case import BaseCase
+from vanecycle.presenting.blocks import TableBlock, TableCell
+from vanecycle.presenting.scales import Scales, spelt, typeset
+from vanecycle.reading.options import table_in
+from vanecycle.reading.tables import accounts
+from vanecycle.reading.tables.accounts import Account
+from vanecycle.reading.units import UnitSystem, shown
+from vanecycle.systems import description
+
+_HEADER = "Key", "Value", "Unit", "Meaning"
+
+
+def of_case(case: BaseCase, system: UnitSystem) -> list[TableBlock]:
+    problem = case.problem
+    leaves = {leaf.path: leaf for leaf in problem.leaves}
+    leaves |= {leaf.path: leaf for leaf in _implied(problem.system)}
+    given, defaults, omitted = of_leaves(list(leaves.values()), system)
+    scales = Scales(problem.units, system)
+    held: list[tuple[TableCell, ...]] = [
+        (f"fixed.{name}", scales.value(name, value), scales.unit(name), "An output that is held")
+        for name, value in problem.fixed.items()
+    ]
+    if problem.free:
+        held.append(
+            ("solver.free", ", ".join(problem.free), "", "Solved for, from the value above")
+        )
+    tolerance = "solver.tolerance", problem.tolerance, "", "Relative error allowed in the averages"
+    if case.document.written("solver.tolerance") is None:
+        defaults = defaults._replace(rows=[*defaults.rows, tolerance])
+    else:
+        held.append(tolerance)
+    return [given._replace(rows=[*given.rows, *held]), defaults, omitted]
+
+
+def of_tables(read: Iterable[Account]) -> TableBlock:
+    """What was used and skipped of each table's file."""
+    rows = [(line[0].upper() + line[1:],) for account in read for line in accounts.lines(account)]
+    return TableBlock("Tables read", ("What was used and skipped",), rows)
+
+
+def _implied(system: Any) -> Iterator[description.Leaf]:
+    """The values that a machine works out for keys that were left out, if it tells them."""
+    for path, value in system.machine.implied(system.physics).items():
+        kind: Any = type(system)
+        for key in (key for key in path.split(".") if not key.isdigit()):
+            field = kind.model_fields[key]
+            kind = table_in(field)
+        yield description.Leaf(path, value, field, given=False)
+
+
+def of_leaves(leaves: list[description.Leaf], system: UnitSystem) -> list[TableBlock]:
+    rows = [(leaf.given, _row(leaf, system)) for leaf in leaves if leaf.value is not None]
+    return [
+        TableBlock("Inputs", _HEADER, [row for given, row in rows if given]),
+        TableBlock(
+            "Defaults used",
+            _HEADER,
+            [row for given, row in rows if not given],
+            "The case does not give these. Check that they suit it.",
+        ),
+        TableBlock(
+            "Keys left out",
+            ("Key", "Meaning"),
+            [(leaf.path, leaf.field.description) for leaf in leaves if leaf.value is None],
+            "Where the model needs one of these, it follows the rule that is stated here.",
+            folded=True,
+        ),
+    ]
+
+
+def _row(leaf: description.Leaf, system: UnitSystem) -> tuple[TableCell, ...]:
+    value, meaning = leaf.value, leaf.field.description
+    if isinstance(value, description.Table):
+        return leaf.path, f"{len(value.rows)} rows from {value.source}", "", meaning
+    if isinstance(value, float):
+        number, unit = shown(value, description.unit_of(leaf.field) or description.Unit(""), system)
+        return leaf.path, number, typeset(unit), meaning
+    return leaf.path, spelt(value), "", meaning

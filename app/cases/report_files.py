@@ -1,0 +1,38 @@
+"""A result's report as files: report.html, and its main figures as pictures."""
+
+import re
+from pathlib import Path
+
+from vanecycle.cases import folders, inputs
+from vanecycle.cases.case import BaseCase
+from vanecycle.cases.reportable import Reportable
+from vanecycle.presenting import canvas, page
+from vanecycle.reading import files
+from vanecycle.reading.units import UnitSystem
+
+# The figures that are also written beside the page, as PNG files.
+_PICTURES = "pv|ts|before_after|pareto|tornado|map|curve|parity|ranking|history"
+
+
+def write(
+    result: Reportable, directory: files.PathLike, case: BaseCase | None, system: UnitSystem
+) -> Path:
+    """Write the report, and return its page. A `case` takes the place of the result's own."""
+    folder, document, scales = (
+        files.make_folder(directory),
+        (case or result).document,
+        result.scales(system),
+    )
+    figures, sources = result.figure_blocks(scales), document.files
+    read = getattr(result, "tables_read", None) or document.reader.accounts.values()
+    blocks = [*result.main_blocks(scales), *result.further_blocks(scales), inputs.of_tables(read)]
+    blocks += inputs.of_case(case, system) if case else result.input_blocks(system)
+    listings = {f"The case, {Path(document.name).name}, with any changes made": document.to_toml()}
+    warnings = result.report_warnings()
+    report = page.Report(result.report_kind, document.title, figures, blocks, warnings, listings)
+    with folders.writing(folder, result, sources, report_only=True):
+        for name, plot in figures.all_plots().items():
+            if re.fullmatch(_PICTURES, name.partition(".")[0]):
+                picture = canvas.image(canvas.figure(plot), "png")
+                files.write_file(folder / f"{name}.png", picture, sources)
+        return files.write_file(folder / "report.html", page.page(report), sources)

@@ -1,0 +1,119 @@
+"""What every result can do: state its blocks once, for the terminal, a page and a notebook."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from vanecycle.cases import inputs
+from vanecycle.cases.case import BaseCase
+from vanecycle.cases.document import Document
+from vanecycle.presenting import terminal
+from vanecycle.presenting.blocks import Block, Note, filled
+from vanecycle.presenting.scales import Scales
+from vanecycle.reading.units import UnitSystem
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from vanecycle.presenting.figures import Figures
+    from vanecycle.presenting.markup import Tables
+
+
+class Reportable:
+    """The result of a solve or of a study. A subclass states its content, and draws nothing."""
+
+    kind: ClassVar[str]  # by which an output folder's manifest knows the type of a run
+    report_kind: ClassVar[str]  # the line above its report's title
+
+    case: Any
+    warnings: Any
+
+    @property
+    def document(self) -> Document:
+        return self.case.document
+
+    def summary(self) -> dict[str, Any]:
+        """The object that `--json` prints, in SI."""
+        raise NotImplementedError
+
+    def write_files(self, folder: Path) -> None:
+        """Write what `--out` puts beside the report."""
+
+    def main_blocks(self, scales: Scales) -> list[Block]:
+        """The tables and notes that are shown everywhere."""
+        raise NotImplementedError
+
+    def further_blocks(self, scales: Scales) -> list[Block]:
+        """The tables that a page and a notebook show, and a terminal does not."""
+        return []
+
+    def input_blocks(self, system: UnitSystem) -> list[Block]:
+        """The tables that tell a page's reader what was solved."""
+        return [*inputs.of_case(self.case, system)]
+
+    def figure_blocks(self, scales: Scales) -> "Figures":
+        """The tiles and plots of a page. A subclass imports their module only here."""
+        raise NotImplementedError
+
+    def subtitle(self) -> str:
+        """What a terminal prints under the title."""
+        return ""
+
+    def printed_warnings(self) -> list[str]:
+        """The warnings that a command prints after the result."""
+        return self.warnings
+
+    def report_warnings(self) -> list[str]:
+        """The warnings that a page and a notebook show."""
+        return self.warnings
+
+    def scales(self, system: UnitSystem, plain: bool = False) -> Scales:
+        return Scales({**getattr(self, "units", {}), **self.case.units_by_name()}, system, plain)
+
+    def text(self, system: UnitSystem = "si") -> str:
+        """The result as its command prints it."""
+        heading = f"{terminal.one_line(self.document.title)}\n{self.subtitle()}".rstrip("\n")
+        return terminal.text(heading, self.main_blocks(self.scales(system, plain=True)))
+
+    def figures(self, system: UnitSystem = "si") -> dict[str, "Figure"]:
+        """The report's plots, by name, as matplotlib figures."""
+        from vanecycle.presenting import canvas
+
+        plots = self.figure_blocks(self.scales(system)).all_plots()
+        return {name: canvas.figure(plot) for name, plot in plots.items()}
+
+    def notebook_tables(self, system: UnitSystem = "si") -> "Tables":
+        from vanecycle.presenting.markup import Tables
+
+        scales = self.scales(system)
+        blocks = filled([*self.main_blocks(scales), *self.further_blocks(scales)])
+        shown = [block for block in blocks if isinstance(block, Note) or not block.folded]
+        return Tables(shown, self.report_warnings())
+
+    def _repr_html_(self) -> str:
+        return self.notebook_tables()._repr_html_()
+
+    def __repr__(self) -> str:
+        return "\n".join([self.text(), *(f"warning: {text}" for text in self.warnings)])
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class StudyResult(Reportable):
+    """Mixed into a study's own dataclass, to which it adds the case and the means to be shown."""
+
+    case: BaseCase = field(kw_only=True, repr=False, compare=False)
+
+    @classmethod
+    def of(cls, found: Any, case: BaseCase, **changes: Any) -> Self:
+        """What a study `found` of the case, with some of its fields changed."""
+        values = {each.name: getattr(found, each.name) for each in fields(found)}
+        return cls(**values | changes, case=case)
+
+    @classmethod
+    def with_input(
+        cls, found: Any, case: BaseCase, warnings: Iterable[str], tables: Iterable[Mapping] = ()
+    ) -> Self:
+        """What a study `found`, with the `warnings` and the `tables` of reading its input."""
+        merged = list(dict.fromkeys([*warnings, *found.warnings]))
+        return cls.of(found, case, warnings=merged, tables_read=[*case.tables_read, *tables])

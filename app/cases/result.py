@@ -1,0 +1,140 @@
+"""A solved case."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import numpy as np
+
+from vanecycle.cases import diagnosis
+from vanecycle.cases.case import BaseCase
+from vanecycle.cases.reportable import Reportable
+from vanecycle.presenting.blocks import Block, TableBlock
+from vanecycle.presenting.formats import FORMAT
+from vanecycle.presenting.scales import Scales
+from vanecycle.reading import files, input_warnings
+from vanecycle.solvers.errors import InputError, SolveError
+from vanecycle.solvers.solution import listed
+from vanecycle.systems.problem import Outcome
+
+if TYPE_CHECKING:
+    from vanecycle.presenting.figures import Figures
+
+C = TypeVar("C", bound=BaseCase)
+
+
+class Result(Reportable, Generic[C]):
+    """A solved case. All numbers are in SI, and `units` has the unit of each by name."""
+
+    kind, report_kind = "Result", "Operating point"
+    case: C
+    warnings: list[str]
+
+    def __init__(self, case: C, outcome: Outcome) -> None:
+        self.case, self.outcome = case, outcome
+        self.outputs = finite(outcome.outputs)
+        self.warnings = list(outcome.warnings)
+
+    @property
+    def margins(self) -> dict[str, float]:
+        """How far the design is from each hard limit."""
+        return self.outcome.margins
+
+    @property
+    def traces(self) -> Mapping[str, np.ndarray]:
+        """Angle-resolved variables by dotted name, beside `angle`; empty if nothing turns."""
+        return self.outcome.traces
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        return self.outcome.problem.units
+
+    @property
+    def tables_read(self) -> list[Mapping[str, Any]]:
+        """What was used and skipped of each table's file."""
+        return self.case.tables_read
+
+    def sensitivities(
+        self, of: Iterable[str] | None = None, wrt: Iterable[str] | None = None
+    ) -> dict[str, dict[str, float]]:
+        """Exact derivatives as {output: {path: value}}; by default, of all and by all."""
+        problem = self.outcome.problem
+        given = [path for path in problem.parameters if path not in problem.free]
+        rows = listed(self.outputs if of is None else of)
+        columns = list(dict.fromkeys(listed(given if wrt is None else wrt)))
+        for path in columns:
+            if path in self.case.inputs and path not in problem.parameters:
+                raise InputError(f"{path} has no derivative, as it is not a continuous value.")
+        jacobian = self.outcome.jacobian(rows, columns)
+        return {
+            name: finite(dict(zip(columns, row, strict=True)), f"The derivative of {name} by ")
+            for name, row in zip(rows, jacobian, strict=True)
+        }
+
+    def summary(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        record = {"format": FORMAT, "outputs": self.outputs, "warnings": self.warnings}
+        return record | ({"tables_read": self.tables_read} if self.tables_read else {})
+
+    def save(self, directory: files.PathLike) -> Path:
+        """Write result.json, which `read_result` opens, and traces.csv. Returns the former.
+
+        What an earlier run wrote into the folder is removed.
+        """
+        from vanecycle.cases import folders
+
+        with folders.writing(directory, self, self.document.files):
+            self.write_files(Path(directory))
+        return Path(directory) / "result.json"
+
+    def write_files(self, folder: Path) -> None:
+        from vanecycle.cases.saved import save_result
+
+        save_result(self.case, self.outcome, self.summary(), folder)
+
+    def main_blocks(self, scales: Scales) -> list[Block]:
+        meanings = self.outcome.problem.outputs
+        rows = [
+            (name, scales.value(name, value), scales.unit(name), meanings.get(name, "Solved for"))
+            for name, value in self.outputs.items()
+        ]
+        return [
+            TableBlock("Outputs", ("output", "value", "unit", "meaning"), rows, extra_columns=1)
+        ]
+
+    def further_blocks(self, scales: Scales) -> list[Block]:
+        from vanecycle.presenting.diagrams import cycle
+
+        return [*cycle.tables(self.outcome, scales.system)]
+
+    def figure_blocks(self, scales: Scales) -> "Figures":
+        from vanecycle.presenting.diagrams.operating_point import figures
+
+        return figures(self.outcome, scales)
+
+
+def solve(case: C, start: Result | None = None) -> Result[C]:
+    """Solve a case, warm if there is a `start`. A failure names the key that may be its cause."""
+    with input_warnings.gathered(case.warnings):
+        try:
+            with case.document.located():
+                outcome = case.problem.solve(start.outcome if start else None)
+            warnings = [*case.warnings, *outcome.warnings, *diagnosis.warnings(outcome)]
+            return Result(case, replace(outcome, warnings=warnings))
+        except SolveError as error:
+            suspect = next(diagnosis.suspects(case.problem.parameters), None)
+            place = case.document.locate(suspect) if suspect else f"{case.document.name}:"
+            raise SolveError(f"{place} {error}") from None
+
+
+def finite(values: Mapping[str, float], what: str = "") -> dict[str, float]:
+    """The values as plain floats. One that is not finite is no result."""
+    for name, value in values.items():
+        if not math.isfinite(value):
+            raise SolveError(
+                f"{what}{name} is {value}, so there is no result. Move any input that is exactly "
+                "zero or at a limit slightly off it."
+            )
+    return {name: float(value) for name, value in values.items()}

@@ -1,0 +1,1 @@
+"""`vanecycle benchmark`: the product's speed and memory against its targets."""

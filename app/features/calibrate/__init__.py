@@ -1,0 +1,1 @@
+"""`vanecycle calibrate`: parameters fitted to a test-bench table."""

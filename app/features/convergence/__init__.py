@@ -1,0 +1,1 @@
+"""`vanecycle convergence`: how reliably random designs solve from cold."""

@@ -1,0 +1,1 @@
+"""`vanecycle describe`: every key and output of a case."""

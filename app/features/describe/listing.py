@@ -1,0 +1,81 @@
+"""Every key and output of a case, as JSON and as tables for the terminal."""
+
+from typing import Any, NamedTuple
+
+from pydantic_core import to_jsonable_python
+
+from vanecycle.cases.case import BaseCase
+from vanecycle.cases.document import Document
+from vanecycle.presenting import terminal
+from vanecycle.presenting.formats import FORMAT
+from vanecycle.reading import units
+from vanecycle.reading.options import possible_leaves, written_value
+from vanecycle.systems.description import Leaf, Unit, leaves, unit_of
+
+_NOTHING: tuple[object, ...] = None, (), {}
+
+
+class Contents(NamedTuple):
+    keys: list[Leaf]
+    outputs: dict[str, tuple[Unit, str]]  # the unit and the meaning of each
+
+
+def contents(document: Document, case_type: type[BaseCase]) -> Contents:
+    tables = document.studies(case_type.study_tables)
+    studies = [leaf for name, study in tables.items() for leaf in leaves(study, f"{name}.")]
+    if document.is_duty:
+        return Contents(studies, {})
+    case = case_type(document)
+    with document.located():
+        outputs = {name: (case.unit(name), text) for name, text in case.problem.outputs.items()}
+    keys = [*possible_leaves(case.problem.leaves), *leaves(case.solver, "solver."), *studies]
+    return Contents(keys, outputs)
+
+
+def summary(found: Contents) -> dict[str, Any]:
+    """The object that `--json` prints."""
+    return {
+        "format": FORMAT,
+        "parameters": {leaf.path: _entry(leaf) for leaf in found.keys},
+        "outputs": {
+            name: {"unit": unit.symbol, "meaning": meaning}
+            for name, (unit, meaning) in found.outputs.items()
+        },
+    }
+
+
+def _entry(leaf: Leaf) -> dict[str, Any]:
+    unit = unit_of(leaf.field)
+    return {
+        "value": to_jsonable_python(leaf.value),
+        "unit": unit.symbol if unit else None,
+        "from": _origin(leaf),
+        "meaning": leaf.field.description,
+    }
+
+
+def text(found: Contents, system: units.UnitSystem) -> str:
+    rows = [_row(leaf, system) for leaf in found.keys]
+    keys = terminal.table(rows, ("key", "value", "unit", "from", "meaning"))
+    if not found.outputs:
+        return keys
+    outputs = [
+        (name, units.shown_symbol(unit, system), meaning)
+        for name, (unit, meaning) in found.outputs.items()
+    ]
+    return f"{keys}\n\n{terminal.table(outputs, ('output', 'unit', 'meaning'))}"
+
+
+def _row(leaf: Leaf, system: units.UnitSystem) -> tuple[str | None, ...]:
+    unit = unit_of(leaf.field) or Unit("")
+    symbol = units.shown_symbol(unit, system)
+    value = "" if leaf.value in _NOTHING else written_value(leaf.value, unit, system)
+    if symbol:  # it has a column of its own
+        value = value.replace(f" {symbol}", "")
+    return leaf.path, value, symbol, _origin(leaf), leaf.field.description
+
+
+def _origin(leaf: Leaf) -> str:
+    if leaf.given:
+        return "given"
+    return "not set" if leaf.value in _NOTHING else "default"

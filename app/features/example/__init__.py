@@ -1,0 +1,1 @@
+"""`vanecycle example`: the shipped case files."""

@@ -1,0 +1,1 @@
+"""`vanecycle optimize`: the best design within limits."""

@@ -1,0 +1,55 @@
+"""The `[optimize]` table of a case."""
+
+from typing import Any
+
+from pydantic import Field
+
+from vanecycle.cases.study_tables import NamesByKey, StudySection
+from vanecycle.features.shared.values import Bounds, BoundsOrValues
+from vanecycle.reading import limits
+from vanecycle.systems.description import Number, Section
+
+
+class PointSection(Section):
+    name: str = Field("", description="The operating point's name in tables")
+    weight: Number = Field(
+        1.0, ge=0, description="The point's weight in the objective's mean; at 0 it only constrains"
+    )
+    set: dict[str, Any] = Field(default_factory=dict, description="The point's conditions, by path")
+    constraints: dict[str, Bounds] = Field(
+        default_factory=dict, description="Limits that hold at this operating point alone"
+    )
+
+
+class OptimizeSection(StudySection):
+    maximize: tuple[str, ...] = Field(
+        (), description="The output or path to maximise; two objectives give a Pareto front"
+    )
+    minimize: tuple[str, ...] = Field((), description="The output or path to minimise")
+    variables: dict[str, BoundsOrValues] = Field(
+        default_factory=dict, description="The design variables: each path that may change"
+    )
+    constraints: dict[str, Bounds] = Field(
+        default_factory=dict, description="Limits on outputs and paths, at every operating point"
+    )
+    points: tuple[PointSection, ...] = Field(
+        (), description="Operating points that one design serves"
+    )
+    allow: tuple[str, ...] = Field((), description="Limits that only warn, which may be crossed")
+    starts: int = Field(
+        1,
+        ge=1,
+        le=limits.OPTIMIZER_RUNS,
+        description="How many designs to start from: the case's own, then random ones",
+    )
+    seed: int = Field(0, ge=0, lt=2**31, description="The seed of the random starts")
+    front: int = Field(
+        9, ge=2, le=limits.OPTIMIZER_RUNS, description="How many designs to find on a Pareto front"
+    )
+
+    def named_paths(self) -> NamesByKey:
+        return {"variables": self.variables, "points": [n for p in self.points for n in p.set]}
+
+    def named_outputs(self) -> NamesByKey:
+        own = {key: getattr(self, key) for key in ("maximize", "minimize", "constraints")}
+        return own | {"points": [name for point in self.points for name in point.constraints]}

@@ -1,0 +1,1 @@
+"""`vanecycle run`: one solve. Its result is `cases.result.Result`."""

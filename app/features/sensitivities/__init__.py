@@ -1,0 +1,1 @@
+"""`vanecycle sensitivities`: exact derivatives, and the effect of tolerances."""

@@ -1,0 +1,78 @@
+"""The figures of a Jacobian: what matters most, and what the tolerances add up to."""
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vanecycle.presenting import marks, palette
+from vanecycle.presenting.blocks import Plot
+from vanecycle.presenting.figures import Figures
+from vanecycle.presenting.headlines import to_draw
+from vanecycle.presenting.scales import Scales, rounded, signed, words
+from vanecycle.studies.sensitivities.study import Influence, Sensitivities
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_BARS = 12
+_NEGLIGIBLE = 1e-9  # an elasticity that is rounding
+
+
+def tornadoes(found: Sensitivities) -> dict[str, Plot]:
+    return {
+        f"tornado.{name}": Plot(words(name), partial(_draw_tornado, found, name))
+        for name in to_draw(found.outputs)
+        if _leading(found, name)
+    }
+
+
+def figures(found: Sensitivities, scales: Scales) -> Figures:
+    names = to_draw(found.outputs)
+    plots = tornadoes(found) | {
+        f"tolerances.{name}": Plot(
+            f"{words(name)}: tolerances",
+            partial(_draw_spread, found, name, scales),
+            "Each bar is the change at the plus limit, with its share of the variance.",
+        )
+        for name in names
+        if name in found.spreads and found.spreads[name].worst_case
+    }
+    tiles = [scales.tile(name, found.outputs[name], _spread(found, name)) for name in names]
+    return Figures(tiles, plots)
+
+
+def _spread(found: Sensitivities, name: str) -> str:
+    if name not in found.spreads or not found.outputs[name]:
+        return ""
+    share = found.spreads[name].root_sum_square / abs(found.outputs[name])
+    return f"± {rounded(100 * share, 2)}% of this"
+
+
+def _leading(found: Sensitivities, name: str) -> list[Influence]:
+    ranked = found.ranked(name)[:_MOST_BARS]
+    return [each for each in ranked if _NEGLIGIBLE < abs(each.elasticity) < math.inf]
+
+
+def _colours(values: list[float]) -> list[str]:
+    return [palette.BLUE if value > 0 else palette.ORANGE for value in values]
+
+
+def _draw_tornado(found: Sensitivities, name: str, axes: "Axes") -> None:
+    leading = _leading(found, name)
+    values = [each.elasticity for each in leading]
+    paths = [each.path.removeprefix("machine.") for each in leading]
+    marks.bars(axes, paths, values, [signed(value) for value in values], _colours(values))
+    axes.locator_params(axis="x", nbins=5)
+    axes.set_xlabel("% change for +1% of the parameter")
+
+
+def _draw_spread(found: Sensitivities, name: str, scales: Scales, axes: "Axes") -> None:
+    spread = found.spreads[name]
+    paths = list(spread.effects)[:_MOST_BARS]
+    values = scales.change(name, np.array([spread.effects[path] for path in paths])).tolist()
+    shares = [f"{spread.shares[path]:.0%}" for path in paths]
+    names = [path.removeprefix("machine.") for path in paths]
+    marks.bars(axes, names, values, shares, _colours(values))
+    axes.set_xlabel(scales.label(name, "Change"))

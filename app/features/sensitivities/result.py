@@ -1,0 +1,115 @@
+"""Sensitivities as JSON, as files and as tables."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vanecycle.cases.reportable import StudyResult
+from vanecycle.features.sensitivities import jacobian_files
+from vanecycle.presenting import terminal
+from vanecycle.presenting.blocks import Block, Note, TableBlock, TableCell
+from vanecycle.presenting.formats import finite_or_none, json_text
+from vanecycle.presenting.headlines import to_draw
+from vanecycle.presenting.scales import Scales
+from vanecycle.reading import files
+from vanecycle.reading.units import UnitSystem
+from vanecycle.studies.sensitivities.study import Sensitivities
+
+if TYPE_CHECKING:
+    from vanecycle.presenting.figures import Figures
+
+_BRIEF_ROWS = 8  # for each output, when neither outputs nor parameters were chosen
+
+
+@dataclass(frozen=True, repr=False)
+class SensitivityResult(Sensitivities, StudyResult):
+    """The derivatives of a case's outputs (rows) by its parameters (columns), in SI."""
+
+    kind, report_kind = "Sensitivities", "Sensitivities"
+
+    operating_point: dict[str, Any] = field(kw_only=True, repr=False)  # the solve's summary
+
+    def by_name(self, matrix: np.ndarray) -> dict[str, dict[str, float]]:
+        """The Jacobian or the elasticities, as {output: {path: value}}."""
+        rows = zip(self.outputs, matrix.tolist(), strict=True)
+        return {name: dict(zip(self.parameters, row, strict=True)) for name, row in rows}
+
+    def summary(self) -> dict[str, Any]:
+        keys = "worst_case", "root_sum_square", "effects", "shares"
+        return self.operating_point | {
+            "outputs": self.operating_point["outputs"] | self.outputs,
+            "sensitivities": self.by_name(self.jacobian),
+            "elasticities": {
+                name: {path: finite_or_none(value) for path, value in row.items()}
+                for name, row in self.by_name(self.elasticities).items()
+            },
+            "parameters": self.parameters,
+            "units": self.units,
+            "tolerances": self.tolerances,
+            "spreads": {
+                name: {key: getattr(spread, key) for key in keys}
+                for name, spread in self.spreads.items()
+            },
+        }
+
+    def write_files(self, folder: Path) -> None:
+        self.write_file(folder / "sensitivities.csv")
+        self.write_file(folder / "sensitivities.json")
+
+    def write_file(self, path: Path) -> None:
+        """Write one file, in the format that its name ends in."""
+        is_json = path.suffix.lower() == ".json"
+        content = json_text(self.summary()) if is_json else jacobian_files.content(self, path)
+        files.write_file(path, content, self.document.files)
+
+    def brief_text(self, system: UnitSystem) -> str:
+        """As `text`, but with only the leading parameters of each output."""
+        blocks = self.main_blocks(self.scales(system, plain=True), _BRIEF_ROWS)
+        if len(self.parameters) > _BRIEF_ROWS:
+            rest = "--of, --json and --out give all."
+            blocks.append(Note(f"These are the first {_BRIEF_ROWS} of each. {rest}"))
+        return terminal.text(terminal.one_line(self.document.title), blocks)
+
+    def main_blocks(self, scales: Scales, most: int | None = None) -> list[Block]:
+        blocks: list[Block] = []
+        for name in self.outputs:
+            tables = self._ranking(name, scales, most), self._spread(name, scales)
+            blocks += [each._replace(folded=name != to_draw(self.outputs)[0]) for each in tables]
+        return blocks
+
+    def figure_blocks(self, scales: Scales) -> "Figures":
+        from vanecycle.features.sensitivities.figures import figures
+
+        return figures(self, scales)
+
+    def _ranking(self, name: str, scales: Scales, most: int | None) -> TableBlock:
+        rows = [
+            (
+                path,
+                scales.text(path, self.parameters[path]),
+                scales.slope(name, path, derivative),
+                f"{scales.unit(name)} per {scales.unit(path)}".removesuffix("per ").strip(),
+                finite_or_none(round(elasticity, 4)),
+            )
+            for path, derivative, elasticity in self.ranked(name)[:most]
+        ]
+        header = "parameter", "value", "derivative", "unit", "elasticity"
+        caption = f"{name} = {scales.text(name, self.outputs[name])}"
+        return TableBlock(f"Derivatives of {name}", header, rows, caption=caption)
+
+    def _spread(self, name: str, scales: Scales) -> TableBlock:
+        def size(of: str, value: float) -> str:
+            sign = "+/-" if scales.plain else "±"
+            return f"{sign} {scales.change(of, abs(value)):.4g} {scales.unit(of)}".strip()
+
+        rows: list[tuple[TableCell, ...]] = []
+        if spread := self.spreads.get(name):
+            for path, effect in spread.effects.items():
+                share = round(100 * spread.shares[path], 1)
+                rows.append((path, size(path, self.tolerances[path]), size(name, effect), share))
+            rows.append(("root sum square", None, size(name, spread.root_sum_square), None))
+            rows.append(("worst case", None, size(name, spread.worst_case), None))
+        header = "parameter", "tolerance", f"effect on {name}", "share, %"
+        return TableBlock(f"Effect of the tolerances on {name}", header, rows)

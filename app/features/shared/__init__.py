@@ -1,0 +1,1 @@
+"""What several features use: options, output, bounds and tables of runs."""

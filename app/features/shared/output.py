@@ -1,0 +1,116 @@
+"""How a command hands over its result: printed, saved and reported."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from vanecycle.reading import files
+from vanecycle.solvers.errors import InputError
+
+if TYPE_CHECKING:
+    from vanecycle.cases.case import BaseCase
+    from vanecycle.cases.reportable import Reportable
+
+
+def show(args: Namespace, found: "Reportable", folder: Path | None = None) -> None:
+    """Print a result and its warnings, and then write its files and report into any `folder`."""
+    if args.json:
+        print_json(found.summary())
+    else:
+        print(found.text(args.units))
+    warn(found.printed_warnings())
+    if folder is not None:
+        write_report(args, found, folder)
+
+
+def report_folder(
+    args: Namespace, names: Iterable[str] = (), inputs: Collection[Path] = ()
+) -> Path | None:
+    """The folder of --out. --open alone gets one too.
+
+    It is made now, and refused now if a file of these `names` would replace one of the `inputs`,
+    so that a bad one costs no solve.
+    """
+    if args.out is None:
+        return temporary_folder() if args.open else None
+    from vanecycle.cases.folders import refuse_sweep
+
+    folder = files.make_folder(args.out)
+    refuse_sweep(folder)
+    for name in names:
+        files.refuse_overwrite(folder / name, inputs)
+    return folder
+
+
+def temporary_folder() -> Path:
+    import tempfile
+
+    return Path(tempfile.mkdtemp(prefix="vanecycle-"))
+
+
+def write_report(args: Namespace, found: "Reportable", folder: Path) -> None:
+    """Write a result's files and report in place of any earlier run's, and open it if asked."""
+    from vanecycle.cases import folders, report_files
+
+    sys.stdout.flush()  # the result has been printed, so a failure here does not lose it
+    with folders.writing(folder, found, found.document.files) as batch:
+        found.write_files(folder)
+        batch.publish()  # the numbers are safe while the report is drawn
+        page = report_files.write(found, folder, None, args.units)
+    if removed := [name for name in batch.removed if name not in batch.contents]:
+        note(f"Removed from {folder}, as an earlier run's: {', '.join(removed)}")
+    note(f"Report: {page}")
+    if args.open:
+        import webbrowser
+
+        if not webbrowser.open(page.resolve().as_uri()):
+            note("No browser was found. Open the report by hand.")
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def note_tables(read: Iterable[Mapping[str, Any]]) -> None:
+    """Say what was used and skipped of each table's file."""
+    from vanecycle.reading.tables.accounts import lines
+
+    for account in read:
+        note("\n  ".join(lines(account)))
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        note(f"warning: {warning}")
+
+
+def print_json(record: Mapping[str, Any]) -> None:
+    from vanecycle.presenting.formats import json_text
+
+    sys.stdout.write(json_text(record))
+
+
+def design_folder(args: Namespace, case: "BaseCase", names: Iterable[str]) -> Path | None:
+    """The folder for a study that finds a new case; None if --out is absent or is a case file."""
+    if args.out and args.out.suffix.lower() == ".toml":
+        if args.open:
+            raise InputError("--open needs a report, so give --out a folder.")
+        files.refuse_overwrite(args.out, case.document.files)
+        files.make_folder(args.out.parent)
+        return None
+    return report_folder(args, names, case.document.files)
+
+
+def show_design(
+    args: Namespace, found: "Reportable", folder: Path | None, name: str, values: Mapping[str, Any]
+) -> None:
+    """`show` a result whose new case has these `values`, and is the file `name` in a folder."""
+    show(args, found, folder)
+    if folder is not None:
+        note(f"Case: {folder / name}")
+    elif args.out:
+        note(f"Case: {found.case.set(values).save(args.out)}")
+    elif not args.json:
+        note("--out DIR writes this as a case file, with a report.")

@@ -1,0 +1,1 @@
+"""`vanecycle size`: five types of expander sized and ranked for a duty."""

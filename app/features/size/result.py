@@ -1,0 +1,150 @@
+"""The machines that were sized for a duty: as cases, as JSON, as files and as tables."""
+
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic
+
+from vanecycle.cases import folders
+from vanecycle.cases.document import Document
+from vanecycle.cases.inputs import of_leaves
+from vanecycle.cases.reportable import Reportable
+from vanecycle.cases.result import C
+from vanecycle.features.size import comparison
+from vanecycle.presenting.blocks import Block, TableBlock, TableCell
+from vanecycle.presenting.formats import FORMAT, csv_text, json_text
+from vanecycle.presenting.scales import Scales, typeset
+from vanecycle.reading import files, units
+from vanecycle.studies.sizing.result import Candidate, Design, Sizing
+from vanecycle.systems.description import Leaf, Unit, leaves, unit_of
+
+if TYPE_CHECKING:
+    from vanecycle.presenting.figures import Figures
+
+
+class Selection(Reportable, Generic[C]):
+    """The ranked machines. `summary()` has their numbers, and `cases` each one's own case."""
+
+    kind, report_kind = "Selection", "Sizing"
+
+    def __init__(
+        self, duty: Document, inputs: list[Leaf], sizing: Sizing, case_type: type[C]
+    ) -> None:
+        self._duty, self.inputs, self.sizing, self._case_type = duty, inputs, sizing, case_type
+        self.title = duty.title
+        own = (f"{c.machine}: {text}" for c in sizing.candidates for text in c.warnings)
+        self.warnings = [*sizing.warnings, *own]
+
+    @property
+    def document(self) -> Document:
+        return self._duty
+
+    @cached_property
+    def cases(self) -> dict[str, C]:
+        """By type, each machine as it was simulated or, failing that, as it was first sized."""
+        return {c.machine: self._case(c) for c in self.sizing.candidates if c.problem}
+
+    def _case(self, candidate: Candidate) -> C:
+        assert candidate.problem
+        checked = (
+            "Resized to meet the duty in simulation" if candidate.simulation else "Not simulated"
+        )
+        notes = (
+            "# Sized by the procedure of Capata and Pantano (2020). Ports, clearances and\n"
+            f"# materials are assumed. {checked}.\n"
+        )
+        given = [leaf for leaf in leaves(candidate.problem.system) if leaf.given]
+        values = {"title": f"Sized {candidate.machine} expander"}
+        values |= {leaf.path: _rounded(leaf) for leaf in given if leaf.value is not None}
+        name = f"{candidate.machine}.toml"
+        draft = self._case_type(Document.parse("", name).set(values))
+        return self._case_type(Document.parse(notes + draft.document.to_toml(), name))
+
+    def summary(self) -> dict[str, Any]:
+        """The object that `--json` prints, in SI, with the best machine first."""
+        sizing = self.sizing
+        return {
+            "format": FORMAT,
+            "duty": {
+                "pressure_ratio": sizing.pressure_ratio,
+                "volume_ratio": sizing.volume_ratio,
+                "isentropic_drop": sizing.isentropic_drop,
+            },
+            "weights": sizing.weights,
+            "machines": {c.machine: _record(c) for c in sizing.candidates},
+            "warnings": self.warnings,
+        }
+
+    def save(self, directory: files.PathLike) -> Path:
+        """Write size.json, size.csv and a case file for each machine. Returns the first."""
+        with folders.writing(directory, self, self.document.files):
+            self.write_files(Path(directory))
+        return Path(directory) / "size.json"
+
+    def write_files(self, folder: Path) -> None:
+        texts = {f"{machine}.toml": case.document.text for machine, case in self.cases.items()}
+        texts["size.csv"] = csv_text(comparison.spreadsheet(self.sizing))
+        texts["size.json"] = json_text(self.summary())
+        for name, text in texts.items():
+            files.write_file(folder / name, text, self.document.files)
+
+    def tables(self, system: units.UnitSystem = "si") -> list[comparison.SizingTable]:
+        """The ranking, the refusals, the ratings and the dimensions, as they are printed."""
+        return comparison.all_tables(self.sizing, system)
+
+    def scales(self, system: units.UnitSystem, plain: bool = False) -> Scales:
+        return Scales({"isentropic_drop": "J/kg"}, system, plain)
+
+    def main_blocks(self, scales: Scales) -> list[Block]:
+        def shown(cell: TableCell) -> TableCell:
+            is_word = isinstance(cell, str) and " " not in cell
+            return typeset(str(cell)) if is_word and not scales.plain else cell
+
+        return [
+            TableBlock(caption, header, [[*map(shown, row)] for row in rows], caption=caption)
+            for caption, header, rows in self.tables(scales.system)
+        ]
+
+    def input_blocks(self, system: units.UnitSystem) -> list[Block]:
+        return [*of_leaves(self.inputs, system)]
+
+    def figure_blocks(self, scales: Scales) -> "Figures":
+        from vanecycle.features.size.figures import figures
+
+        return figures(self.sizing, scales)
+
+
+def _rounded(leaf: Leaf) -> Any:
+    """What was sized is written to six digits, and the duty as it was given."""
+    if not (isinstance(leaf.value, float) and leaf.path.startswith(("machine.", "shaft."))):
+        return leaf.value
+    number, unit = units.shown(leaf.value, unit_of(leaf.field) or Unit(""))
+    return f"{number:.6g} {unit}" if unit else float(f"{number:.6g}")
+
+
+def _record(candidate: Candidate) -> dict[str, Any]:
+    if candidate.design is None or candidate.score is None:
+        return {"serves": False, "reason": candidate.reason}
+    simulated = None
+    if candidate.simulation and candidate.simulated_score:
+        simulated = asdict(candidate.simulated_score) | {
+            "efficiency": candidate.simulation.efficiency,
+            "dimensions": _values(candidate.simulation.design),
+            "outputs": candidate.simulation.outcome.outputs,
+        }
+    return {
+        "serves": True,
+        **asdict(candidate.score),
+        "efficiency": candidate.efficiency,
+        "speed": candidate.design.speed,
+        "mass_flow": candidate.mass_flow,
+        "power": candidate.power,
+        "envelope": candidate.design.envelope,
+        "dimensions": _values(candidate.design),
+        "simulated": simulated,
+        "warnings": candidate.warnings,
+    }
+
+
+def _values(design: Design) -> dict[str, float]:
+    return {name: dimension.value for name, dimension in design.dimensions.items()}

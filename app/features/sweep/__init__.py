@@ -1,0 +1,1 @@
+"""`vanecycle sweep`: a case solved at many points."""

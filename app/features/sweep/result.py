@@ -1,0 +1,133 @@
+"""A sweep's points as CSV, as JSON and as tables."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vanecycle.cases.reportable import StudyResult
+from vanecycle.presenting.blocks import Block, TableBlock
+from vanecycle.presenting.formats import FORMAT, column_title, finite_or_none
+from vanecycle.presenting.headlines import to_draw
+from vanecycle.presenting.scales import Scales
+from vanecycle.studies.sweep.result import Sweep
+
+if TYPE_CHECKING:
+    from vanecycle.presenting.figures import Figures
+
+REMARKS = "failure", "warnings"  # the last columns, after the paths and the outputs
+_ROWS_PRINTED, _MOST_ROWS = 30, 200  # in a terminal, and on a page
+_MOST_WARNINGS = 5
+_COLUMNS_PRINTED = 4
+_HEADLINES = "net_power", "thermal_efficiency", "shaft_power", "isentropic_efficiency", "mass_flow"
+
+
+@dataclass(frozen=True, repr=False)
+class SweepResult(Sweep, StudyResult):
+    """A case at many points, in SI: one row for each point. `sweep[name]` is a column."""
+
+    kind, report_kind = "Sweep", "Sweep"
+
+    def csv_rows(self) -> Iterator[list[Any]]:
+        named = self.inputs | self.outputs
+        titles = [
+            column_title(name, self.units[name]) if column.dtype == float else name
+            for name, column in named.items()
+        ]
+        yield [*titles, *REMARKS]
+        for row in range(len(self)):
+            yield [*_cells(named, row).values(), self.failures.get(row), self.warnings.get(row)]
+
+    def summary(self) -> dict[str, Any]:
+        points = [
+            {
+                "inputs": _cells(self.inputs, row),
+                "outputs": None if row in self.failures else _cells(self.outputs, row),
+                "failure": self.failures.get(row),
+                "warnings": [self.warnings[row]] if row in self.warnings else [],
+            }
+            for row in range(len(self))
+        ]
+        return {
+            "format": FORMAT,
+            "points": points,
+            "shape": self.shape,
+            "warnings": [*self.notices, *self.printed_warnings()],
+            "tables_read": self.tables_read,
+        }
+
+    def printed_warnings(self) -> list[str]:
+        """How many points failed or have warnings. The `notices` are printed before the sweep."""
+        return [
+            f"{len(rows)} of {len(self)} points {what}. The first, in row {min(rows) + 1}: "
+            f"{rows[min(rows)]}"
+            for rows, what in ((self.failures, "failed"), (self.warnings, "have warnings"))
+            if rows
+        ]
+
+    def report_warnings(self) -> list[str]:
+        counts = Counter(self.warnings.values())
+        texts = [
+            f"At {count} of {len(self)} points: {text}"
+            for text, count in counts.most_common(_MOST_WARNINGS)
+        ]
+        if len(counts) > _MOST_WARNINGS:
+            texts.append(
+                f"{len(self.warnings)} points have warnings; the saved table has them all."
+            )
+        return [*self.notices, *texts]
+
+    def subtitle(self) -> str:
+        resumed = f", {self.resumed} from an earlier run" if self.resumed else ""
+        return f"{len(self)} points, {len(self.failures)} failed{resumed}"
+
+    def main_blocks(self, scales: Scales) -> list[Block]:
+        """A small sweep row by row, and a large one by the range of each output."""
+        if len(self) <= _ROWS_PRINTED:
+            return [self._points(scales)]
+        rows = [
+            (name, *scales.value(name, np.r_[np.nanmin(each), np.nanmax(each)]), scales.unit(name))
+            for name, each in self.outputs.items()
+            if np.isfinite(each).any()
+        ]
+        return [TableBlock("Ranges", ("output", "least", "greatest", "unit"), rows)]
+
+    def further_blocks(self, scales: Scales) -> list[Block]:
+        failed = self._listing("Failed points", scales, sorted(self.failures), [], "reason")
+        points = [self._points(scales)] if len(self) > _ROWS_PRINTED else []
+        return [failed._replace(leading=True), *points]
+
+    def figure_blocks(self, scales: Scales) -> "Figures":
+        from vanecycle.features.sweep.figures import figures
+
+        return figures(self, scales)
+
+    def _points(self, scales: Scales) -> TableBlock:
+        printed = sorted(self.outputs, key=lambda name: name not in _HEADLINES)[:_COLUMNS_PRINTED]
+        more = [name for name in to_draw(self.outputs) if name not in printed]
+        table = self._listing("Points", scales, range(len(self)), [*printed, *more], "")
+        return table._replace(extra_columns=len(more) + 1)
+
+    def _listing(
+        self, title: str, scales: Scales, rows: Sequence[int], outputs: list[str], last: str
+    ) -> TableBlock:
+        """The inputs and some outputs. The last column, if it has a title, has each failure."""
+
+        def remark(row: int) -> str:
+            if row in self.failures:
+                return self.failures[row] if last else "failed"
+            return "has a warning" if row in self.warnings else ""
+
+        cells = [
+            {name: self[name].item(row) for name in (*self.inputs, *outputs)} | {last: remark(row)}
+            for row in rows[:_MOST_ROWS]
+        ]
+        note = f"The first {_MOST_ROWS} of {len(rows)}." if len(rows) > _MOST_ROWS else ""
+        return scales.listing(title, cells, note=note)
+
+
+def _cells(columns: dict[str, np.ndarray], row: int) -> dict[str, Any]:
+    values = ((name, column.item(row)) for name, column in columns.items())
+    return {name: finite_or_none(v) if isinstance(v, float) else v for name, v in values}

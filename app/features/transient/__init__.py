@@ -1,0 +1,1 @@
+"""`vanecycle transient`: a case run in time."""

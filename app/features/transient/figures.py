@@ -1,0 +1,38 @@
+"""The figures of a transient: its end values and its histories."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from vanecycle.presenting.blocks import Plot
+from vanecycle.presenting.figures import Figures
+from vanecycle.presenting.headlines import headlines
+from vanecycle.presenting.scales import Scales, words
+from vanecycle.studies.transient.result import Transient
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def figures(found: Transient, scales: Scales) -> Figures:
+    ends = found.outputs
+    tiles = [scales.tile("time", ends["time"], f"until {found.ended}")]
+    tiles += [scales.tile(name, ends[name], "at the end") for name in headlines(ends)[:4]]
+    plots = {
+        f"history.{name}": Plot(words(name), partial(_draw_history, found, name, scales))
+        for name in found.shown
+    }
+    return Figures(tiles, plots)
+
+
+def _clock(duration: float) -> tuple[str, int]:
+    """The unit of time that suits a run, and its seconds."""
+    if duration >= 7200:
+        return "h", 3600
+    return ("min", 60) if duration >= 600 else ("s", 1)
+
+
+def _draw_history(found: Transient, name: str, scales: Scales, axes: "Axes") -> None:
+    unit, seconds = _clock(found.times[-1])
+    axes.plot(found.times / seconds, scales.value(name, found.histories[name]))
+    axes.margins(x=0.01)
+    axes.set(xlabel=f"Time [{unit}]", ylabel=scales.label(name, words(name)))

@@ -1,0 +1,73 @@
+"""A transient as JSON, as files and as tables."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vanecycle.cases.reportable import StudyResult
+from vanecycle.presenting.blocks import Block, Note, TableBlock
+from vanecycle.presenting.formats import FORMAT, column_title, csv_text, json_text
+from vanecycle.presenting.scales import Scales
+from vanecycle.reading import files
+from vanecycle.studies.transient.result import Transient
+
+if TYPE_CHECKING:
+    from vanecycle.presenting.figures import Figures
+
+FILE_NAMES = "transient.json", "transient.csv"
+
+
+@dataclass(frozen=True, repr=False)
+class TransientResult(Transient, StudyResult):
+    """A case run in time: every output at the end of every time step, in SI."""
+
+    kind, report_kind = "Transient", "Transient"
+
+    def summary(self) -> dict[str, Any]:
+        histories = {"time": self.times} | self.histories
+        return {
+            "format": FORMAT,
+            "outputs": self.outputs,
+            "warnings": self.warnings,
+            "tables_read": self.tables_read,
+            "ended": self.ended,
+            "sensitivities": self.sensitivities,
+            "histories": {name: values.tolist() for name, values in histories.items()},
+            "units": self.units,
+        }
+
+    def write_files(self, folder: Path) -> None:
+        titles = [column_title(name, self.units[name]) for name in self.outputs]
+        rows = np.column_stack([self.times, *self.histories.values()]).tolist()
+        contents = json_text(self.summary()), csv_text([titles, *rows])
+        for name, content in zip(FILE_NAMES, contents, strict=True):
+            files.write_file(folder / name, content, self.document.files)
+
+    def main_blocks(self, scales: Scales) -> list[Block]:
+        rows = []
+        for name, values in self.histories.items():
+            first, last, *extremes = scales.value(
+                name, np.r_[values[[0, -1]], min(values), max(values)]
+            )
+            rows.append((name, first, last, scales.unit(name), *extremes))
+        slopes = [(name, *each) for name, row in self.sensitivities.items() for each in row.items()]
+        end = self.times[-1]
+        when = f"{end / 3600:.6g} h" if end >= 7200 else f"{end:.6g} s"
+        header = "output", "start", "end", "unit", "least", "greatest"
+        return [
+            Note(f"It ends after {when} and {len(self.times) - 1} steps, when {self.ended}."),
+            TableBlock("Outputs", header, rows, extra_columns=2),
+            TableBlock(
+                "Derivatives of end values",
+                ("end value", "by", "derivative, SI"),
+                slopes,
+                leading=True,
+            ),
+        ]
+
+    def figure_blocks(self, scales: Scales) -> "Figures":
+        from vanecycle.features.transient.figures import figures
+
+        return figures(self, scales)

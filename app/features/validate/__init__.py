@@ -1,0 +1,1 @@
+"""`vanecycle validate`: the models compared with measurements."""

@@ -1,0 +1,1 @@
+"""The plots of a solved machine or cycle, which several reports share."""

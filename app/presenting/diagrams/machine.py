@@ -1,0 +1,128 @@
+"""The plots of a displacement machine. They are found from the names and units of its traces."""
+
+import re
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vanecycle.presenting import marks, palette
+from vanecycle.presenting.blocks import Plot
+from vanecycle.presenting.diagrams.turning import Turning
+from vanecycle.presenting.scales import Scales, words
+from vanecycle.systems.problem import Outcome
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FIRST = r"machine(\.[a-z_]+|\.0)*"  # a part that is not repeated, or the first of its ring
+_MOST_LINES = len(palette.SERIES)
+
+Lines = dict[str, list[str]]  # by label, the traces whose sum is drawn
+
+
+def chambers(outcome: Outcome) -> list[str]:
+    """The first of each ring of volumes that do work, the largest first."""
+    traces = outcome.traces
+    names = [
+        name.removesuffix(".volume") for name in traces if re.fullmatch(rf"{_FIRST}\.volume", name)
+    ]
+    strokes = {
+        name: np.ptp(traces[f"{name}.volume"]) for name in names if f"{name}.pressure" in traces
+    }
+    return sorted((name for name in strokes if strokes[name] > 0), key=lambda name: -strokes[name])
+
+
+def turning(outcome: Outcome, scales: Scales, others: Mapping[str, Plot]) -> Turning | None:
+    """The `others` stand after its own plots."""
+    names, traces = chambers(outcome)[:_MOST_LINES], outcome.traces
+    if not names:
+        return None
+
+    def of_chambers(quantity: str) -> Lines:
+        paths = (f"{name}.{quantity}" for name in names)
+        return {
+            _part(name): [path] for name, path in zip(names, paths, strict=True) if path in traces
+        }
+
+    def of_vane(*forces: str) -> Lines:
+        paths = {words(force): f"machine.vanes.0.{force}_force" for force in forces}
+        return {text: [path] for text, path in paths.items() if np.any(traces.get(path, 0))}
+
+    wet = any(traces[paths[0]].min() < 1 for paths in of_chambers("quality").values())
+    pressing = of_vane("contact") or of_vane("tip")
+    pressing |= of_vane("gas", "centrifugal", "spring", "inertia")
+    plots = {"pv": Plot("Pressure and volume", partial(_draw_loops, outcome, names, scales))}
+    for key, title, label, lines in (
+        ("pressure", "Pressure", "Pressure", of_chambers("pressure")),
+        ("temperature", "Temperature", "Temperature", of_chambers("temperature")),
+        ("flows", "Flow into the chamber", "Mass flow", _ports(traces)),
+        ("volume", "Volume", "Volume", of_chambers("volume")),
+        ("quality", "Vapour quality", "Quality", of_chambers("quality") if wet else {}),
+        ("forces", "Radial forces on a vane", "Force", pressing),
+        ("slot_forces", "Side forces of its slot", "Force", of_vane("rim", "root")),
+    ):
+        if lines:
+            plots[key] = Plot(title, partial(_draw_by_angle, outcome, lines, label, scales))
+    return Turning(outcome, names[0], scales, {**plots, **others})
+
+
+def _ports(traces: Mapping[str, np.ndarray]) -> Lines:
+    """Those of the first chamber. A machine lists one for each chamber, window after window."""
+    count = sum(bool(re.fullmatch(r"machine\.chambers\.\d+\.volume", name)) for name in traces)
+    lines: Lines = {}
+    for name in traces:
+        match = re.fullmatch(r"machine\.(inlet|outlet)s\.(\d+)\.mass_flow", name)
+        if match and int(match[2]) % max(count, 1) == 0:
+            lines.setdefault(words(match[1]), []).append(name)
+    return lines
+
+
+def _part(name: str) -> str:
+    """The label of a volume: Chamber for machine.chambers.0."""
+    return words(re.sub(r"s?(\.0)+$", "", name).rpartition(".")[2])
+
+
+def loop(outcome: Outcome, chamber: str, scales: Scales) -> list[np.ndarray]:
+    """Volume and pressure, as they are shown."""
+    names = f"{chamber}.volume", f"{chamber}.pressure"
+    return [scales.value(name, outcome.traces[name]) for name in names]
+
+
+def label_loop(axes: "Axes", chamber: str, scales: Scales) -> None:
+    axes.set_xlabel(scales.label(f"{chamber}.volume", "Volume"))
+    axes.set_ylabel(scales.label(f"{chamber}.pressure", "Pressure"))
+    axes.set_xlim(left=0)
+    marks.legend(axes)
+
+
+def _draw_loops(outcome: Outcome, names: list[str], scales: Scales, axes: "Axes") -> None:
+    for name in names:
+        volume, pressure = loop(outcome, name, scales)
+        (line,) = axes.plot(volume, pressure, label=_part(name), gid="followed")
+        axes.fill(volume, pressure, color=line.get_color(), alpha=0.08, linewidth=0)
+    for name, text, across, offset, align in (
+        ("machine.suction.pressure", "supply", 1, (-4, 6), "right"),
+        ("machine.discharge.pressure", "exhaust", 0, (4, -6), "left"),
+    ):
+        level = scales.value(name, outcome.solution[name])
+        axes.axhline(level, color=palette.FAINT, linewidth=0.9, linestyle="--", zorder=1)
+        place = axes.get_yaxis_transform()
+        marks.note(axes, text, (across, level), offset, xycoords=place, ha=align, va="center")
+    axes.margins(y=0.09)
+    label_loop(axes, names[0], scales)
+
+
+def _draw_by_angle(
+    outcome: Outcome, lines: Lines, label: str, scales: Scales, axes: "Axes"
+) -> None:
+    angle = np.degrees(outcome.traces["angle"])
+    for text, names in lines.items():
+        total = sum(outcome.traces[name] for name in names)
+        axes.plot(angle, scales.value(names[0], total), label=text, gid="followed")
+    axes.set_xticks(np.arange(0, angle[-1] + 1, 90 * np.ceil(np.ptp(angle) / 600)))
+    axes.set_xlim(angle[0], angle[-1])
+    axes.set_xlabel("Shaft angle [°]")
+    axes.set_ylabel(scales.label(names[0], label))
+    marks.legend(axes, least=2 if "Chamber" in lines else 1)

@@ -1,0 +1,149 @@
+"""A machine through one chamber's life, frame by frame: what the slider moves."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from vanecycle.presenting import marks, palette
+from vanecycle.presenting.blocks import Plot
+from vanecycle.presenting.scales import Scales
+from vanecycle.systems.machines.outline import Shape
+from vanecycle.systems.problem import Outcome
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FRAMES_PER_TURN = 120
+_MOST_FRAMES = 360
+_GRID = 4000  # steps across the drawing, to which its points are rounded
+
+
+@dataclass
+class Turning:
+    outcome: Outcome
+    chamber: str  # the one that is followed
+    scales: Scales
+    plots: dict[str, Plot]  # each line whose gid is "followed" gets a marker
+
+    @property
+    def angles(self) -> np.ndarray:
+        return self.outcome.traces["angle"]
+
+    @property
+    def pressure(self) -> str:
+        return f"{self.chamber}.pressure"
+
+    @cached_property
+    def frames(self) -> np.ndarray:
+        """As many in each period, so that the shapes recur and are stored once."""
+        span, rotation = self.angles[-1] - self.angles[0], self.outcome.problem.model.dae.rotation
+        assert rotation is not None
+        periods = max(1, round(span / rotation.period))
+        count = min(_FRAMES_PER_TURN * span / math.tau, _MOST_FRAMES)
+        return np.linspace(self.angles[0], self.angles[-1], periods * round(count / periods) + 1)
+
+    @property
+    def opening_frame(self) -> int:
+        """Where the chamber is half grown, which shows a machine best."""
+        volume = self._sampled(f"{self.chamber}.volume")
+        growing = np.gradient(volume) > 0
+        return int(np.argmin(np.where(growing, abs(volume - volume.max() / 2), np.inf)))
+
+    @cached_property
+    def outlines(self) -> list[list[Shape]]:
+        """One for each frame, or none at all."""
+        problem = self.outcome.problem
+        system: Any = problem.set(
+            {path: self.outcome.outputs[path] for path in problem.free}
+        ).system
+        outlines = [system.machine.outline(system.physics, float(angle)) for angle in self.frames]
+        return outlines if outlines[0] else []
+
+    @cached_property
+    def _pressures(self) -> dict[str, np.ndarray]:
+        names = {shape.chamber for outline in self.outlines for shape in outline if shape.chamber}
+        return {name: self._sampled(f"machine.{name}.pressure") for name in names}
+
+    @cached_property
+    def pressure_range(self) -> tuple[float, float]:
+        pressures = np.array([self._sampled(self.pressure), *self._pressures.values()])
+        return float(pressures.min()), float(pressures.max())
+
+    def _sampled(self, name: str) -> np.ndarray:
+        return np.interp(self.frames, self.angles, self.outcome.traces[name])
+
+    @cached_property
+    def _fills(self) -> dict[str, list[str]]:
+        from matplotlib.colors import Normalize, to_hex
+
+        ramp, share = marks.ramp(palette.PRESSURE), Normalize(*self.pressure_range)
+        return {
+            name: [to_hex(colour) for colour in ramp(share(pressures))]
+            for name, pressures in self._pressures.items()
+        }
+
+    def _painted(self, frame: int) -> list[tuple[np.ndarray, str, str]]:
+        """The points, the fill and the kind of each shape. The followed chamber gets an edge."""
+        painted: list[tuple[np.ndarray, str, str]] = []
+        edges, above_chambers = [], 0
+        for shape in self.outlines[frame]:
+            if not shape.chamber:
+                painted.append((shape.points, palette.PARTS[shape.role], shape.role))
+                continue
+            painted.append((shape.points, self._fills[shape.chamber][frame], shape.role))
+            above_chambers = len(painted)
+            if f"machine.{shape.chamber}" == self.chamber:
+                edges.append((shape.points, "none", "followed"))
+        return [*painted[:above_chambers], *edges, *painted[above_chambers:]]
+
+    def film(self) -> dict[str, Any]:
+        """What the page's script plays."""
+        names = "angle", self.pressure, f"{self.chamber}.volume"
+        columns = [[self.scales.text(name, v) for v in self._sampled(name)] for name in names]
+        film = {
+            "readouts": [" · ".join(row) for row in zip(*columns, strict=True)],
+            "framesPerTurn": math.tau / (self.frames[1] - self.frames[0]),
+        }
+        return film | self._drawings() if self.outlines else film
+
+    def _drawings(self) -> dict[str, Any]:
+        points = np.vstack([shape.points for outline in self.outlines for shape in outline])
+        step = np.ptp(points, axis=0).max() / _GRID * np.array([1, -1])  # a page's y is downwards
+        corner, size = (points / step).min(axis=0), np.ptp(points / step, axis=0)
+        paths: dict[str, int] = {}
+        frames = [
+            [
+                (paths.setdefault(_path(points / step), len(paths)), fill, kind)
+                for points, fill, kind in self._painted(frame)
+            ]
+            for frame in range(len(self.frames))
+        ]
+        margin = _GRID / 100
+        box = " ".join(f"{value:.0f}" for value in (*(corner - margin), *(size + 2 * margin)))
+        return {"viewBox": box, "paths": list(paths), "frames": frames}
+
+    def stills(self) -> dict[str, Plot]:
+        section = {"section": Plot("Cross-section", self._draw_section)} if self.outlines else {}
+        return section | self.plots
+
+    def _draw_section(self, axes: "Axes") -> None:
+        from matplotlib.cm import ScalarMappable
+        from matplotlib.colors import Normalize
+
+        for points, fill, kind in self._painted(self.opening_frame):
+            edge, width = (palette.BLUE, 1.6) if kind == "followed" else (palette.MUTED, 0.4)
+            axes.fill(*points.T, facecolor=fill, edgecolor=edge, linewidth=width)
+        axes.set_aspect("equal")
+        axes.set_axis_off()
+        share = Normalize(*(self.scales.value(self.pressure, end) for end in self.pressure_range))
+        shaded = ScalarMappable(share, marks.ramp(palette.PRESSURE))
+        marks.colour_bar(axes, shaded, self.scales.label(self.pressure, "Pressure"))
+
+
+def _path(points: np.ndarray) -> str:
+    """In SVG's notation: the first point, and then the short step to each of the others."""
+    steps = np.diff(np.rint(points).astype(int), axis=0, prepend=0)
+    return f"m{' '.join(map(str, steps.ravel().tolist()))}z"

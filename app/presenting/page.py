@@ -1,0 +1,133 @@
+"""A report as one HTML file that needs nothing else."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from html import escape
+from importlib import resources
+from importlib.metadata import version
+
+from vanecycle.presenting import canvas, markup, palette
+from vanecycle.presenting.blocks import Block, Note, Plot, TableBlock, filled
+from vanecycle.presenting.diagrams.turning import Turning
+from vanecycle.presenting.figures import Figures
+from vanecycle.presenting.markup import element
+
+# The browser itself then refuses anything from the network, and any script but the page's own.
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_MOST_WARNINGS = 4  # the rest are folded
+
+
+@dataclass
+class Report:
+    """All that a page holds."""
+
+    kind: str  # such as "Optimisation"
+    title: str
+    figures: Figures
+    blocks: list[Block]
+    warnings: list[str]
+    listings: Mapping[str, str]  # text to show as it is, such as the case file, by its title
+
+
+def page(report: Report) -> str:
+    figures = report.figures
+    script = _asset("page.js") if figures.turning else ""
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = f"{_POLICY}; script-src 'sha256-{digest}'"
+    plots = "".join(
+        _card(plot, canvas.inline(canvas.figure(plot, titled=False)))
+        for plot in figures.plots.values()
+    )
+    blocks = [(isinstance(b, TableBlock) and b.leading, _block(b)) for b in filled(report.blocks)]
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+{element("title", report.title)}
+<style>{_asset("page.css")}</style>
+<header>{element("p", report.kind, "kind")}{element("h1", report.title)}</header>
+<main>
+<ul class="tiles">{"".join(map(markup.tile, figures.tiles))}</ul>
+{_warnings(report.warnings)}
+<section class="plots">{plots}</section>
+{"".join(text for leading, text in blocks if leading)}
+{_turning(figures.turning) if figures.turning else ""}
+{"".join(text for leading, text in blocks if not leading)}
+{"".join(_listing(*each) for each in report.listings.items())}
+</main>
+{element("footer", f"vanecycle {version('vanecycle')} · {_count(report.warnings)}")}
+<script>{script}</script>
+</html>
+"""
+
+
+def _asset(name: str) -> str:
+    return (resources.files(__package__) / name).read_text(encoding="utf-8")
+
+
+def _count(warnings: list[str]) -> str:
+    return f"{len(warnings) or 'no'} warning{'' if len(warnings) == 1 else 's'}"
+
+
+def _warnings(texts: list[str]) -> str:
+    shown, rest = texts[:_MOST_WARNINGS], texts[_MOST_WARNINGS:]
+    summary = element("summary", f"{len(rest)} more")
+    folded = f"<details>{summary}{markup.warnings(rest)}</details>" if rest else ""
+    return f"<aside>{markup.warnings(shown)}{folded}</aside>" if texts else ""
+
+
+def _card(plot: Plot, picture: str, name: str = "") -> str:
+    attributes = f' id="{escape(name)}"' if name else ""
+    caption = element("figcaption", plot.title)
+    return f"<figure{attributes}>{caption}{picture}{element('p', plot.note, 'note')}</figure>\n"
+
+
+def _block(block: Block) -> str:
+    if isinstance(block, Note):
+        return element("p", block.text, "note")
+    return (
+        f"<details{'' if block.folded else ' open'}>{element('summary', block.title)}"
+        f"{element('p', block.note, 'note')}<div>{markup.table(block)}</div></details>\n"
+    )
+
+
+def _listing(title: str, text: str) -> str:
+    return f"<details>{element('summary', title)}<div>{element('pre', text)}</div></details>"
+
+
+def _turning(turning: Turning) -> str:
+    cards, tracks = [_section(turning)], {}
+    for name, plot in turning.plots.items():
+        sheet = canvas.figure(plot, titled=False)
+        cards.append(_card(plot, canvas.inline(sheet), name))
+        tracks[name] = canvas.tracks(sheet, turning.angles, turning.frames)
+    film = turning.film() | {"tracks": tracks}
+    data = json.dumps(film, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c")
+    return f"""<section>
+<div class="controls"><button id="play" type="button">Play</button>
+<input id="slider" type="range" aria-label="Shaft angle" min="0" max="{len(turning.frames) - 1}"
+ value="{turning.opening_frame}"><output id="readout" for="slider" aria-live="off"></output></div>
+<div class="plots">{"".join(cards)}</div>
+<script id="film" type="application/json">{data}</script>
+</section>"""
+
+
+def _section(turning: Turning) -> str:
+    if not turning.outlines:
+        return ""
+    low, high = (turning.scales.text(turning.pressure, limit) for limit in turning.pressure_range)
+    keys = "".join(
+        f'<span><i style="background:{palette.PARTS[role]}"></i>{role}</span>'
+        for role in ("inlet", "outlet")
+        if any(shape.role == role for outline in turning.outlines for shape in outline)
+    )
+    return f"""<figure class="tall"><figcaption>Cross-section</figcaption>
+<svg id="section" role="img" aria-label="The machine's cross-section"></svg>
+<div class="ramp" style="background:linear-gradient(90deg,{",".join(palette.PRESSURE)})"></div>
+<div class="keys">{element("span", low)}{keys}{element("span", high)}</div>
+<p class="note">Chambers are coloured by pressure. The plots follow the one outlined in blue.</p>
+</figure>"""

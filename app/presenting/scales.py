@@ -1,0 +1,107 @@
+"""Names, numbers and units as a report shows them."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from vanecycle.presenting import terminal
+from vanecycle.presenting.blocks import TableBlock, TableCell, Tile
+from vanecycle.reading import units
+from vanecycle.systems.description import Unit
+
+_TYPESET = {"^2": "²", "^3": "³", "*": "·", "degF": "°F", "deg": "°"}
+_ACRONYMS = re.compile(r"\b(mtbf|npsh|co2?)\b")
+_SHARES = re.compile("efficiency|effectiveness")
+
+
+def typeset(unit: str) -> str:
+    for typed, symbol in _TYPESET.items():
+        unit = unit.replace(typed, symbol)
+    return unit
+
+
+def words(name: str) -> str:
+    """A name as a caption: Shaft power for shaft_power."""
+    text = _ACRONYMS.sub(lambda match: match[0].upper(), re.sub(r"[._]", " ", name))
+    return text[:1].upper() + text[1:]
+
+
+def spelt(value: object) -> str:
+    """A value that has no unit, as a case file spells it."""
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def rounded(value: float, digits: int = 4) -> str:
+    """A number to so many figures, with no exponent at everyday sizes."""
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    whole = 10 ** (digits - 1) <= abs(value) < 1e9
+    return (f"{value:.0f}" if whole else f"{value + 0.0:.{digits}g}").replace("-", "−")
+
+
+def signed(value: float, digits: int = 3) -> str:
+    return ("+" if value > 0 else "") + rounded(value, digits)
+
+
+@dataclass(frozen=True)
+class Scales:
+    """Takes SI values, by the name of what they measure, to the units that are shown."""
+
+    symbols: Mapping[str, str | Unit]  # the SI unit of each name
+    system: units.UnitSystem = "si"
+    plain: bool = False  # for a terminal: units as they are typed, and six digits
+
+    def si_unit(self, name: str) -> Unit:
+        unit = self.symbols.get(name, "")
+        return unit if isinstance(unit, Unit) else units.unit_by_name(name, unit)
+
+    def value(self, name: str, value: Any) -> Any:
+        """A number or an array, in the unit that is shown."""
+        return units.shown(value, self.si_unit(name), self.system)[0]
+
+    def change(self, name: str, value: Any) -> Any:
+        """A difference between two values, which takes no offset from °F."""
+        return units.shown(value, replace(self.si_unit(name), difference=True), self.system)[0]
+
+    def slope(self, of: str, by: str, derivative: float) -> float:
+        """A derivative, in the shown unit of `of` for each shown unit of `by`."""
+        return self.change(of, derivative / self.change(by, 1.0))
+
+    def cell(self, name: str, value: Any) -> TableCell:
+        """Any value that a key can have, for a table."""
+        if isinstance(value, float):
+            return self.value(name, value)
+        return None if value is None else spelt(value)
+
+    def unit(self, name: str) -> str:
+        symbol = units.shown_symbol(self.si_unit(name), self.system)
+        return symbol if self.plain else typeset(symbol)
+
+    def text(self, name: str, value: float) -> str:
+        """A number with its unit."""
+        digits = (terminal.number if self.plain else rounded)(self.value(name, value))
+        return f"{digits} {self.unit(name)}".strip().replace(" °", "°")
+
+    def label(self, name: str, text: str | None = None) -> str:
+        """The title of an axis or a column, with its unit."""
+        unit = self.unit(name)
+        return (text or name) + (f" [{unit}]" if unit else "")
+
+    def listing(self, title: str, rows: Sequence[Mapping[str, Any]], **style: Any) -> TableBlock:
+        """A table with a column for each name in the rows."""
+        cells = [[self.cell(name, value) for name, value in row.items()] for row in rows]
+        return TableBlock(title, [*map(self.label, rows[0] if rows else ())], cells, **style)
+
+    def tile(self, name: str, value: float, note: str = "") -> Tile:
+        number, unit = self.value(name, value), self.unit(name)
+        if not unit and _SHARES.search(name):
+            number, unit = 100 * number, "%"
+        elif unit == "W" and abs(number) >= 1e3:
+            number, unit = number / 1e3, "kW"
+        elif unit == "s" and number >= 7200:
+            number, unit = number / 3600, "h"
+        return Tile(words(name), rounded(number), unit, note)

@@ -1,0 +1,1 @@
+"""TOML: parsed within limits, addressed by dotted paths, and edited in place."""
