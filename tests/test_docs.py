@@ -16,10 +16,19 @@ import pytest
 from vanecycle.cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
+# The other pages run whole studies, so they are left to the slow run.
+QUICK = {"README", "components", "fluids", "tables"}
+
+
+def name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def marked(page):
+    return pytest.param(page, marks=() if page.stem in QUICK else pytest.mark.slow)
 
 
 def run_command(line, capsys):
@@ -36,7 +45,7 @@ def run_command(line, capsys):
         Path(target).write_text(printed.out, "utf-8")
 
 
-@every_page
+@pytest.mark.parametrize("page", list(map(marked, PAGES)), ids=name)
 def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
@@ -54,7 +63,7 @@ def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch, capsys):
                     run_command(line, capsys)
 
 
-@every_page
+@pytest.mark.parametrize("page", PAGES, ids=name)
 def test_the_links_of_a_page_lead_to_files(page):
     prose = BLOCK.sub("", page.read_text("utf-8"))
     targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)[^)]*\)", re.sub(r"`[^`\n]*`", "", prose))

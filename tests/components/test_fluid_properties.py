@@ -9,6 +9,13 @@ from vanecycle.components.fluids import IdealGas, named
 
 ALL = sorted(CoolProp.FluidsList())
 COMMON = ["Water", "R245fa", "CO2", "Air", "R407C", "MM", "Mercury"]
+# Fitting a fluid's saturation curves takes a second or two, so the quick run has only these.
+QUICK = {*COMMON, "CarbonDioxide", "Nitrogen", "R134a", "Methanol", "Helium"}
+
+
+def each_of(names):
+    marked = [pytest.param(n, marks=() if n in QUICK else pytest.mark.slow) for n in names]
+    return pytest.mark.parametrize("name", marked)
 
 
 def numeric(method):
@@ -32,7 +39,7 @@ def single_phase_states(fluid, count):
             yield state
 
 
-@pytest.mark.parametrize("name", ALL)
+@each_of(ALL)
 def test_single_phase_states_match_coolprop(name):
     fluid = named(name)
     energy = fluid.gas_constant * fluid.critical_temperature
@@ -47,7 +54,7 @@ def test_single_phase_states_match_coolprop(name):
         assert ours.ideal_heat_capacity == pytest.approx(state.cp0mass(), rel=1e-8)
 
 
-@pytest.mark.parametrize("name", ALL)
+@each_of(ALL)
 def test_wet_states_match_coolprop(name):
     fluid, state = named(name), CoolProp.AbstractState("HEOS", name)
     critical = fluid.critical_temperature
@@ -141,7 +148,7 @@ def newton_misses(name, count):
     return misses
 
 
-@pytest.mark.parametrize("name", [*COMMON, *ALL[::6]])
+@each_of(dict.fromkeys([*COMMON, *ALL[::6]]))
 def test_newton_converges_from_the_estimates(name):
     assert newton_misses(name, 25) == {"pt": [], "ph": [], "ps": []}
 

@@ -1,15 +1,19 @@
 """One design for each way in which a cold start is known to be hard."""
 
+from pathlib import Path
+
 import pytest
 
+import vanecycle
 from vanecycle.components.heat import Wall
 from vanecycle.components.language import Component, HeatPort, Model, connect
 from vanecycle.solvers.errors import LimitError, SolveError
-from vanecycle.studies.evidence.convergence.checks import faults
+from vanecycle.studies.evidence.convergence.checks import boundary_imbalance, faults, true_error
 from vanecycle.studies.evidence.convergence.study import posed
 
 IDEAL = {"leakage": False, "friction": False, "heat_transfer": False}
 SILOXANE = {"viscosity": 1.1e-5, "conductivity": 0.025}
+STORED = Path(__file__).with_name("hard_cases")
 
 
 def rig(fluid, supply, temperature, exhaust, speed, **machine):
@@ -30,6 +34,40 @@ def solved(document):
     outcome = posed(document).solve()
     assert list(faults(outcome)) == []
     return outcome
+
+
+def stored(name):
+    return vanecycle.load(STORED / f"{name}.toml").problem.solve()
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "hard-recompression",
+        "near-critical-turbine",
+        "sink-below-the-triple-point",
+        "vane-in-a-recuperated-cycle",
+        pytest.param("chamber-that-fills-at-once", marks=pytest.mark.slow),
+        pytest.param("driven-vane-with-a-tiny-inlet", marks=pytest.mark.slow),
+        pytest.param("slow-vane-with-a-tiny-outlet", marks=pytest.mark.slow),
+    ],
+)
+def test_a_stored_hard_case_solves_from_cold_and_keeps_both_laws(name):
+    outcome = stored(name)
+    assert list(faults(outcome)) == []
+    assert "supply" not in dict(outcome.problem.system) or boundary_imbalance(outcome) < 1e-6
+
+
+def test_a_pinch_that_a_backward_cycle_also_meets_gives_the_forward_one():
+    """The case's streams were sized for an operating point at these pressures."""
+    outputs = stored("pinch-met-backwards-too").outputs
+    assert outputs["boiler.pressure"] == pytest.approx(2491259, rel=1e-3)
+    assert outputs["condenser.pressure"] == pytest.approx(155248, rel=1e-3)
+
+
+def test_the_estimate_bounds_the_error_of_a_power_that_nearly_cancels():
+    outcome = stored("power-that-nearly-cancels")
+    assert true_error(outcome) < outcome.solution.error
 
 
 def test_walls_settle_a_thousand_kelvin_from_their_guess_and_warn_of_melting():

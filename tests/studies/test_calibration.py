@@ -161,3 +161,15 @@ def test_dexpand_example_holds_the_fit_to_its_first_four_runs():
     drawn = {"machine.clearances.rotor_face": "0.05 mm", "machine.friction_coefficient": 0.06}
     fit = example.set(drawn).calibrate({header: runs[:4] for header, runs in table.items()})
     assert fit.parameters == pytest.approx({p: example.parameters[p] for p in drawn}, rel=0.03)
+
+
+def test_a_stated_uncertainty_sets_the_interval_of_a_perfect_fit():
+    case = vanecycle.load("orc-simple")
+    isentropic = case.solve().outputs["shaft_power"] / 0.7  # for the case's 0.5 kg/s
+    flows = np.array([0.25, 0.5, 1.0])
+    powers = 0.6 * isentropic * flows / 0.5
+    data = {"cycle.mass_flow [kg/s]": flows.tolist(), "shaft_power [W]": powers.tolist()}
+    bounds = {"machine.efficiency": (0.3, 0.9)}
+    fit = case.calibrate(data, bounds, uncertainty={"shaft_power": "100 W"})
+    half = stats.t.ppf(0.975, 2) * 100 / np.linalg.norm(powers / 0.6)
+    assert fit.intervals["machine.efficiency"] == pytest.approx((0.6 - half, 0.6 + half), rel=1e-5)

@@ -21,6 +21,7 @@ def model():
     return vanecycle.load("optimize-ports").export(OUTPUTS, INPUTS)
 
 
+@pytest.mark.slow
 def test_scipy_finds_the_optimum(model):
     power = {
         "type": "ineq",
@@ -38,7 +39,10 @@ def test_scipy_finds_the_optimum(model):
     assert -found.fun == pytest.approx(EFFICIENCY, abs=2e-4)
 
 
-@pytest.mark.parametrize("options", [{}, {"hessian_approximation": "limited-memory"}])
+@pytest.mark.parametrize(
+    "options",
+    [pytest.param({}, marks=pytest.mark.slow), {"hessian_approximation": "limited-memory"}],
+)
 def test_opti_finds_the_optimum(model, options):
     opti = ca.Opti()
     x = opti.variable(3)
@@ -64,6 +68,7 @@ def test_casadi_derivatives_are_those_of_a_closed_form():
     assert curvature * model(model.x0)[1] == pytest.approx(0, abs=0.02 * np.abs(own).max())
 
 
+@pytest.mark.slow
 def test_openmdao_finds_the_optimum(model, tmp_path, monkeypatch):
     om = pytest.importorskip("openmdao.api")
     monkeypatch.chdir(tmp_path)
@@ -80,6 +85,18 @@ def test_openmdao_finds_the_optimum(model, tmp_path, monkeypatch):
     problem.set_val("machine:eccentricity", 1.0)
     with pytest.raises(om.AnalysisError):
         problem.run_model()
+
+
+def test_openmdao_gets_the_outputs_and_slopes_in_its_own_units(model, tmp_path, monkeypatch):
+    om = pytest.importorskip("openmdao.api")
+    monkeypatch.chdir(tmp_path)
+    problem = om.Problem(reports=False)
+    problem.model.add_subsystem("expander", model.openmdao(), promotes=["*"])
+    problem.setup()
+    problem.run_model()
+    assert problem.get_val("indicated_power", "kW") == pytest.approx(model(model.x0)[1] / 1e3)
+    slopes = problem.compute_totals(OUTPUTS, ["machine:eccentricity"], return_format="array")
+    assert slopes.ravel() == pytest.approx(model.jacobian(model.x0)[:, 2])
 
 
 def test_point_that_does_not_solve_is_never_a_number(model):

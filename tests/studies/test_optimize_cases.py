@@ -36,6 +36,7 @@ def test_ports_reach_the_reference_optimum(ports):
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_random_start_reaches_the_reference_optimum(ports, seed):
     low, high = [math.radians(50), math.radians(150), 0.01], [*np.radians([110, 280]), 0.03]
     start = np.random.default_rng(seed).uniform(low, high)
@@ -43,6 +44,7 @@ def test_random_start_reaches_the_reference_optimum(ports, seed):
     assert_reference_optimum(case.optimize())
 
 
+@pytest.mark.slow
 def test_cost_of_the_power_limit_predicts_the_next_optimum(ports):
     low, high = (ports.optimize(constraints={"indicated_power": (p, None)}) for p in (53e3, 54e3))
     lost = low.outputs["isentropic_efficiency"] - high.outputs["isentropic_efficiency"]
@@ -58,6 +60,7 @@ def test_written_case_gives_the_reported_optimum(command):
     assert vanecycle.load("best.toml").parameters[INLET] == pytest.approx(found["design"][INLET])
 
 
+@pytest.mark.slow
 def test_venus_gains_power_within_its_combustor_and_the_written_case_agrees(command):
     found = json.loads(command("optimize", "venus", "--json", "--out", "best.toml"))
     fresh = vanecycle.load("best.toml").solve()
@@ -89,6 +92,7 @@ def test_wide_bounds_keep_the_ports_in_order(ports):
     )
 
 
+@pytest.mark.slow
 def test_vane_count_and_operating_points_from_a_case_file(command, ports):
     points = [
         {"name": "slow", "weight": 3, "set": {"shaft.speed": "900 rpm"}},

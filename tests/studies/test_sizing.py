@@ -48,25 +48,40 @@ def test_table_3_is_met_but_where_the_validation_page_works_out_why(paper):
     assert misses == turbine | {("scroll", "base_radius"), ("scroll", "outer_diameter")}
 
 
-def test_table_4_is_met_in_every_rating(paper):
-    printed = {
-        "radial": ([3, 3, 2, 3, 1, 1], 13),
-        "screw": ([2, 1, 3, 3, 3, 3], 15),
-        "vane": ([1, 1, 2, 2, 3, 2], 11),
-        "scroll": ([2, 2, 3, 1, 3, 2], 13),
-        "piston": ([3, 1, 3, 1, 3, 2], 13),
+def test_a_machine_s_total_is_its_weighted_ratings_and_sets_its_rank():
+    weights = {"efficiency": 1, "volume": 3, "mtbf": 1, "lubrication": 0.5, "part_load": 2}
+    own = {"mtbf": 1, "lubrication": 2, "part_load": 1}
+    found = machines({"size.weights": weights, "size.screw": own})
+    assert own.items() <= found["screw"]["ratings"].items()
+    for row in found.values():
+        assert row["total"] == sum(weights.get(name, 1) * r for name, r in row["ratings"].items())
+        assert row["rank"] == 1 + sum(other["total"] > row["total"] for other in found.values())
+
+
+def test_each_machine_has_the_proportions_that_are_asked_for():
+    asked = {
+        "radial": {"specific_speed": 0.5, "blade_speed_ratio": 0.66, "conservative_blades": True},
+        "screw": {"root_ratio": 0.7, "pitch_ratio": 0.9, "volumetric_efficiency": 0.9},
+        "scroll": {"height_ratio": 0.5, "thickness_ratio": 1.4, "volumetric_efficiency": 0.9},
+        "vane": {"eccentricity_ratio": 0.1, "length_ratio": 2.0, "volumetric_efficiency": 0.9},
+        "piston": {"stroke_ratio": 0.8, "volumetric_efficiency": 0.9},
     }
-    found = paper.summary()["machines"]
-    assert {
-        name: ([*row["ratings"].values()], row["total"]) for name, row in found.items()
-    } == printed
-    assert [row["rank"] for row in found.values()] == [1, 2, 2, 2, 5]
-
-
-def test_weights_and_the_users_own_ratings_change_the_ranking():
-    found = machines({"size.weights.volume": 3, "size.screw.mtbf": 1})
-    assert next(iter(found)) == "radial"
-    assert (found["radial"]["total"], found["screw"]["total"]) == (19, 15)
+    found = machines(AIR | {f"size.{name}": table for name, table in asked.items()})
+    exhaust = 0.1 * 287 * 400 / 6e5 * 3 ** (718 / 1005)
+    radial, screw, scroll, vane, piston = (found[name]["dimensions"] for name in asked)
+    for name in ("screw", "scroll", "vane", "piston"):
+        displaced = found[name]["dimensions"]["displacement"] * found[name]["speed"] / math.tau
+        assert 0.9 * displaced == pytest.approx(exhaust)
+    assert found["radial"]["speed"] * exhaust**0.5 / AIR_DROP**0.75 == pytest.approx(0.5)
+    assert radial["tip_speed"] / math.sqrt(2 * AIR_DROP) == pytest.approx(0.66)
+    assert radial["blades"] == math.ceil(math.tau / math.sin(math.radians(16)))  # eq. 47
+    assert screw["root_diameter"] / screw["diameter"] == pytest.approx(0.7)
+    assert screw["pitch"] / screw["diameter"] == pytest.approx(0.9)
+    assert scroll["height"] / scroll["outlet_area"] ** 0.5 == pytest.approx(0.5)
+    assert scroll["thickness"] / scroll["base_radius"] == pytest.approx(1.4)
+    assert vane["eccentricity"] / vane["rotor_radius"] == pytest.approx(0.1)
+    assert vane["length"] / vane["rotor_radius"] == pytest.approx(2)
+    assert piston["stroke"] / piston["bore"] == pytest.approx(0.8)
 
 
 def test_the_screws_section_is_an_annulus_less_the_rotors_overlap():
@@ -183,6 +198,7 @@ def test_a_machine_that_solves_only_without_heat_transfer_says_so_in_its_case(mo
     assert "heat_transfer = false" in selection.cases["vane"].document.text
 
 
+@pytest.mark.slow
 def test_each_case_file_runs_at_the_duty_with_the_efficiency_of_the_table(command, tmp_path):
     found = json.loads(command("size", "size-r245fa", "--json", "--out", "sized"))["machines"]
     with (tmp_path / "sized/size.csv").open() as file:

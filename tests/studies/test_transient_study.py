@@ -60,6 +60,7 @@ def test_time_steps_converge_at_third_order(run_up):
     assert order == pytest.approx(3, abs=0.4)
 
 
+@pytest.mark.slow
 def test_vane_expander_runs_up_to_its_steady_speed():
     case = vanecycle.load("steam-start-up").set({"transient.duration": 12})
     found, steady = case.transient(), case.solve().outputs
@@ -68,6 +69,7 @@ def test_vane_expander_runs_up_to_its_steady_speed():
         assert found.outputs[name] == pytest.approx(steady[name], rel=3e-4)
 
 
+@pytest.mark.slow
 def test_plant_settles_on_its_new_steady_state_and_keeps_its_fluid():
     case = vanecycle.load("orc-step").set({"transient.duration": 900})
     found, steady = case.transient(), case.set({"source.temperature": 413}).solve().outputs
@@ -89,6 +91,7 @@ def test_mission_ends_when_the_lithium_is_gone(mission):
     assert list(found.sensitivities["mission_hours"].values()) == pytest.approx(exact, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_gradient_of_a_missions_energy_matches_differences(mission):
     mission = mission.set({"transient.tolerance": 1e-6})
     paths = ["combustor.heat_capacity", "combustor.burn_rate"]

@@ -64,6 +64,7 @@ def test_gradients_are_those_of_the_baseline(name, mode):
     ],
     ids=lambda changes: changes["fluid"],
 )
+@pytest.mark.slow
 def test_other_fluids_and_geometries_agree_with_the_baseline(changes):
     case = problem("vane-air-1500", changes | {"shaft.speed": "2400 rpm"})
     expected = baseline.solve(baseline.case_of(case), tight=True)

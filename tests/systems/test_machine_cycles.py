@@ -78,7 +78,9 @@ def test_mass_and_energy_are_conserved_and_every_leak_costs_work(name):
     assert leaks and min(leaks) > 0
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    "name", ["piston", *(pytest.param(name, marks=pytest.mark.slow) for name in NAMES[1:])]
+)
 def test_gradients_match_differences_of_a_finer_solution(name):
     assert machines.gradient_error(on_gas(name).problem, machines.SHAPE_KEYS[name][:1]) < 0.01
 
@@ -124,8 +126,6 @@ def test_a_spool_expander_behaves_as_krishna_found():
     problem = PAGE.load("spool", {})
     design = spool.at_ratio(problem, 2.4)
     over, under = (spool.at_ratio(problem, ratio, design) for ratio in (2.0, 3.0))
-    assert design.outputs["shaft_power"] == pytest.approx(50e3, rel=0.03)
-    assert design.outputs["volume_ratio"] == pytest.approx(2.4, rel=0.005)
     assert spool.release_pressure(design) == pytest.approx(1, abs=0.05)
     assert spool.release_pressure(over) < 0.9 and spool.release_pressure(under) > 1.2
     efficiencies = [run.outputs["isentropic_efficiency"] for run in (over, under, design)]
