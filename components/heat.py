@@ -1,4 +1,4 @@
-"""Heat: from a gas to its walls, through solids, and to the surroundings."""
+"""Heat transfer: from a gas to its walls, through solids, and to the surroundings."""
 
 from collections.abc import Callable
 from functools import cache
@@ -15,6 +15,7 @@ from vanecycle.components.language import (
     Limit,
     Output,
     Variable,
+    connect,
     der,
     mean,
     parameter,
@@ -30,7 +31,7 @@ _DUCT_FRICTION = 0.03  # Darcy's factor at a Reynolds number near 10⁴
 
 
 class DuctFilm:
-    """Dittus and Boelter's Nu = 0.023 Re^0.8 Pr^0.4, times `factor`, above a laminar floor."""
+    """A duct's film coefficient: Dittus and Boelter's Nu = 0.023 Re^0.8 Pr^0.4, or laminar."""
 
     def __init__(self, transport: Transport, factor: Expr = 1.0) -> None:
         self._factor = factor
@@ -52,7 +53,7 @@ def stirred_speed(speed: Expr, stirring: Expr, diameter: Expr) -> Expr:
 
 
 class Conduction(Component):
-    """Passes heat from `a` to `b` in proportion to their difference in temperature."""
+    """A link that passes heat from `a` to `b` in proportion to their difference in temperature."""
 
     def __init__(self, conductance: Expr) -> None:
         self.a, self.b = HeatPort(), HeatPort()
@@ -67,8 +68,16 @@ class Conduction(Component):
         yield Output("heat_flow", self.a.heat_flow, "W")
 
 
+def conduct(conductance: Expr, a: HeatPort, b: HeatPort) -> Conduction:
+    """A `Conduction` that is connected between two ports."""
+    link = Conduction(conductance)
+    connect(a, link.a)
+    connect(link.b, b)
+    return link
+
+
 class Convection(Conduction):
-    """From a chamber's `wall` port at `a` to a solid at `b`.
+    """A film of gas, from a chamber's `wall` port at `a` to a solid at `b`.
 
     `film` gives the film coefficient times the wetted area, from the shaft's angle and speed.
     """
@@ -111,7 +120,7 @@ class Wall(Component):
 
 
 class HeatSource(Component):
-    """Gives `power`, such as that of friction, to whatever its `port` joins."""
+    """A source that gives `power`, such as that of friction, to whatever its `port` joins."""
 
     def __init__(self, power: Expr) -> None:
         self.port, self.power = HeatPort(), parameter(power, "W")
@@ -121,7 +130,7 @@ class HeatSource(Component):
 
 
 class Surroundings(Component):
-    """Hold their temperature, whatever heat they take."""
+    """A heat sink that holds its temperature, whatever heat it takes."""
 
     def __init__(self, temperature: Expr) -> None:
         self.port, self.temperature = HeatPort(), parameter(temperature, "K")

@@ -4,7 +4,7 @@ from vanecycle.components.language import Assumption, Expr
 
 
 def second_law(entropy_made: Expr, slack: Expr) -> Assumption:
-    """`entropy_made`, in W/K, may fall short of zero by the `slack` that numerical errors need."""
+    """The assumption that `entropy_made`, in W/K, is not negative, within a numerical `slack`."""
     return Assumption(
         "entropy",
         1 + entropy_made / (slack + 1e-30),

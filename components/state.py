@@ -18,7 +18,7 @@ def require_fluid(fluid: Fluid) -> Fluid:
 
 
 class State(Component):
-    """Adds two variables and no equation: whoever holds a state says what determines it.
+    """A fluid's state: two variables and no equation, as its holder says what determines it.
 
     The unknowns are the logarithms of density and temperature, so that no iterate is negative and
     no flash is needed. A `single_phase` state continues smoothly through the saturation line,

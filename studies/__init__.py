@@ -1,1 +1,1 @@
-"""Studies on any system: optimise, sweep, calibrate, size, validate, benchmark."""
+"""Studies on any system, a folder for each: optimise, sweep, calibrate, size, and so on."""

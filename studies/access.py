@@ -88,7 +88,7 @@ def require_readable(problem: Problem, names: Iterable[str]) -> None:
 
 
 def read(outcome: Outcome, names: Iterable[str]) -> np.ndarray:
-    """Outputs, margins, averaged variables and parameters alike."""
+    """The values of outputs, margins, averaged variables or parameters."""
     return np.array([outcome.solution[name] for name in names], dtype=float)
 
 
@@ -104,5 +104,5 @@ def differentiate(outcome: Outcome, of: Sequence[str], wrt: Sequence[str]) -> np
 
 
 def warning_kind(warning: str) -> str:
-    """The same for warnings that differ only in their numbers."""
+    """A key that is the same for warnings that differ only in their numbers."""
     return "".join(filter(str.isalpha, warning))

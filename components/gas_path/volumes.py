@@ -41,7 +41,7 @@ class Vessel(State):
         yield from self.balances(self.volume, 0)
 
     def balances(self, volume: Expr, power: Expr) -> Equations:
-        """Mass and energy, while the fluid gives `power` to its walls."""
+        """The balances of mass and energy, while the fluid gives `power` to its walls."""
         yield from super().equations()
         mass, gain = self.density * volume, self.port.enthalpy_flow + self.wall.heat_flow
         yield "mass", der(mass), self.port.mass_flow
@@ -117,7 +117,7 @@ def _wet(fluid: Fluid, pressure: Expr, quality: Expr) -> Estimate:
 
 
 class Sink(Component):
-    """Takes any flow at a given pressure. What flows back has this `enthalpy`, or is what came."""
+    """A boundary at a given pressure. Backflow has this `enthalpy`, or else that of the inflow."""
 
     def __init__(self, pressure: Expr, enthalpy: Expr | None = None) -> None:
         self.pressure, self.port = parameter(pressure, "Pa"), FluidPort()
@@ -129,7 +129,7 @@ class Sink(Component):
 
 
 class Plenum(State):
-    """Evens out a machine's pulses: `inner` carries them, and `outer` carries their mean.
+    """A volume that evens out pulses: `inner` carries them, and `outer` carries their mean.
 
     If it is not `mixing`, it holds what `outer` brings, and the `heat` of any gas that the machine
     pushes back stays in the supply. With a `backflow_temperature`, gas that the machine draws
@@ -156,7 +156,7 @@ class Plenum(State):
 
     @property
     def heat(self) -> Expr:
-        """What the machine's pulses bring beyond a steady flow of the plenum's own state."""
+        """Heat that the machine's pulses bring beyond a steady flow of the plenum's own state."""
         return self.enthalpy_flow + self.outer.mass_flow * self.enthalpy
 
     def equations(self) -> Equations:

@@ -24,7 +24,7 @@ def within(angle: Expr, start: Expr, width: Expr) -> Expr:
 
 
 def cosine(angle: Expr, start: Expr, width: Expr) -> Expr:
-    """Rises from 0 at `start` to 1 and back to 0 after `width`, as a raised cosine."""
+    """A raised cosine, from 0 at `start` to 1 and back to 0 after `width`."""
     since, inside, _ = _position(angle, start, width)
     return inside * (1 - ca.cos(2 * math.pi * since / width)) / 2
 

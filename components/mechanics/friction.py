@@ -8,7 +8,7 @@ _ROUGHNESS = 1e-6  # m: no film is thinner
 
 
 class Friction(Component):
-    """Brakes a shaft with `torque`, which may vary over a turn. `power` is the mean of its heat."""
+    """A braking `torque` on a shaft, which may vary over a turn. `power` is its mean heat."""
 
     def __init__(self, torque: Expr) -> None:
         self.flange, self._torque = Flange(), torque
@@ -20,10 +20,10 @@ class Friction(Component):
 
 
 def disc_torque(viscosity: Expr, speed: Expr, radius: Expr, gap: Expr) -> Expr:
-    """Of a laminar film on one face of a disc (half of Robertson 1977, eq. 3.2)."""
+    """Torque of a laminar film on one face of a disc (half of Robertson 1977, eq. 3.2)."""
     return math.pi * viscosity * speed * radius**4 / (2 * (gap + _ROUGHNESS))
 
 
 def rim_torque(viscosity: Expr, speed: Expr, radius: Expr, area: Expr, gap: Expr) -> Expr:
-    """Of a laminar film over an `area` of a cylinder's rim."""
+    """Torque of a laminar film over an `area` of a cylinder's rim."""
     return viscosity * speed * radius**2 * area / (gap + _ROUGHNESS)

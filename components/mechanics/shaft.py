@@ -16,7 +16,7 @@ from vanecycle.components.language import (
 
 
 class Shaft(Component):
-    """Turns evenly, and repeats after `period`.
+    """A shaft that turns evenly, in a machine that repeats after `period`.
 
     Chambers connect to `flange`, whatever rubs to `friction`, and the load to `drive`.
     """
@@ -37,7 +37,7 @@ class Shaft(Component):
 
 
 class Dynamometer(Component):
-    """Takes whatever torque holds the speed."""
+    """A load that takes whatever torque holds the speed."""
 
     def __init__(self, speed: Expr) -> None:
         self.speed, self.drive = parameter(speed, "rad/s"), Coupling()

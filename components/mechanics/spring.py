@@ -7,7 +7,7 @@ _TAKE_UP = 2e-3  # of the free length: over this the end coils come to bear
 
 
 class Spring(Component):
-    """Stands on a fixed `seat` and pushes its `end` away, until it is slack at its free length."""
+    """A compression spring on a fixed `seat`. It pushes its `end` away, up to its free length."""
 
     def __init__(self, stiffness: Expr, free_length: Expr, seat: Expr = 0.0) -> None:
         self.end = Slide()

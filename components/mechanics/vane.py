@@ -54,7 +54,7 @@ class Pressures(NamedTuple):
 
 
 class Vane(Component):
-    """Presses on the stator with its spring and its centrifugal force (Warmate 2018, §3.5).
+    """A vane pressed on the stator by its spring and centrifugal force (Warmate 2018, §3.5).
 
     `track` is a function of the shaft's angle. Connect a spring to `base`, or nothing.
     """
@@ -68,7 +68,7 @@ class Vane(Component):
 
     @property
     def simple_torque(self) -> Expr:
-        """Of friction at the tip, if spring and centrifugal force were all that pressed it."""
+        """Friction torque at the tip, if spring and centrifugal force were all that pressed it."""
         return self._blade.tip_friction * (self.base.force + self._centrifugal) * self.track.tip
 
     def equations(self) -> Equations:
@@ -83,7 +83,7 @@ class Vane(Component):
 
 
 class BalancedVane(Vane):
-    """The balance of forces and moments of Bianchi and Cipollone (Warmate 2018, eqs. 1 to 3).
+    """A vane in the force and moment balance of Bianchi and Cipollone (Warmate 2018, eqs. 1 to 3).
 
     `contact_force` is what the stator would need to keep the vane on its track. Where that is a
     pull, the vane lifts by the pull over `yielding`, a stiffness. `outward` gives the sign of the
@@ -121,10 +121,8 @@ class BalancedVane(Vane):
             rim, root = reactions(positive(contact, fade))
             gripping = ca.hypot(rim, fade) + ca.hypot(root, fade)
             contact = (driving - rubbing * gripping) / inward
-        pressing, room = (
-            positive(contact, fade),
-            self.track.tip - blade.rotor_radius + fade / self._yielding,
-        )
+        pressing = positive(contact, fade)
+        room = self.track.tip - blade.rotor_radius + fade / self._yielding
         yielding = self._yielding * smoothing(1.0, _RELAXED_YIELDING)
         tip_travel = self._x * self._cos + (self._slope - self._y) * self._sin  # for each radian
         yield "contact", self.contact_force, contact
@@ -138,7 +136,7 @@ class BalancedVane(Vane):
         yield Output("root_force", root, "N")
 
     def _gas_force(self) -> Expr:
-        """Outward. Each neighbour presses on the tip as far as the line of contact."""
+        """The gas's outward force. Each neighbour presses on the tip up to the line of contact."""
         behind, ahead, under = self._pressures
         lifting = self._blade.thickness * (under - (behind + ahead) / 2)
         return self._blade.length * (lifting - (behind - ahead) * self._y)

@@ -26,7 +26,7 @@ class Confidence:
 def confidence(
     jacobian: np.ndarray, residuals: np.ndarray, output_of: np.ndarray, floor: float, level: float
 ) -> Confidence:
-    """The Jacobian is by relative changes. No reading's variance is taken to be below `floor`."""
+    """Confidence intervals from a Jacobian by relative changes, with no variance below `floor`."""
     lengths = np.linalg.norm(jacobian, axis=0)
     idle = lengths <= 1e-9 * max(lengths.max(), 1e-3)
     lengths = np.where(idle, np.inf, lengths)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import least_squares, lsq_linear
 
 from vanecycle.studies import access
-from vanecycle.studies.calibrate.bench import Misfit
+from vanecycle.studies.calibrate.regression import Regression
 
 _EVALUATIONS = 100
 # A leave-one-out fit is one Gauss-Newton step if the run left out then moves as the linear model
@@ -18,7 +18,7 @@ _LINEAR = 0.05
 
 @dataclass(frozen=True)
 class Fitter:
-    misfit: Misfit
+    regression: Regression
     low: np.ndarray
     high: np.ndarray
     sizes: np.ndarray  # a typical change of each parameter
@@ -28,7 +28,7 @@ class Fitter:
         self, start: np.ndarray, runs: Sequence[int], precision: float
     ) -> tuple[np.ndarray, str]:
         """The best values, and what kept the search from converging, if anything did."""
-        count, failure = len(self.misfit.residuals(start, runs)), ""
+        count, failure = len(self.regression.residuals(start, runs)), ""
 
         # The start is all ones, which gives a first step of about the `sizes`.
         def values(x: np.ndarray) -> np.ndarray:
@@ -36,9 +36,9 @@ class Fitter:
 
         def residuals(x: np.ndarray) -> np.ndarray:
             nonlocal failure
-            self.on_step(self.misfit.solves)
+            self.on_step(self.regression.solves)
             try:
-                return self.misfit.residuals(values(x), runs)
+                return self.regression.residuals(values(x), runs)
             except access.UNSOLVED as error:
                 failure = str(error)
                 return np.full(count, np.nan)  # the trust region then shrinks
@@ -46,7 +46,7 @@ class Fitter:
         result = least_squares(
             residuals,
             np.ones(start.size),
-            lambda x: self.misfit.jacobian(values(x), runs) * self.sizes,
+            lambda x: self.regression.jacobian(values(x), runs) * self.sizes,
             bounds=(1 + (self.low - start) / self.sizes, 1 + (self.high - start) / self.sizes),
             xtol=precision,
             ftol=precision / 10,
@@ -64,23 +64,26 @@ class Fitter:
 
     def left_out(self, best: np.ndarray, precision: float) -> np.ndarray:
         """Each run, as predicted by a fit to the others. NaN where that does not solve."""
-        misfit, runs = self.misfit, list(range(len(self.misfit.measured)))
-        jacobian, residuals = misfit.jacobian(best, runs), misfit.residuals(best, runs)
-        run_of, predictions = np.nonzero(misfit.known)[0], np.full(misfit.measured.shape, np.nan)
+        regression, runs = self.regression, list(range(len(self.regression.measured)))
+        jacobian, residuals = regression.jacobian(best, runs), regression.residuals(best, runs)
+        run_of, predictions = (
+            np.nonzero(regression.known)[0],
+            np.full(regression.measured.shape, np.nan),
+        )
         allowed = _LINEAR * np.sqrt(np.mean(residuals**2))
         if len(runs) == 1:
             return predictions
         for run in runs:
-            self.on_step(misfit.solves)
+            self.on_step(regression.solves)
             own, curvature = run_of == run, np.inf
             values = self._step(best, jacobian[~own], residuals[~own])
             with suppress(*access.UNSOLVED):
                 linear = residuals[own] + jacobian[own] @ (values - best)
-                curvature = np.abs(misfit.residuals(values, [run]) - linear).max()
+                curvature = np.abs(regression.residuals(values, [run]) - linear).max()
             with suppress(*access.UNSOLVED):
                 if curvature > allowed:
                     values = self.fit(best, [other for other in runs if other != run], precision)[0]
-                predictions[run] = misfit.predict(values, [run])[0]
+                predictions[run] = regression.predict(values, [run])[0]
         return predictions
 
     def _step(self, values: np.ndarray, jacobian: np.ndarray, residuals: np.ndarray) -> np.ndarray:

@@ -6,9 +6,9 @@ import numpy as np
 
 from vanecycle.solvers.errors import InputError
 from vanecycle.studies import access
-from vanecycle.studies.calibrate.bench import Measurements, Misfit
 from vanecycle.studies.calibrate.confidence import Confidence, confidence
 from vanecycle.studies.calibrate.fitting import Fitter
+from vanecycle.studies.calibrate.regression import Measurements, Regression
 from vanecycle.studies.calibrate.result import Calibration, Comparison
 from vanecycle.systems.problem import Problem
 
@@ -27,22 +27,25 @@ def calibrate(
     """Fit the parameters that have `bounds`, starting from the problem's own values."""
     _check(problem, data, bounds)
     paths, runs = list(bounds), list(range(len(data.rows)))
-    misfit = Misfit(problem, data, paths)
+    regression = Regression(problem, data, paths)
     initial = np.array([problem.parameters[p] for p in paths])
     low, high = np.array(list(bounds.values())).T
-    start, before = np.clip(initial, low, high), misfit.predict(initial, runs)
-    fitter = Fitter(misfit, low, high, _sizes(misfit, start, high - low), on_step)
+    start, before = np.clip(initial, low, high), regression.predict(initial, runs)
+    fitter = Fitter(regression, low, high, _sizes(regression, start, high - low), on_step)
     best, obstacle = fitter.fit(start, runs, problem.tolerance)
-    fitted = misfit.predict(best, runs)
-    jacobian, residuals = misfit.jacobian(best, runs) * fitter.sizes, misfit.residuals(best, runs)
+    fitted = regression.predict(best, runs)
+    jacobian, residuals = (
+        regression.jacobian(best, runs) * fitter.sizes,
+        regression.residuals(best, runs),
+    )
     # Stated uncertainties hold even if the residuals happen to be smaller; nor is the model exact.
     floor = 1.0 if data.uncertainties else (0.1 * problem.tolerance) ** 2
-    judged = confidence(jacobian, residuals, np.nonzero(misfit.known)[1], floor, level)
+    judged = confidence(jacobian, residuals, np.nonzero(regression.known)[1], floor, level)
     half = judged.half_widths * fitter.sizes
     warnings = [f"The fit may not be the best. {obstacle}"] if obstacle else []
-    warnings += _doubts(fitter, best, judged)
-    warnings += _stray_readings(misfit, fitted)
-    warnings += _model_warnings(misfit)
+    warnings += _fit_warnings(fitter, best, judged)
+    warnings += _stray_readings(regression, fitted)
+    warnings += _model_warnings(regression)
     left_out = fitter.left_out(best, min(_LEAVE_ONE_OUT_LOOSENING * problem.tolerance, 1e-2))
     if np.isnan(left_out).any():
         warnings.append("There is no leave-one-out error, as a row has no fit without it.")
@@ -57,10 +60,10 @@ def calibrate(
         correlation=judged.correlation,
         conditions={path: np.array(column) for path, column in data.conditions.items()},
         comparisons={
-            name: Comparison(misfit.measured[:, i], before[:, i], fitted[:, i], left_out[:, i])
-            for i, name in enumerate(misfit.outputs)
+            name: Comparison(regression.measured[:, i], before[:, i], fitted[:, i], left_out[:, i])
+            for i, name in enumerate(regression.outputs)
         },
-        solves=misfit.solves,
+        solves=regression.solves,
         units={
             name: access.unit(problem, name) for name in (*paths, *data.conditions, *data.readings)
         },
@@ -83,17 +86,17 @@ def _check(problem: Problem, data: Measurements, bounds: Mapping[str, object]) -
         )
 
 
-def _sizes(misfit: Misfit, start: np.ndarray, spans: np.ndarray) -> np.ndarray:
-    """Each parameter's own size or, if it starts at zero, the change that would undo the misfit."""
-    runs = list(range(len(misfit.measured)))
-    slopes = np.linalg.norm(misfit.jacobian(start, runs), axis=0)
-    error = np.linalg.norm(misfit.residuals(start, runs))
+def _sizes(regression: Regression, start: np.ndarray, spans: np.ndarray) -> np.ndarray:
+    """Each parameter's own size or, if it starts at zero, the change that would undo the error."""
+    runs = list(range(len(regression.measured)))
+    slopes = np.linalg.norm(regression.jacobian(start, runs), axis=0)
+    error = np.linalg.norm(regression.residuals(start, runs))
     needed = [error / slope if slope and error else 1.0 for slope in slopes]
     return np.minimum(np.where(np.abs(start) > 1e-300, np.abs(start), needed), spans)
 
 
-def _doubts(fitter: Fitter, best: np.ndarray, judged: Confidence) -> Iterator[str]:
-    paths = fitter.misfit.paths
+def _fit_warnings(fitter: Fitter, best: np.ndarray, judged: Confidence) -> Iterator[str]:
+    paths = fitter.regression.paths
     for index in judged.idle:
         yield f"{paths[index]} has no effect on what was measured, so it is not fitted."
     for group in judged.confounded:
@@ -114,28 +117,28 @@ def _doubts(fitter: Fitter, best: np.ndarray, judged: Confidence) -> Iterator[st
             yield f"The data hardly fix {path}: its interval is wider than its value."
 
 
-def _stray_readings(misfit: Misfit, fitted: np.ndarray) -> Iterator[str]:
+def _stray_readings(regression: Regression, fitted: np.ndarray) -> Iterator[str]:
     """A reading far from the fit, where the rest are near, is more likely a slip than a run."""
-    for index, name in enumerate(misfit.outputs):
-        runs = np.flatnonzero(misfit.known[:, index])
-        model, measured = fitted[runs, index], misfit.measured[runs, index]
+    for index, name in enumerate(regression.outputs):
+        runs = np.flatnonzero(regression.known[:, index])
+        model, measured = fitted[runs, index], regression.measured[runs, index]
         errors = np.abs(measured - model) / (np.median(np.abs(measured)) or 1.0)
         strays = runs[errors > max(_STRAY_SHARE, _STRAY_RATIO * float(np.median(errors)))]
         if strays.size:
             more = f" (and {strays.size - 1} more)" if strays.size > 1 else ""
             yield (
-                f"Row {misfit.data.rows[strays[0]]}{more}: {name} is far further from the fit than "
-                "in the other rows. Check that it is a true reading, in the column's unit."
+                f"Row {regression.data.rows[strays[0]]}{more}: {name} is far further from the fit "
+                "than in the other rows. Check that it is a true reading, in the column's unit."
             )
 
 
-def _model_warnings(misfit: Misfit) -> list[str]:
+def _model_warnings(regression: Regression) -> list[str]:
     """Those that differ only in their numbers are told once, in the words of the first row."""
     kinds: dict[str, list[tuple[int | str, str]]] = {}
-    for run, outcome in misfit.outcomes.items():
+    for run, outcome in regression.outcomes.items():
         for warning in outcome.warnings:
             alike = kinds.setdefault(access.warning_kind(warning), [])
-            alike.append((misfit.data.rows[run], warning))
+            alike.append((regression.data.rows[run], warning))
     return [
         f"Row {row}{f' (and {len(more)} more)' if more else ''}: {warning}"
         for (row, warning), *more in kinds.values()

@@ -1,15 +1,14 @@
 """An exported model as a CasADi function, with the derivatives that IPOPT asks for."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import casadi as ca
 import numpy as np
 
 from vanecycle.studies import access
 
-if TYPE_CHECKING:
-    from vanecycle.studies.export.model import ExportedModel
+VectorFunction = Callable[[np.ndarray], np.ndarray]
 
 _RELATIVE_STEP = 2e-3  # wide enough that a change of mesh does not show in the difference
 
@@ -17,37 +16,38 @@ _RELATIVE_STEP = 2e-3  # wide enough that a change of mesh does not show in the 
 _alive: list[Any] = []
 
 
-def casadi_function(model: "ExportedModel") -> ca.Function:
-    """The first derivatives are exact. The second are differences of them."""
-    sizes = len(model.inputs), len(model.outputs)
-    derivatives = model, model.jacobian, lambda x: _hessians(model, x)
-    callback = _Callback("vanecycle_solve", [(sizes[0], 1)], [(sizes[1], 1)], derivatives)
-    x = ca.MX.sym("x", sizes[0])
+def casadi_function(
+    outputs: VectorFunction, jacobian: VectorFunction, x0: np.ndarray, count: int
+) -> ca.Function:
+    """Wrap a function with `count` outputs. Second derivatives are differences of `jacobian`."""
+    derivatives = outputs, jacobian, lambda x: _hessians(jacobian, x0, x)
+    callback = _Callback("vanecycle_solve", [(x0.size, 1)], [(count, 1)], derivatives)
+    x = ca.MX.sym("x", x0.size)
     return ca.Function("vanecycle", [x], [callback(x)], ["x"], ["y"])
 
 
-def _hessians(model: "ExportedModel", x: np.ndarray) -> np.ndarray:
+def _hessians(jacobian: VectorFunction, x0: np.ndarray, x: np.ndarray) -> np.ndarray:
     """The Jacobian of the Jacobian, whose entries CasADi counts column by column."""
-    here, slopes = model.jacobian(x), []
-    sizes = np.maximum(np.abs(x), np.abs(model.x0))
+    here, slopes = jacobian(x), []
+    sizes = np.maximum(np.abs(x), np.abs(x0))
     for step in np.diag(_RELATIVE_STEP * np.where(sizes > 0, sizes, 1e-6)):
         try:
-            slopes.append((model.jacobian(x + step) - here) / step.sum())
+            slopes.append((jacobian(x + step) - here) / step.sum())
         except access.UNSOLVED:
-            slopes.append((here - model.jacobian(x - step)) / step.sum())
+            slopes.append((here - jacobian(x - step)) / step.sum())
     hessians = np.array(slopes).transpose(2, 1, 0)
     return ((hessians + hessians.transpose(2, 1, 0)) / 2).reshape(-1, x.size)
 
 
 class _Callback(ca.Callback):
-    """Its first result is `functions[0]` of its first argument; all other results are zero."""
+    """A callback whose first result is `functions[0]` of its first argument; the rest are 0."""
 
     def __init__(
         self,
         name: str,
         inputs: Sequence[tuple[int, int]],
         outputs: Sequence[tuple[int, int]],
-        functions: Sequence[Callable[[np.ndarray], np.ndarray]],
+        functions: Sequence[VectorFunction],
         options: dict[str, Any] | None = None,
     ) -> None:
         super().__init__()
@@ -78,7 +78,7 @@ class _Callback(ca.Callback):
         return len(self._functions) > 1
 
     def get_jacobian(self, name: str, inames: Any, onames: Any, options: Any) -> ca.Function:
-        """It takes the arguments and the results, and gives a block for each pair of them."""
+        """The Jacobian's callback, which gives a block for each pair of argument and result."""
         blocks = [(a * b, c * d) for a, b in self._outputs for c, d in self._inputs]
         inputs = [*self._inputs, *self._outputs]
         return _Callback(name, inputs, blocks, self._functions[1:], options)

@@ -13,7 +13,7 @@ from vanecycle.systems.problem import Outcome, Problem
 
 
 class ExportedModel:
-    """In SI. Each solve starts from the last, and a value and its Jacobian share one solve."""
+    """Outputs as a function of inputs, in SI. Solves start warm, and serve the Jacobian too."""
 
     def __init__(self, problem: Problem, outputs: Sequence[str], inputs: Sequence[str]) -> None:
         if not outputs or not inputs:
@@ -31,19 +31,19 @@ class ExportedModel:
         return access.read(self._solve(x), self.outputs)
 
     def jacobian(self, x: ArrayLike) -> np.ndarray:
-        """Exact, with a row for each output."""
+        """The exact Jacobian, with a row for each output."""
         return access.differentiate(self._solve(x), self.outputs, self.inputs)
 
     @property
     def warnings(self) -> list[str]:
-        """Of the last solve."""
+        """The warnings of the last solve."""
         return self._last.warnings if self._last else []
 
     def casadi(self) -> Any:
         """A `casadi.Function` from x to y, for MX expressions. It is NaN where nothing solves."""
         from vanecycle.studies.export.casadi_function import casadi_function
 
-        return casadi_function(self)
+        return casadi_function(self, self.jacobian, self.x0, len(self.outputs))
 
     def openmdao(self) -> Any:
         """An `ExplicitComponent`. In its names, each dot of a path is a colon."""

@@ -1,4 +1,4 @@
-"""From one start to one local optimum."""
+"""A descent: the search from one start to one local optimum."""
 
 import math
 import warnings
@@ -10,30 +10,32 @@ from scipy.linalg import LinAlgWarning
 from scipy.optimize import lsq_linear, nnls
 
 from vanecycle.studies import access
-from vanecycle.studies.optimize.landscape import Trial
+from vanecycle.studies.optimize.cuts import Cut
+from vanecycle.studies.optimize.design_space import TrialDesign
 from vanecycle.studies.optimize.merit import Merit
-from vanecycle.studies.optimize.result import Step
+from vanecycle.studies.optimize.result import Iterate
 from vanecycle.studies.optimize.slsqp import SMALLEST_STEP, Measure, Round
-from vanecycle.studies.optimize.walls import Wall
 
 _ROUNDS = 12
 _NEARLY_FEASIBLE = 0.02  # a relative violation
 _ACTIVE = 1e-3  # a relative slack
 _LARGEST_CORRECTION = 1e-2  # of the unit box
-_ON_WALL = 1e-4  # likewise
+_ON_CUT = 1e-4  # of the unit box
 
 
 class Descent:
-    """Restores feasibility, then improves. `best` is the best design so far."""
+    """A local search that restores feasibility, then improves. `best` is the best design so far."""
 
-    def __init__(self, start: Trial, merit: Merit, on_step: Callable[[Step], None]) -> None:
-        self.landscape, self.merit, self._on_step = start.landscape, merit, on_step
+    def __init__(
+        self, start: TrialDesign, merit: Merit, on_step: Callable[[Iterate], None]
+    ) -> None:
+        self.space, self.merit, self._on_step = start.space, merit, on_step
         self.tolerance = merit.tolerance
-        self.walls: list[Wall] = []
-        self.history: list[Step] = []
+        self.cuts: list[Cut] = []
+        self.history: list[Iterate] = []
         self.best = start
         self.obstacle = ""  # why the last round could not finish
-        self._first_solve = self.landscape.solves - len(start.outcomes)
+        self._first_solve = self.space.solves - len(start.outcomes)
         self._record(start)
 
     @property
@@ -41,7 +43,7 @@ class Descent:
         return not self.merit.violation(self.best)
 
     def run(self) -> None:
-        """A round ends early at a wall or after many failures, and the next begins at the best."""
+        """Run SLSQP in rounds. One ends early at a new cut or after many failures."""
         if not self.best.x.size:
             return
         self._repeat(lambda: self._restore(_NEARLY_FEASIBLE))
@@ -53,44 +55,41 @@ class Descent:
             if self.feasible:
                 self._repeat(self._improve)
 
-    def afresh(self) -> Trial:
+    def solve_cold(self) -> TrialDesign:
         """The best design solved cold, as its case file will be.
 
         That has its own mesh, so it may miss a limit by a hair. A Newton step then puts it back.
         """
-        trial = self.landscape.solve(self.best.x)
+        trial = self.space.solve(self.best.x)
         slacks, free = self.merit.slacks(trial), np.minimum(trial.x, 1 - trial.x) > SMALLEST_STEP
         if not (slacks < np.minimum(self.merit.aim, -1e-12)).any() or not free.any():
             return trial
         near, x = slacks < 3 * self.tolerance, trial.x.copy()
-        rows = [
-            *self.merit.slack_gradients(trial)[near],
-            *(wall.normal for wall in self.walls_met()),
-        ]
+        rows = [*self.merit.slack_gradients(trial)[near], *(cut.normal for cut in self.cuts_met())]
         wanted = np.zeros(len(rows))
         wanted[: near.sum()] = np.maximum(0.2 * self.merit.aim - slacks, 0)[near]
         x[free] += np.linalg.lstsq(np.array(rows)[:, free], wanted, rcond=1e-6)[0]
         if np.abs(x - trial.x).max() < _LARGEST_CORRECTION:
             with suppress(*access.UNSOLVED):
-                corrected = self.landscape.solve(np.clip(x, 0, 1))
+                corrected = self.space.solve(np.clip(x, 0, 1))
                 if self.merit.slacks(corrected).min() > slacks.min():
                     return corrected
         return trial
 
     def _repeat(self, one_round: Callable[[], str]) -> None:
         for _ in range(_ROUNDS):
-            before, walls = self.merit.rank(self.best), len(self.walls)
+            before, cuts = self.merit.rank(self.best), len(self.cuts)
             self.obstacle = one_round()
-            if len(self.walls) > walls:
+            if len(self.cuts) > cuts:
                 continue
             gain = max(np.subtract(before, self.merit.rank(self.best)))
-            if gain <= 0.1 * self.tolerance or not (self.obstacle or self.walls_met()):
+            if gain <= 0.1 * self.tolerance or not (self.obstacle or self.cuts_met()):
                 return
-            self.walls = []  # a curved wall's tangent from afar may shut out something better
+            self.cuts = []  # a curved cut's tangent from afar may shut out something better
         self.obstacle = self.obstacle or "It was still improving when its rounds ran out."
 
-    def walls_met(self) -> list[Wall]:
-        return [wall for wall in self.walls if wall.distance(self.best.x) < _ON_WALL]
+    def cuts_met(self) -> list[Cut]:
+        return [cut for cut in self.cuts if cut.distance(self.best.x) < _ON_CUT]
 
     def _restore(self, enough: float) -> str:
         if self.merit.violation(self.best) <= enough:
@@ -125,18 +124,18 @@ class Descent:
         return np.flatnonzero(np.minimum(self.best.x, 1 - self.best.x) < _ACTIVE)
 
     def multipliers(self, gradient: np.ndarray, limits: np.ndarray) -> tuple[np.ndarray, float]:
-        """Share a gradient among these limits, then the bounds and walls met; and what is left."""
+        """Share a gradient among these limits, then the bounds and cuts met; and what is left."""
         inward = np.diag(np.sign(0.5 - self.best.x))[self.bounds_met()]
-        walls = (wall.normal for wall in self.walls_met())
-        normals = [*self.merit.slack_gradients(self.best)[limits], *inward, *walls]
+        cuts = (cut.normal for cut in self.cuts_met())
+        normals = [*self.merit.slack_gradients(self.best)[limits], *inward, *cuts]
         if not normals or not gradient.size:
             return np.zeros(len(normals)), float(np.linalg.norm(gradient))
         return nonnegative_fit(np.transpose(normals), gradient)
 
-    def visit(self, x: np.ndarray, near: Trial) -> Trial | str:
+    def visit(self, x: np.ndarray, near: TrialDesign) -> TrialDesign | str:
         """The solved design, or why it does not solve."""
         try:
-            trial = self.landscape.solve(x, near)
+            trial = self.space.solve(x, near)
             if self.merit.rank(trial) < self.merit.rank(self.best):
                 trial.differentiate()
                 self.best = trial
@@ -146,13 +145,13 @@ class Descent:
         self._record(trial)
         return trial
 
-    def _record(self, trial: Trial | None) -> None:
-        solves = self.landscape.solves - self._first_solve
-        step = Step(solves, math.nan, math.nan)
+    def _record(self, trial: TrialDesign | None) -> None:
+        solves = self.space.solves - self._first_solve
+        step = Iterate(solves, math.nan, math.nan)
         if trial:
             broken = self.merit.broken(trial).any()
             worst = -self.merit.slacks(trial).min(initial=0.0) if broken else 0.0
-            step = Step(solves, trial.value(self.merit.objective.name), float(worst))
+            step = Iterate(solves, trial.value(self.merit.objective.name), float(worst))
         self.history.append(step)
         self._on_step(step)
 

@@ -6,25 +6,25 @@ from contextlib import suppress
 import numpy as np
 
 from vanecycle.studies.optimize.descent import Descent
-from vanecycle.studies.optimize.landscape import Limit
-from vanecycle.studies.optimize.prices import Infeasible
+from vanecycle.studies.optimize.design_space import Inequality
+from vanecycle.studies.optimize.multipliers import Infeasible
 from vanecycle.studies.optimize.search import Search
 from vanecycle.studies.optimize.statement import Objective, Side
 
 
 def pareto_front(search: Search, objectives: Sequence[Objective], count: int) -> list[Descent]:
-    """From the best of the first objective to the best of the second, with none dominated."""
+    """The undominated designs, from the best at the first objective to the best at the second."""
     first, second = objectives
     front, far_end = [search.best(first)], search.best(second)
     ends = [descent.best.value(second.name) for descent in (front[0], far_end)]
-    resolution = 10 * far_end.landscape.tolerance
+    resolution = 10 * far_end.space.tolerance
     if second.sign * (ends[0] - ends[1]) <= resolution * far_end.merit.size:
         return front  # one design is best at both
     side: Side = "max" if second.sign > 0 else "min"
     # The last level stops just short of the far end, which leaves room to improve the first.
     last = ends[1] + second.sign * 0.1 * resolution * far_end.merit.size
     for index, level in enumerate(np.linspace(ends[0], last, count)[1:], 2):
-        limit = Limit(second.name, "constraint", side, float(level), None)
+        limit = Inequality(second.name, "constraint", side, float(level), None)
         neighbour = far_end.best if index == count else front[-1].best
         others = search.starts if len(search.starts) > 1 else []
         with suppress(Infeasible):

@@ -32,7 +32,7 @@ class ActiveLimit:
 
 
 @dataclass(frozen=True)
-class Step:
+class Iterate:
     """One design that was tried. The objective is NaN if it did not solve."""
 
     solves: int  # so far
@@ -59,7 +59,7 @@ class Optimum:
     start: Design
     best: Design
     active: list[ActiveLimit]
-    history: list[Step] = field(repr=False)  # of the run that found `best`
+    history: list[Iterate] = field(repr=False)  # of the run that found `best`
     runs: list[Run] = field(repr=False)
     front: list[Design] = field(repr=False)  # empty with one objective
     solves: int

@@ -10,10 +10,10 @@ import numpy as np
 from vanecycle.solvers.errors import SolveError
 from vanecycle.studies import access
 from vanecycle.studies.optimize.descent import Descent
-from vanecycle.studies.optimize.landscape import ROUNDING, Landscape, Limit, Trial
+from vanecycle.studies.optimize.design_space import ROUNDING, DesignSpace, Inequality, TrialDesign
 from vanecycle.studies.optimize.merit import Merit
-from vanecycle.studies.optimize.prices import conflict
-from vanecycle.studies.optimize.result import Run, Step
+from vanecycle.studies.optimize.multipliers import conflict
+from vanecycle.studies.optimize.result import Iterate, Run
 from vanecycle.studies.optimize.statement import Objective, Statement
 from vanecycle.studies.sampling import latin_hypercube
 from vanecycle.systems.problem import Problem
@@ -23,17 +23,17 @@ _SPARE_STARTS = 8
 
 class Search:
     def __init__(
-        self, problem: Problem, statement: Statement, on_step: Callable[[Step], None]
+        self, problem: Problem, statement: Statement, on_step: Callable[[Iterate], None]
     ) -> None:
         self._statement, self._on_step = statement, on_step
-        self.landscapes = [
-            Landscape(problem, statement, dict(zip(statement.choices, values, strict=True)))
+        self.spaces = [
+            DesignSpace(problem, statement, dict(zip(statement.choices, values, strict=True)))
             for values in itertools.product(*statement.choices.values())
         ]
         self.runs: list[Run] = []
-        self.starts: list[Trial] = []
-        for landscape in self.landscapes:
-            self.starts += self._starts(landscape, landscape.position(problem.parameters))
+        self.starts: list[TrialDesign] = []
+        for space in self.spaces:
+            self.starts += self._starts(space, space.position(problem.parameters))
         if not self.starts:
             raise SolveError(
                 "No design within the variables' bounds solves, so there is nowhere to start. "
@@ -41,7 +41,7 @@ class Search:
             )
         # The case's own design or, where that cannot be had, what stands in for it.
         given = access.keys(problem)
-        self.first = min(self.starts, key=lambda start: _departures(start.landscape.choice, given))
+        self.first = min(self.starts, key=lambda start: _departures(start.space.choice, given))
         # A limit that only warns is not kept if the case's own design already breaks it.
         self._waived = set(statement.allow)
         for outcome in self.first.outcomes:
@@ -50,18 +50,18 @@ class Search:
 
     @property
     def solves(self) -> int:
-        return sum(landscape.solves for landscape in self.landscapes)
+        return sum(space.solves for space in self.spaces)
 
-    def _starts(self, landscape: Landscape, own: np.ndarray) -> Iterator[Trial]:
-        """The case's own design first. Spares stand in for those that do not solve."""
+    def _starts(self, space: DesignSpace, own: np.ndarray) -> Iterator[TrialDesign]:
+        """The starting designs, the case's own first. Spares replace those that do not solve."""
         wanted = self._statement.starts if own.size else 1
         failures = []
         for x in self._candidates(own):
             try:
-                trial = landscape.solve(x)
+                trial = space.solve(x)
                 trial.differentiate()
             except access.UNSOLVED as error:
-                failures.append(Run(landscape.values(x), {}, math.nan, 1, str(error)))
+                failures.append(Run(space.values(x), {}, math.nan, 1, str(error)))
                 continue
             yield trial
             wanted -= 1
@@ -77,9 +77,12 @@ class Search:
             yield from latin_hypercube(_SPARE_STARTS + count, own.size, seed + 1)
 
     def best(
-        self, objective: Objective, extra: Sequence[Limit] = (), starts: Sequence[Trial] = ()
+        self,
+        objective: Objective,
+        extra: Sequence[Inequality] = (),
+        starts: Sequence[TrialDesign] = (),
     ) -> Descent:
-        """Raises `Infeasible` if no descent ends within the limits."""
+        """The best descent from any start. Raises `Infeasible` if none ends within the limits."""
 
         def standing(descent: Descent) -> tuple[float, float]:
             trial = descent.best
@@ -91,15 +94,17 @@ class Search:
             raise conflict(best)
         return best
 
-    def _descend(self, start: Trial, objective: Objective, extra: Sequence[Limit]) -> Descent:
-        landscape = start.landscape
-        limits = [*landscape.limits(start, self._waived), *extra]
+    def _descend(
+        self, start: TrialDesign, objective: Objective, extra: Sequence[Inequality]
+    ) -> Descent:
+        space = start.space
+        limits = [*space.limits(start, self._waived), *extra]
         descent = Descent(start, Merit(start, objective, limits), self._on_step)
         descent.run()
         self.runs.append(
             Run(
-                landscape.values(start.x),
-                landscape.values(descent.best.x),
+                space.values(start.x),
+                space.values(descent.best.x),
                 descent.best.value(objective.name) if descent.feasible else math.nan,
                 descent.history[-1].solves,
                 "" if descent.feasible else str(conflict(descent)),

@@ -15,7 +15,7 @@ class Objective:
 
     @property
     def sign(self) -> float:
-        """Times the objective, it gives what is minimised."""
+        """The factor that turns the objective into what is minimised."""
         return -1.0 if self.maximize else 1.0
 
 
@@ -39,7 +39,7 @@ class OperatingPoint:
 
 @dataclass(frozen=True)
 class Statement:
-    """One objective gives an optimum, and two give a Pareto front of `front` designs."""
+    """An optimisation problem. Two objectives give a Pareto front of `front` designs."""
 
     objectives: tuple[Objective, ...]
     variables: Mapping[str, Range]
@@ -53,7 +53,7 @@ class Statement:
 
     @property
     def names(self) -> list[str]:
-        """All that is sought or constrained."""
+        """The names of all objectives and constrained outputs."""
         at_points = (name for point in self.points for name in point.constraints)
         sought = (objective.name for objective in self.objectives)
         return list(dict.fromkeys([*sought, *self.constraints, *at_points]))

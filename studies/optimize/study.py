@@ -8,19 +8,19 @@ import numpy as np
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.studies import access
 from vanecycle.studies.optimize.descent import Descent
-from vanecycle.studies.optimize.landscape import Trial
+from vanecycle.studies.optimize.design_space import TrialDesign
+from vanecycle.studies.optimize.multipliers import active_limits
 from vanecycle.studies.optimize.pareto import compromise, pareto_front
-from vanecycle.studies.optimize.prices import active_limits
-from vanecycle.studies.optimize.result import Design, Optimum, Step
+from vanecycle.studies.optimize.result import Design, Iterate, Optimum
 from vanecycle.studies.optimize.search import Search
 from vanecycle.studies.optimize.statement import Statement
 from vanecycle.systems.problem import Outcome, Problem
 
 
 def optimize(
-    problem: Problem, statement: Statement, on_step: Callable[[Step], None] = lambda step: None
+    problem: Problem, statement: Statement, on_step: Callable[[Iterate], None] = lambda step: None
 ) -> Optimum:
-    """Raises `Infeasible` if the limits cannot all be met."""
+    """Find the best design. Raises `Infeasible` if the limits cannot all be met."""
     _check(problem, statement)
     search = Search(problem, statement, on_step)
     objectives = statement.objectives
@@ -32,7 +32,7 @@ def optimize(
         descents = [search.best(objectives[0])]
     chosen = compromise(descents, objectives)
     designs = [_confirmed(descent, warnings) for descent in descents]
-    warnings += _doubts(descents[chosen])
+    warnings += _warnings(descents[chosen])
     if len(objectives) > len(descents):
         warnings.append("One design is best at both objectives, so the front is a single point.")
     return Optimum(
@@ -68,13 +68,13 @@ def _check(problem: Problem, statement: Statement) -> None:
 
 def _start(problem: Problem, search: Search, warnings: list[str]) -> Design:
     trial, given = search.first, access.keys(problem)
-    values = trial.landscape.values(trial.x)
+    values = trial.space.values(trial.x)
     if paths := [path for path, value in values.items() if not _same(value, given[path])]:
         warnings.append(
             f"The start differs from the case in {', '.join(paths)}, as the case's own design is "
             "outside the variables' bounds or does not solve."
         )
-    if trial.landscape.statement.points[0].values:
+    if trial.space.statement.points[0].values:
         with suppress(*access.UNSOLVED):
             return _design(trial, _solve_case(trial, strict=False))
     return _design(trial, trial.outcomes[0])
@@ -87,15 +87,15 @@ def _same(value: object, given: object) -> bool:
 
 
 def _confirmed(descent: Descent, warnings: list[str]) -> Design:
-    """Solved cold, so its figures are those that the written case gives."""
+    """A descent's best design, solved cold so that the written case gives the same figures."""
     trial = descent.best
     try:
-        trial = descent.afresh()
+        trial = descent.solve_cold()
         outcome = trial.outcomes[0]
-        if trial.landscape.statement.points[0].values or min([0, *outcome.margins.values()]) < 0:
+        if trial.space.statement.points[0].values or min([0, *outcome.margins.values()]) < 0:
             outcome = _solve_case(trial, strict=True)
     except access.UNSOLVED as error:
-        outcome, point = trial.outcomes[0], trial.landscape.statement.points[0].name
+        outcome, point = trial.outcomes[0], trial.space.statement.points[0].name
         source = f"the point {point!r}" if point else "the search's last solve"
         warnings.append(
             f"The outputs are those of {source}, as the case with this design does not solve "
@@ -108,18 +108,18 @@ def _confirmed(descent: Descent, warnings: list[str]) -> Design:
     return _design(trial, outcome)
 
 
-def _solve_case(trial: Trial, strict: bool) -> Outcome:
-    landscape = trial.landscape
-    landscape.solves += 1
-    return access.assign(landscape.case, landscape.values(trial.x)).solve(strict=strict)
+def _solve_case(trial: TrialDesign, strict: bool) -> Outcome:
+    space = trial.space
+    space.solves += 1
+    return access.assign(space.case, space.values(trial.x)).solve(strict=strict)
 
 
-def _point_names(trial: Trial) -> list[str]:
-    return [point.name for point in trial.landscape.statement.points]
+def _point_names(trial: TrialDesign) -> list[str]:
+    return [point.name for point in trial.space.statement.points]
 
 
-def _design(trial: Trial, outcome: Outcome) -> Design:
-    statement = trial.landscape.statement
+def _design(trial: TrialDesign, outcome: Outcome) -> Design:
+    statement = trial.space.statement
 
     def readings(outcome: Outcome) -> dict[str, float]:
         names = statement.names
@@ -131,16 +131,16 @@ def _design(trial: Trial, outcome: Outcome) -> Design:
         each.name: trial.value(each.name) if points else outputs[each.name]
         for each in statement.objectives
     }
-    return Design(trial.landscape.values(trial.x), objectives, outputs, points, outcome)
+    return Design(trial.space.values(trial.x), objectives, outputs, points, outcome)
 
 
-def _doubts(descent: Descent) -> Iterator[str]:
-    for wall in descent.walls_met():
-        yield f"The optimum is at the edge of what can be built and solved. Beyond: {wall.reason}"
+def _warnings(descent: Descent) -> Iterator[str]:
+    for cut in descent.cuts_met():
+        yield f"The optimum is at the edge of what can be built and solved. Beyond: {cut.reason}"
     if descent.obstacle:
         yield f"The design meets every limit, but may not be the optimum. {descent.obstacle}"
     trial = descent.best
     slopes = np.vstack([descent.merit.cost_gradient(trial), descent.merit.slack_gradients(trial)])
-    for path, slope in zip(trial.landscape.paths, np.abs(slopes).max(axis=0), strict=True):
+    for path, slope in zip(trial.space.paths, np.abs(slopes).max(axis=0), strict=True):
         if slope < 1e-12:
             yield f"{path} has no effect here on the objective or on any limit."

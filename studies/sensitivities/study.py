@@ -38,14 +38,14 @@ class Spread:
 
     @property
     def shares(self) -> dict[str, float]:
-        """Of the variance."""
+        """Each parameter's share of the variance."""
         total = self.root_sum_square or math.inf
         return {path: (effect / total) ** 2 for path, effect in self.effects.items()}
 
 
 @dataclass(frozen=True)
 class Sensitivities:
-    """In SI. The rows of `jacobian` follow `outputs`, and its columns `parameters`."""
+    """Derivatives in SI. The rows of `jacobian` follow `outputs`, its columns `parameters`."""
 
     outputs: dict[str, float]
     parameters: dict[str, float]
@@ -65,14 +65,14 @@ class Sensitivities:
         return self.jacobian * np.array([*self.parameters.values()]) / np.array(sizes)[:, None]
 
     def ranked(self, output: str) -> list[Influence]:
-        """By the size of the elasticity, largest first."""
+        """The parameters' influences on an output, the largest elasticity first."""
         row = list(self.outputs).index(output)
         columns = self.parameters, self.jacobian[row].tolist(), self.elasticities[row].tolist()
         influences = map(Influence, *columns)
         return sorted(influences, key=lambda each: -abs(np.nan_to_num(each.elasticity)))
 
     def unit(self, output: str, path: str) -> str:
-        """Of one derivative."""
+        """The SI unit of one derivative."""
         above, below = self.units[output], self.units[path]
         if not below:
             return above
@@ -87,7 +87,7 @@ def sensitivities(
     wrt: Sequence[str] | None = None,
     tolerances: Mapping[str, float] | None = None,
 ) -> Sensitivities:
-    """By default, of every output but the balances, and by every parameter."""
+    """Differentiate a solution: by default every output but the balances, by every parameter."""
     problem, tolerances = outcome.problem, dict(tolerances or {})
     of = list(dict.fromkeys(of or (name for name in outcome.outputs if name not in _BALANCES)))
     wrt = list(dict.fromkeys(wrt or access.inputs(problem)))

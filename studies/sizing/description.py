@@ -20,18 +20,18 @@ MachineType = Literal["radial", "screw", "scroll", "vane", "piston"]
 
 
 class SizeSection(Section):
-    mass_flow: MassFlow | None = Field(None, gt=0, description="That each machine must pass")
-    power: Power | None = Field(None, gt=0, description="At the shaft, in place of mass_flow")
+    mass_flow: MassFlow | None = Field(None, gt=0, description="Mass flow of the duty")
+    power: Power | None = Field(None, gt=0, description="Shaft power, in place of mass_flow")
     machines: tuple[MachineType, ...] = Field(
-        get_args(MachineType), description="The types to compare"
+        get_args(MachineType), description="The types of machine to compare"
     )
     simulate: bool = Field(True, description="Whether to solve each sized machine at the duty")
-    weights: Weights = Field(default_factory=Weights, description="Of the six criteria")
-    radial: RadialProcedure = Field(default_factory=RadialProcedure, description="The turbine")
-    screw: ScrewProcedure = Field(default_factory=ScrewProcedure, description="The screw")
-    scroll: ScrollProcedure = Field(default_factory=ScrollProcedure, description="The scroll")
-    vane: VaneProcedure = Field(default_factory=VaneProcedure, description="The vane machine")
-    piston: PistonProcedure = Field(default_factory=PistonProcedure, description="The piston")
+    weights: Weights = Field(default_factory=Weights, description="Weights of the six criteria")
+    radial: RadialProcedure = Field(default_factory=RadialProcedure, description="Turbine sizing")
+    screw: ScrewProcedure = Field(default_factory=ScrewProcedure, description="Screw sizing")
+    scroll: ScrollProcedure = Field(default_factory=ScrollProcedure, description="Scroll sizing")
+    vane: VaneProcedure = Field(default_factory=VaneProcedure, description="Vane sizing")
+    piston: PistonProcedure = Field(default_factory=PistonProcedure, description="Piston sizing")
 
     def procedures(self) -> dict[str, Procedure]:
         return {machine: getattr(self, machine) for machine in self.machines}
@@ -56,7 +56,7 @@ class SizeSection(Section):
 
 class EndState(Exhaust):
     temperature: Temperature | None = Field(
-        None, gt=0, description="That the turbine is to be designed for, as a cycle study gave it"
+        None, gt=0, description="Exhaust temperature for which the turbine is to be designed"
     )
 
 

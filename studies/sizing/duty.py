@@ -18,7 +18,7 @@ from vanecycle.systems.rig import Supply
 
 
 class Expansion(Component):
-    """From the supply to a pressure, both isentropically and with a given `efficiency`."""
+    """An expansion from the supply to a pressure, both isentropic and with a given `efficiency`."""
 
     def __init__(self, fluid: Fluid, supply: Supply, pressure: float) -> None:
         self.supply = Reservoir(fluid, supply.pressure, supply.temperature, supply.quality)
@@ -36,7 +36,7 @@ class Expansion(Component):
         yield "end_enthalpy", self.end.enthalpy, self._enthalpy
 
 
-class Point(NamedTuple):
+class DutyState(NamedTuple):
     temperature: float
     density: float
     enthalpy: float
@@ -57,11 +57,11 @@ class Duty:
         return Expansion(make_fluid(self.fluid), self.supply, self.exhaust_pressure)
 
     @cached_property
-    def _ends(self) -> tuple[Point, Point]:
+    def _ends(self) -> tuple[DutyState, DutyState]:
         found = Model(self.expansion()).solve()
         condenses = make_fluid(self.fluid).critical_temperature is not None
         start, ideal = (
-            Point(
+            DutyState(
                 found[f"{state}.temperature"],
                 found[f"{state}.density"],
                 found[f"{state}.enthalpy"],
@@ -72,11 +72,11 @@ class Duty:
         return start, ideal
 
     @property
-    def start(self) -> Point:
+    def start(self) -> DutyState:
         return self._ends[0]
 
     @property
-    def ideal_end(self) -> Point:
+    def ideal_end(self) -> DutyState:
         return self._ends[1]
 
     @property
@@ -93,7 +93,7 @@ class Duty:
 
     @cached_property
     def stated_efficiency(self) -> float | None:
-        """The one that the exhaust's temperature implies, if that is given."""
+        """The isentropic efficiency that the exhaust's temperature implies, if that is given."""
         if self.exhaust_temperature is None:
             return None
         fluid, ideal = make_fluid(self.fluid), self.ideal_end

@@ -27,8 +27,8 @@ class PistonProcedure(DisplacementProcedure):
     greatest_surface_speed: ClassVar[float] = 16.0
 
     volumetric_efficiency: Number = Field(0.65, ge=0.1, le=3, description="Flow over displacement")
-    greatest_volume_ratio: Number = Field(15.0, ge=1.05, le=25, description="That it can have")
-    cylinders: int = Field(1, ge=1, le=12, description="Single-acting")
+    greatest_volume_ratio: Number = Field(15.0, ge=1.05, le=25, description="Built-in ratio limit")
+    cylinders: int = Field(1, ge=1, le=12, description="Number of single-acting cylinders")
     stroke_ratio: Number = Field(1.2, ge=0.3, le=3, description="Stroke over bore")
 
     def design(self, duty: Duty, flow: float, efficiency: float, speed: float) -> Design:

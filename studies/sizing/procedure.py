@@ -31,10 +31,10 @@ class Procedure(Section):
     published_ratings: ClassVar[dict[str, int]]  # Table 4, for what no design tells
     size_range: ClassVar[tuple[str, float, float]]  # of one dimension; assumed
 
-    speed: Speed | None = Field(None, gt=0, description="Left out, the procedure chooses it")
-    mtbf: Rating | None = Field(None, description="Rating of reliability, in place of Capata's")
-    lubrication: Rating | None = Field(None, description="Rating of lubrication, likewise")
-    part_load: Rating | None = Field(None, description="Rating at part load, likewise")
+    speed: Speed | None = Field(None, gt=0, description="Shaft speed; left out, it is chosen")
+    mtbf: Rating | None = Field(None, description="Reliability rating, in place of Capata's")
+    lubrication: Rating | None = Field(None, description="Lubrication rating, in place of Capata's")
+    part_load: Rating | None = Field(None, description="Part-load rating, in place of Capata's")
 
     def size(self, duty: Duty, flow: float, efficiency: float) -> Design:
         """Choose the speed, design for it and judge the result; or raise `CannotServe`."""
@@ -73,7 +73,7 @@ class DisplacementProcedure(Procedure):
         return min(duty.volume_ratio, self.greatest_volume_ratio)
 
     def displacement(self, duty: Duty, flow: float, speed: float) -> float:
-        """In one turn (eqs. 67 and 131)."""
+        """The volume to displace in one turn (eqs. 67 and 131)."""
         expanded = flow / duty.start.density * self.built_in_ratio(duty)
         return expanded / (self.volumetric_efficiency * speed / (2 * math.pi))
 

@@ -108,13 +108,15 @@ class RadialProcedure(Procedure):
     size_range: ClassVar[tuple[str, float, float]] = ("rotor_diameter", 0.015, 2.0)
 
     specific_speed: Number = Field(
-        0.45, ge=0.12, le=1.34, description="ω √Q / Δh_s^¾, which sets the speed if none is given"
+        0.45, ge=0.12, le=1.34, description="Specific speed ω √Q / Δh_s^¾, if no speed is given"
     )
     blade_speed_ratio: Number | None = Field(
-        None, ge=0.3, le=1, description="Left out, 0.7, or what exhaust.temperature implies"
+        None, ge=0.3, le=1, description="Tip over spouting speed; left out, 0.7 or by the exhaust"
     )
-    conservative_blades: bool = Field(False, description="Count blades by eq. 47 and not eq. 48")
-    tip_clearance: Length = Field(2e-4, ge=0, description="Between the blades and the casing")
+    conservative_blades: bool = Field(
+        False, description="Whether to use more blades: Capata's eq. 47, not his eq. 48"
+    )
+    tip_clearance: Length = Field(2e-4, ge=0, description="Gap between the blades and the casing")
 
     def size(self, duty: Duty, flow: float, efficiency: float) -> Design:
         if duty.ideal_end.quality < _WETTEST_IDEAL_END:
@@ -177,7 +179,7 @@ class RadialProcedure(Procedure):
         )
 
     def estimate_efficiency(self, duty: Duty, design: Design) -> float:
-        """By the loss correlations, in place of Rohlik's charts."""
+        """The efficiency by the loss correlations, in place of Rohlik's charts."""
         try:
             outcome = duty.problem(design).solve()
         except (InputError, SolveError) as error:

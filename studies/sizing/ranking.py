@@ -15,18 +15,18 @@ from vanecycle.systems.description import Number, Section
 
 
 class Weights(Section):
-    efficiency: Number = Field(1.0, ge=0, description="Isentropic efficiency")
-    volume: Number = Field(1.0, ge=0, description="How little room it takes")
-    mtbf: Number = Field(1.0, ge=0, description="Mean time between failures")
-    lubrication: Number = Field(1.0, ge=0, description="How simply it is lubricated")
-    coupling: Number = Field(1.0, ge=0, description="How simply it drives a generator")
-    part_load: Number = Field(1.0, ge=0, description="Efficiency at part load")
+    efficiency: Number = Field(1.0, ge=0, description="Weight of isentropic efficiency")
+    volume: Number = Field(1.0, ge=0, description="Weight of compactness")
+    mtbf: Number = Field(1.0, ge=0, description="Weight of the mean time between failures")
+    lubrication: Number = Field(1.0, ge=0, description="Weight of simple lubrication")
+    coupling: Number = Field(1.0, ge=0, description="Weight of simple coupling to a generator")
+    part_load: Number = Field(1.0, ge=0, description="Weight of efficiency at part load")
 
 
 def ranked(
     candidates: list[Candidate], procedures: Mapping[str, Procedure], weights: Weights
 ) -> list[Candidate]:
-    """With their scores, the best first. Efficiency parts those of equal rank."""
+    """The candidates with their scores, the best first. Efficiency breaks a tie."""
     designs = {c.machine: c.design for c in candidates if c.design}
     by_size = sorted(designs, key=lambda machine: designs[machine].envelope)
 
@@ -55,7 +55,7 @@ def ranked(
 
 
 def _rate(procedure: Procedure, design: Design, efficiency: float, smaller: int) -> dict[str, int]:
-    """`smaller` counts the other machines that take less room."""
+    """One machine's six ratings. `smaller` counts the other machines that take less room."""
     rpm = design.speed / RPM
     ratings = {
         "efficiency": 1 + (efficiency >= 0.6) + (efficiency >= 0.75),

@@ -9,13 +9,13 @@ from vanecycle.studies.sizing.duty import Duty
 from vanecycle.studies.sizing.procedure import DisplacementProcedure
 from vanecycle.studies.sizing.result import Design, Dimension
 from vanecycle.systems.description import Number
-from vanecycle.systems.machines.screw.description import ScrewMachine
+from vanecycle.systems.machines.screw.description import ScrewDescription
 
 _CHEAPEST_DIAMETER = 0.4  # section 3.2
 
 
 def open_section(root_ratio: float) -> float:
-    """Over the diameter squared: one annulus, less the lens in which the two rotors overlap.
+    """The open area over the diameter squared: an annulus, less the lens where rotors overlap.
 
     Eq. 66 prints sin 2α / 2 for the lens's sin 2α / 4, which would make that area negative.
     """
@@ -31,7 +31,7 @@ class ScrewProcedure(DisplacementProcedure):
     needs_oil: ClassVar[bool] = False
 
     volumetric_efficiency: Number = Field(0.8, ge=0.1, le=3, description="Flow over displacement")
-    greatest_volume_ratio: Number = Field(8.0, ge=1.05, le=12, description="That it can have")
+    greatest_volume_ratio: Number = Field(8.0, ge=1.05, le=12, description="Built-in ratio limit")
     root_ratio: Number = Field(0.62, ge=0.3, le=0.9, description="Root over tip diameter")
     pitch_ratio: Number = Field(0.6, ge=0.1, le=5, description="Pitch over tip diameter")
 
@@ -41,7 +41,7 @@ class ScrewProcedure(DisplacementProcedure):
         root, pitch = self.root_ratio * diameter, self.pitch_ratio * diameter
         rotors = {"diameter": diameter, "root_diameter": root}
         # The lobed rotors that are simulated have the length at which they displace as much.
-        metre = ScrewMachine(type="screw", length=1.0, volume_ratio=ratio, **rotors)
+        metre = ScrewDescription(type="screw", length=1.0, volume_ratio=ratio, **rotors)
         length = displacement / float(metre.geometry.displacement)
         costly = (
             f"Its rotors are {diameter * 1e3:.0f} mm across, and above "

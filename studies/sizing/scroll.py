@@ -19,7 +19,7 @@ class ScrollProcedure(DisplacementProcedure):
     greatest_surface_speed: ClassVar[float] = 10.0
 
     volumetric_efficiency: Number = Field(1.0, ge=0.1, le=3, description="Flow over displacement")
-    greatest_volume_ratio: Number = Field(6.0, ge=1.05, le=12, description="That it can have")
+    greatest_volume_ratio: Number = Field(6.0, ge=1.05, le=12, description="Built-in ratio limit")
     height_ratio: Number = Field(
         0.93, ge=0.05, le=3, description="Wall height over the square root of the outlet area"
     )

@@ -18,7 +18,7 @@ _FAR_BELOW = 0.6  # of the estimated efficiency
 def simulated(
     candidate: Candidate, procedure: Procedure, duty: Duty, known: list[str]
 ) -> Candidate:
-    """With its simulation, or with a warning that says why not. Those `known` are left out."""
+    """The candidate with its simulation, or a warning. Warnings already `known` are left out."""
     warnings = list(candidate.warnings)
     try:
         simulation = _with_most_effects(candidate, procedure, duty, warnings)
@@ -41,7 +41,7 @@ def simulated(
 def _with_most_effects(
     candidate: Candidate, procedure: Procedure, duty: Duty, warnings: list[str]
 ) -> Simulation:
-    """With all effects or, failing that, with adiabatic walls and a warning that says so."""
+    """Simulate with all effects or, failing that, with adiabatic walls and a warning."""
     assert candidate.design and candidate.mass_flow and candidate.efficiency
     design = partial(
         procedure.design, duty, efficiency=candidate.efficiency, speed=candidate.design.speed

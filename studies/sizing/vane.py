@@ -20,7 +20,7 @@ _VANE_OVER_STROKE, _THICKNESS_OVER_HEIGHT = 2.0, 1 / 6
 
 
 def cell_area(eccentricity_ratio: float, vanes: int, trailing: float) -> float:
-    """Between two vanes of no thickness, on a rotor of radius 1 (eqs. 89 and 90)."""
+    """The area between two vanes of no thickness, on a rotor of radius 1 (eqs. 89 and 90)."""
     stator, pitch = CircularStator(1 + eccentricity_ratio, eccentricity_ratio), 2 * math.pi / vanes
     return float(stator.swept(trailing + pitch) - stator.swept(trailing)) - pitch / 2
 
@@ -33,7 +33,7 @@ class VaneProcedure(DisplacementProcedure):
     greatest_surface_speed: ClassVar[float] = 45.0
 
     volumetric_efficiency: Number = Field(1.0, ge=0.1, le=3, description="Flow over displacement")
-    greatest_volume_ratio: Number = Field(10.0, ge=1.05, le=12, description="That it can have")
+    greatest_volume_ratio: Number = Field(10.0, ge=1.05, le=12, description="Built-in ratio limit")
     vanes: int = Field(8, ge=4, le=16, description="Number of vanes")
     eccentricity_ratio: Number = Field(
         0.03, ge=0.01, le=0.2, description="Eccentricity over the rotor's radius"

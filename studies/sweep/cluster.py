@@ -12,7 +12,14 @@ from itertools import islice
 from typing import Any
 
 from vanecycle.solvers.errors import InputError, SolveError
-from vanecycle.studies.sweep.solving import MISHAP, Batch, Job, Point, PointSolver, Row
+from vanecycle.studies.sweep.solving import (
+    UNEXPECTED,
+    Batch,
+    Job,
+    PlannedPoint,
+    PointResult,
+    PointSolver,
+)
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_FOR_A_WORKER = 60
@@ -28,7 +35,7 @@ _solvers: dict[str, PointSolver] = {}
 
 def solve_on_cluster(
     job: Job, batches: Iterator[Batch], address: str, warn: Callable[[str], None]
-) -> Generator[Row, None, None]:
+) -> Generator[PointResult, None, None]:
     with _connect(address) as client:
         try:
             yield from _gather(client, _Workers(client, address, warn), job, batches)
@@ -74,7 +81,7 @@ class _Workers:
         return f"`dask worker {self._address} --nworkers=-1 --nthreads 1`"
 
     def await_some(self) -> int:
-        """Their count. If there are none, it says so and waits a while."""
+        """The number of workers. If there are none, warn and wait a while."""
         if count := self.count():
             return count
         none = f"The cluster at {self._address} has no workers{' left' if self._checked else ''}."
@@ -113,7 +120,9 @@ class _Workers:
             self._warn(text)
 
 
-def _gather(client: Any, workers: _Workers, job: Job, batches: Iterator[Batch]) -> Iterator[Row]:
+def _gather(
+    client: Any, workers: _Workers, job: Job, batches: Iterator[Batch]
+) -> Iterator[PointResult]:
     """Only a few batches are out at once, so memory does not grow with the sweep.
 
     Dask counts a worker's death against every task that it held. So the points of a batch that it
@@ -123,7 +132,7 @@ def _gather(client: Any, workers: _Workers, job: Job, batches: Iterator[Batch]) 
 
     token, alone = uuid.uuid4().hex, False
     sent: dict[Any, Batch] = {}
-    suspects: deque[Point] = deque()
+    suspects: deque[PlannedPoint] = deque()
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def submit(batch: Batch) -> None:
@@ -154,7 +163,9 @@ def _gather(client: Any, workers: _Workers, job: Job, batches: Iterator[Batch]) 
             continue
         except KilledWorker:
             if alone:
-                rows = [Row(sent[future][0][0], failure=f"{MISHAP} death of each worker.")]
+                rows = [
+                    PointResult(sent[future][0][0], failure=f"{UNEXPECTED} death of each worker.")
+                ]
             else:
                 rows = []
                 suspects.extend(sent[future])
@@ -166,7 +177,7 @@ class _Task:
     def __init__(self, token: str, job: Job, batch: Batch) -> None:
         self._token, self._job, self._batch = token, job, batch
 
-    def run(self) -> list[Row]:
+    def run(self) -> list[PointResult]:
         with _lock:
             if self._token not in _solvers:
                 _solvers.clear()

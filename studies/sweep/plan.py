@@ -12,7 +12,7 @@ from vanecycle.studies.sampling import latin_hypercube
 
 @dataclass(frozen=True)
 class Plan:
-    """A column for each path: of floats, or of the objects that a key of structure takes."""
+    """The points of a sweep, as a column for each path: of floats, or of discrete values."""
 
     columns: dict[str, np.ndarray]
     shape: tuple[int, ...] | None = None  # of a grid
@@ -21,7 +21,7 @@ class Plan:
 
     @classmethod
     def grid(cls, axes: Mapping[str, Sequence[Any]]) -> Self:
-        """The last axis changes fastest."""
+        """Every combination of the axes' values. The last axis changes fastest."""
         mesh = np.meshgrid(*map(_column, axes.values()), indexing="ij")
         return cls({path: m.ravel() for path, m in zip(axes, mesh, strict=True)}, mesh[0].shape)
 
@@ -29,7 +29,7 @@ class Plan:
     def hypercube(
         cls, axes: Mapping[str, tuple[float, float] | list[Any]], count: int, seed: int
     ) -> Self:
-        """An axis is a pair of bounds, or a list of values that share the samples evenly."""
+        """A Latin hypercube. An axis is a pair of bounds, or a list of equally likely values."""
         columns = {}
         shares = latin_hypercube(count, len(axes), seed).T
         for (path, axis), share in zip(axes.items(), shares, strict=True):
@@ -50,7 +50,7 @@ class Plan:
         return {path: column.item(row) for path, column in self.columns.items()}
 
     def digests(self) -> list[str]:
-        """Of the exact values, and of nine digits, which another conversion to SI leaves alone."""
+        """Hashes of the exact values and of nine digits, which any conversion to SI agrees on."""
         exact, rounded = (hashlib.sha256(repr(list(self.columns)).encode()) for _ in range(2))
         for column in self.columns.values():
             values = column.tolist()

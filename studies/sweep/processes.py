@@ -16,7 +16,14 @@ from contextlib import suppress
 from typing import IO, Any
 
 from vanecycle.solvers.errors import SolveError
-from vanecycle.studies.sweep.solving import MISHAP, Batch, Job, Point, PointSolver, Row
+from vanecycle.studies.sweep.solving import (
+    UNEXPECTED,
+    Batch,
+    Job,
+    PlannedPoint,
+    PointResult,
+    PointSolver,
+)
 
 _ATTEMPTS = 3
 # Quick rows travel together, as waking the parent for each would take a core from the workers.
@@ -34,9 +41,9 @@ def core_count() -> int:
 
 def solve_in_processes(
     job: Job, batches: Iterator[Batch], count: int
-) -> Generator[Row, None, None]:
+) -> Generator[PointResult, None, None]:
     """The rows as they are solved, in no set order."""
-    arrivals: queue.SimpleQueue[list[Row] | Exception | None] = queue.SimpleQueue()
+    arrivals: queue.SimpleQueue[list[PointResult] | Exception | None] = queue.SimpleQueue()
     lock, workers = threading.Lock(), [_Worker(job) for _ in range(count)]
 
     def take() -> Batch | None:
@@ -74,7 +81,7 @@ class _Worker:
         self._job, self._stopped, self._lock = job, False, threading.Lock()
         self._process: Any = None
 
-    def solve(self, batch: Batch) -> Iterator[list[Row]]:
+    def solve(self, batch: Batch) -> Iterator[list[PointResult]]:
         """A process that dies takes unsent rows with it, so its points then go one at a time."""
         pending = dict(batch)
         with suppress(*_LOST):
@@ -85,13 +92,13 @@ class _Worker:
         for point in pending.items():
             yield self._alone(point)
 
-    def _alone(self, point: Point) -> list[Row]:
+    def _alone(self, point: PlannedPoint) -> list[PointResult]:
         for _ in range(_ATTEMPTS):
             with suppress(*_LOST):
                 return next(self._exchange([point]))
-        return [Row(point[0], failure=f"{MISHAP} death of each worker.")]
+        return [PointResult(point[0], failure=f"{UNEXPECTED} death of each worker.")]
 
-    def _exchange(self, batch: Batch) -> Iterator[list[Row]]:
+    def _exchange(self, batch: Batch) -> Iterator[list[PointResult]]:
         if self._process is None:
             self._start()
         try:
@@ -137,7 +144,7 @@ class _Worker:
             process.wait()
 
     def stop(self) -> None:
-        """From another thread."""
+        """Kill the process for good. It may be called from another thread."""
         with self._lock:
             self._stopped = True
             if self._process is not None:
@@ -161,7 +168,7 @@ def serve() -> None:
                 _send(replies, rows)
 
 
-def _grouped(rows: Iterator[Row]) -> Iterator[list[Row]]:
+def _grouped(rows: Iterator[PointResult]) -> Iterator[list[PointResult]]:
     group, since = [], time.monotonic()
     for row in rows:
         group.append(row)

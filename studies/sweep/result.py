@@ -9,7 +9,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Sweep:
-    """One row a point, in the order of the plan. `sweep[name]` is a column."""
+    """A sweep's table, with a row for each point in the plan's order. `sweep[name]` is a column."""
 
     inputs: dict[str, np.ndarray]  # floats, or the whole numbers and text of structure
     outputs: dict[str, np.ndarray]  # NaN where a point failed

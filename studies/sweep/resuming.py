@@ -36,7 +36,7 @@ def resume(
         since = [each for each in corrections if _order(before.release) < _order(each.release)]
         changed = now.changes(before)
         _refuse_changes(store, before, now, changed, since, redo)
-        found = _doubts(before, now, changed, since)
+        found = _warnings(before, now, changed, since)
         if found or _order(before.release) < _order(now.release):
             outdated.append(run.number)
         rows = f"{run.rows} stored {'row is' if run.rows == 1 else 'rows are'}"
@@ -84,20 +84,20 @@ def _is_slip(before: str | None, now: str | None) -> bool | None:
     return any(math.isclose(ratio, slip) or math.isclose(ratio, 1 / slip) for slip in _SLIPS)
 
 
-def _doubts(
+def _warnings(
     before: Identity, now: Identity, changed: list[str], since: list[Correction]
 ) -> list[str]:
-    doubts = []
+    warnings = []
     for each in since:
         if keys := [key for key in changed if key in each.misread]:
-            doubts.append(f"{each.fault}. They are wrong, as it misread {', '.join(keys)}.")
+            warnings.append(f"{each.fault}. They are wrong, as it misread {', '.join(keys)}.")
         elif each.reaches:
-            doubts.append(f"{each.fault}. They may be wrong.")
+            warnings.append(f"{each.fault}. They may be wrong.")
     if keys := now.new_defaults(before):
-        doubts.append(f"had another default for {', '.join(keys)}.")
+        warnings.append(f"had another default for {', '.join(keys)}.")
     if names := [name for name in now.outputs if name not in before.outputs]:
-        doubts.append(f"did not give {', '.join(names)}, so the table has no such column.")
-    return doubts
+        warnings.append(f"did not give {', '.join(names)}, so the table has no such column.")
+    return warnings
 
 
 def _order(release: str) -> tuple[int, ...]:

@@ -10,14 +10,14 @@ from vanecycle.solvers.errors import VanecycleError
 from vanecycle.studies import access
 from vanecycle.systems.problem import Outcome, Problem
 
-MISHAP = "Unexpected"  # begins a failure that may not recur, so that a later run tries again
+UNEXPECTED = "Unexpected"  # begins a failure that may not recur, so that a later run tries again
 _NEIGHBOURS_KEPT = 4
 
-Point = tuple[int, dict[str, Any]]  # its number in the plan, and its values
-Batch = Sequence[Point]
+PlannedPoint = tuple[int, dict[str, Any]]  # its number in the plan, and its values
+Batch = Sequence[PlannedPoint]
 
 
-class Row(NamedTuple):
+class PointResult(NamedTuple):
     number: int
     outputs: tuple[float, ...] = ()
     failure: str = ""
@@ -38,15 +38,17 @@ class PointSolver:
         self.job = job
         self._solved: deque[tuple[dict[str, Any], Outcome]] = deque(maxlen=_NEIGHBOURS_KEPT)
 
-    def rows(self, batch: Batch) -> Iterator[Row]:
+    def rows(self, batch: Batch) -> Iterator[PointResult]:
         for number, values in batch:
             try:
                 outcome = self._solve(values)
-                yield Row(number, self._outputs(outcome), warning=" ".join(outcome.warnings))
+                yield PointResult(
+                    number, self._outputs(outcome), warning=" ".join(outcome.warnings)
+                )
             except VanecycleError as error:
-                yield Row(number, failure=str(error))
+                yield PointResult(number, failure=str(error))
             except Exception as error:  # one odd point must not cost the other thousands
-                yield Row(number, failure=f"{MISHAP} {type(error).__name__}: {error}")
+                yield PointResult(number, failure=f"{UNEXPECTED} {type(error).__name__}: {error}")
 
     def _solve(self, values: dict[str, Any]) -> Outcome:
         near = [(self._distance(values, known), outcome) for known, outcome in self._solved]
@@ -63,7 +65,7 @@ class PointSolver:
         return math.hypot(*((values[path] - other[path]) / span for path, span in spans.items()))
 
     def _outputs(self, outcome: Outcome) -> tuple[float, ...]:
-        """Another structure may lack one of them."""
+        """The job's outputs, with NaN for any that this point's structure lacks."""
         solution = outcome.solution
         found = {name: solution[name] for name in self.job.outputs if name in solution}
         return tuple(found.get(name, math.nan) for name in self.job.outputs)

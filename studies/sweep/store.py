@@ -17,7 +17,7 @@ import numpy as np
 
 from vanecycle.solvers.errors import InputError
 from vanecycle.studies.sweep.identity import Identity
-from vanecycle.studies.sweep.solving import MISHAP, Row
+from vanecycle.studies.sweep.solving import UNEXPECTED, PointResult
 
 FORMAT = 2
 _SETUP = """
@@ -54,7 +54,7 @@ class Store:
             raise InputError(f"{path} has format {newest}, not {FORMAT}. Upgrade vanecycle.")
 
     def runs(self) -> list[StoredRun]:
-        """Those that have rows here."""
+        """The runs that have rows in this store."""
         found = self._database.execute(
             f"SELECT sweep.rowid, identity, count FROM sweep JOIN (SELECT {self._run_column()} AS "
             "owner, count(*) AS count FROM points GROUP BY owner) ON owner = sweep.rowid"
@@ -64,15 +64,15 @@ class Store:
         except (ValueError, KeyError, TypeError, SyntaxError):
             raise sqlite3.DatabaseError("its record of the case is damaged") from None
 
-    def rows(self) -> Iterator[tuple[int, Row]]:
-        """Each with the number of its run."""
+    def rows(self) -> Iterator[tuple[int, PointResult]]:
+        """The stored rows, each with the number of its run."""
         with self._lock:
             query = f"SELECT {self._run_column()}, number, outputs, failure, warning FROM points"
             for run, number, outputs, *notes in self._database.execute(query):
-                yield run, Row(number, tuple(np.frombuffer(outputs, dtype="<f8")), *notes)
+                yield run, PointResult(number, tuple(np.frombuffer(outputs, dtype="<f8")), *notes)
 
-    def forget_mishaps(self) -> None:
-        self._database.execute("DELETE FROM points WHERE failure LIKE ?", [f"{MISHAP} %"])
+    def forget_unexpected_failures(self) -> None:
+        self._database.execute("DELETE FROM points WHERE failure LIKE ?", [f"{UNEXPECTED} %"])
 
     def begin(self, identity: Identity) -> None:
         """Make ready to add the rows of this run."""
@@ -88,7 +88,7 @@ class Store:
                 database.execute("INSERT INTO sweep VALUES (?, ?)", [FORMAT, text])
             (self._run,) = database.execute(find, [text]).fetchone()
 
-    def add(self, row: Row) -> None:
+    def add(self, row: PointResult) -> None:
         outputs = np.array(row.outputs, dtype="<f8").tobytes()
         record = row.number, outputs, row.failure, row.warning, self._run
         with self._lock:
@@ -139,7 +139,7 @@ class Store:
 
 @contextmanager
 def open_store(path: Path | None) -> Iterator[Store]:
-    """In memory if there is no `path`. No other sweep can open the file meanwhile."""
+    """Open and lock a sweep's store, which is in memory if there is no `path`."""
     try:
         database = sqlite3.connect(
             path or ":memory:", timeout=0.5, isolation_level=None, check_same_thread=False

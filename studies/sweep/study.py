@@ -15,7 +15,7 @@ from vanecycle.studies.sweep.plan import Plan
 from vanecycle.studies.sweep.processes import core_count, solve_in_processes
 from vanecycle.studies.sweep.result import Sweep
 from vanecycle.studies.sweep.resuming import Correction, resume
-from vanecycle.studies.sweep.solving import Batch, Job, PointSolver, Row
+from vanecycle.studies.sweep.solving import Batch, Job, PointResult, PointSolver
 from vanecycle.studies.sweep.store import Store, open_store
 from vanecycle.systems.problem import Problem
 
@@ -53,7 +53,7 @@ def sweep(
             warn(f"The older rows are being solved again. A copy of them is in {copy}.")
         for notice in notices:
             warn(notice)
-        store.forget_mishaps()
+        store.forget_unexpected_failures()
         saved, failed = np.zeros(len(plan), dtype=bool), 0
         for _, row in store.rows():
             saved[row.number] = True
@@ -94,9 +94,9 @@ def _rows(
     workers: int | None,
     cluster: str | None,
     warn: Callable[[str], None],
-) -> Generator[Row, None, None]:
+) -> Generator[PointResult, None, None]:
     def batches(longest: int, lanes: int) -> Iterator[Batch]:
-        """They shorten towards the end, so that all workers finish together."""
+        """Batches that shorten towards the end, so that all workers finish together."""
         start = 0
         while start < todo.size:
             size = min(longest, math.ceil((todo.size - start) / (2 * lanes)))
@@ -115,7 +115,7 @@ def _rows(
 
 
 def _table(job: Job, plan: Plan, store: Store, resumed: int, notices: list[str]) -> Sweep:
-    """It has the outputs that every run kept, so that only a failure leaves a gap."""
+    """The table of the outputs that every run kept, so that only a failure leaves a gap."""
     kept = {run.number: run.identity.outputs for run in store.runs()}
     names = [name for name in job.outputs if all(name in each for each in kept.values())]
     places = {run: [each.index(name) for name in names] for run, each in kept.items()}

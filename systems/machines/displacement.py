@@ -2,18 +2,13 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import casadi as ca
 
 from vanecycle.components.fluids.fluid import Estimate
 from vanecycle.components.gas_path.volumes import Plenum
-from vanecycle.components.language import (
-    Equations,
-    Expr,
-    FluidPort,
-    Limit,
-    Output,
-)
+from vanecycle.components.language import Equations, Expr, FluidPort, Limit, Output
 from vanecycle.components.mechanics.shaft import Shaft
 from vanecycle.components.state import State
 from vanecycle.systems.machines.expander import SECOND_LAW_SLACK, Expander, Setting
@@ -27,7 +22,8 @@ class DisplacementMachine(Expander):
     `intake_volume` is the volume that it closes off from the supply in one turn.
     """
 
-    adiabatic = True  # no heat reaches the gas, so the second law bounds its work
+    housing: Any = None  # the metal, with its `surroundings`, if heat transfer is modelled
+    losses: Any = None  # the `Losses`, unless the machine is ideal
 
     def __init__(self, setting: Setting, period: float, intake_volume: Expr) -> None:
         fluid = self.fluid = setting.fluid
@@ -53,6 +49,14 @@ class DisplacementMachine(Expander):
     @property
     def friction_power(self) -> Expr:
         return self.shaft.friction_torque * self.drive.speed
+
+    @property
+    def heat_loss(self) -> Expr:
+        return self.housing.surroundings.port.heat_flow if self.housing else self.friction_power
+
+    @property
+    def entropy_loss(self) -> Expr:
+        return self.heat_loss / self.housing.surroundings.temperature if self.housing else 0.0
 
     @property
     def heat_to_supply(self) -> Expr:
@@ -115,7 +119,7 @@ class DisplacementMachine(Expander):
                 {"flow": -flow},
                 fatal=False,
             )
-        if self.adiabatic and mixed:
+        if mixed and not self.housing:  # no heat reaches the gas, so this bounds its work
             work = self.shaft.indicated_torque * self.drive.speed / ca.fabs(ideal)
             yield Limit(
                 "second_law",
@@ -129,4 +133,4 @@ class DisplacementMachine(Expander):
         yield from super().report_work()
         swallowed = self.suction.density * self._intake_volume * self.drive.speed / (2 * math.pi)
         filling = self.inlet.mass_flow / swallowed
-        yield Output("filling_factor", filling, "", "Flow over that which fills the intake volume")
+        yield Output("filling_factor", filling, "", "Mass flow over that of full intake volumes")

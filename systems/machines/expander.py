@@ -1,19 +1,13 @@
-"""What a type of expander must provide: its table, and a component with the usual outputs."""
+"""What a type of expander must provide: its `[machine]` table, and a component that models it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import casadi as ca
 
 from vanecycle.components.fluids import Fluid
-from vanecycle.components.language import (
-    Component,
-    Coupling,
-    Equations,
-    Expr,
-    FluidPort,
-    Output,
-)
+from vanecycle.components.language import Component, Coupling, Equations, Expr, FluidPort, Output
 from vanecycle.components.second_law import second_law
 from vanecycle.components.state import State
 from vanecycle.systems.description import Section, SectionType
@@ -33,7 +27,7 @@ class Setting:
     backflow_temperature: Expr | None = None
 
     def transport(self) -> Any:
-        """Viscosity and conductivity. Ask only if they are needed, as some fluids have none."""
+        """The fluid's viscosity and conductivity. They are slow to fit, so ask only if needed."""
         return make_transport(self.fluid, self.transport_section)
 
 
@@ -41,6 +35,7 @@ class Machine(Section):
     """The `[machine]` table of one type of expander."""
 
     physics_type: ClassVar[SectionType] = Section  # its `[physics]` table
+    expander_type: ClassVar[Callable[[Any, Any, Setting], "Expander"]]  # its model
     turns: ClassVar[bool] = True  # false if it needs no `[shaft]` speed
 
     def check(self, physics: Any) -> list[str]:
@@ -48,14 +43,14 @@ class Machine(Section):
         return []
 
     def implied(self, physics: Any) -> dict[str, float]:
-        """The values, by path, that it works out for keys that are left out."""
+        """The values that the machine takes for keys that are left out, by path."""
         return {}
 
     def uses_transport(self, physics: Any) -> bool:
         return False
 
     def build(self, setting: Setting, physics: Any) -> "Expander":
-        raise NotImplementedError
+        return type(self).expander_type(self, physics, setting)
 
     def outline(self, physics: Any, angle: float) -> list[Shape] | None:
         """The cross-section where the `angle` trace has this value, if there is one to draw."""
@@ -86,22 +81,22 @@ class Expander(Component):
 
     @property
     def heat_loss(self) -> Expr:
-        """To the surroundings: all the heat of friction, unless a machine models its walls."""
+        """Heat to the surroundings: all that of friction, unless a machine models its walls."""
         return self.friction_power
 
     @property
     def entropy_loss(self) -> Expr:
-        """What the surroundings gain, in W/K, from walls that exchange heat with the gas."""
+        """Entropy, in W/K, that the surroundings gain from the machine's walls."""
         return 0.0
 
     @property
     def heat_to_supply(self) -> Expr:
-        """Left in the supply by gas that is pushed back into it."""
+        """Heat left in the supply by gas that is pushed back into it."""
         return 0.0
 
     @property
     def heat_to_exhaust(self) -> Expr:
-        """Left in the exhaust by a machine that draws from it more than it gives."""
+        """Heat left in the exhaust by a machine that draws from it more than it gives."""
         return 0.0
 
     @property
@@ -135,20 +130,20 @@ class Expander(Component):
         flow, power = self.inlet.mass_flow, self.shaft_power
         ideal = flow * self.isentropic_drop
         share = self.energy_imbalance
-        yield Output("mass_flow", flow, "kg/s", "Mean flow from the supply")
+        yield Output("mass_flow", flow, "kg/s", "Mean mass flow from the supply")
         yield from self.report_work()
         for name, value, unit, meaning in (
             ("isentropic_efficiency", power / ca.fabs(ideal), "", "Shaft over isentropic power"),
-            ("exhaust_temperature", self.discharge.temperature, "K", "Of the mixed exhaust"),
-            ("mass_imbalance", 1 + self.outlet.mass_flow / flow, "", "Flow in less out, over in"),
-            ("energy_imbalance", share, "", "Unexplained over isentropic or shaft power"),
+            ("exhaust_temperature", self.discharge.temperature, "K", "Mixed exhaust temperature"),
+            ("mass_imbalance", 1 + self.outlet.mass_flow / flow, "", "Share of inflow unexplained"),
+            ("energy_imbalance", share, "", "Unexplained power, over isentropic or shaft power"),
         ):
             yield Output(name, value, unit, meaning)
 
     def report_work(self) -> Equations:
         indicated, speed = self.shaft_power + self.friction_power, self.drive.speed
         for name, value, unit, meaning in (
-            ("indicated_power", indicated, "W", "Work of the gas on the moving parts"),
+            ("indicated_power", indicated, "W", "Power of the gas on the moving parts"),
             ("indicated_torque", indicated / speed, "N*m", "Mean torque of the gas"),
             ("friction_power", self.friction_power, "W", "Power lost to all friction"),
             ("shaft_power", self.shaft_power, "W", "Indicated power less friction"),

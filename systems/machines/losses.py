@@ -22,7 +22,7 @@ class Losses(Component):
     """The terms of `report` and the shaft power add up to the isentropic power.
 
     Entropy that the gas takes to the exhaust costs work at the exhaust's temperature. All that the
-    restrictions make is priced at one temperature, that which accounts for the exhaust's enthalpy.
+    restrictions make counts at one temperature, that which accounts for the exhaust's enthalpy.
     Each port's `b` joins a chamber. `leaks` and `frictions` (mean powers) are by name.
     """
 
@@ -54,10 +54,10 @@ class Losses(Component):
         for name, gaps in self._leaks.items():
             passing = sum(ca.fabs(gap.a.mass_flow) for gap in gaps)
             yield f"{name}_flow", self.flow[name], mean(passing, watched=False)
-        yield Output("temperature", self._price(), "K")
+        yield Output("temperature", self._loss_temperature(), "K")
 
     def _entropy_from(self, end: FluidPort) -> Expr:
-        """What the volume at this end of a restriction gains, by Gibbs's relation."""
+        """Entropy that the volume at this end of a restriction gains, by Gibbs's relation."""
         gas, discharge = end.arriving, self._machine.discharge
         assert gas is not None
         if gas is discharge.backflow:
@@ -76,7 +76,7 @@ class Losses(Component):
     def _exhaust_temperature(self) -> Expr:
         return (self._machine.discharge.temperature + self._machine.isentropic.temperature) / 2
 
-    def _price(self) -> Expr:
+    def _loss_temperature(self) -> Expr:
         machine = self._machine
         excess = (
             machine.discharge.enthalpy_flow - machine.inlet.mass_flow * machine.isentropic.enthalpy
@@ -86,30 +86,24 @@ class Losses(Component):
         return (excess - self._exhaust_temperature() * carried) / made
 
     def report(self) -> Equations:
-        machine, price, entropy = self._machine, self._price(), self.entropy
+        machine, temperature, entropy = self._machine, self._loss_temperature(), self.entropy
         cold, suction = self._exhaust_temperature(), machine.suction
-        inlet = price * entropy["inlet"] + suction.heat * (1 - cold / suction.temperature)
+        lost = {name: temperature * entropy[name] for name in entropy}
+        inlet = lost["inlet"] + suction.heat * (1 - cold / suction.temperature)
+        expansion = temperature * (entropy["outlet"] - entropy["pumping"])
         terms = [
-            ("inlet", inlet, "Throttling in the inlet, and filling the dead volume"),
-            ("outlet", price * entropy["pumping"], "Pushing the gas through the outlet"),
-            (
-                "expansion",
-                price * (entropy["outlet"] - entropy["pumping"]),
-                "Under- or over-expansion",
-            ),
+            ("inlet", inlet, "throttling in the inlet, and filling the dead volume"),
+            ("outlet", lost["pumping"], "pushing the gas through the outlet"),
+            ("expansion", expansion, "under- or over-expansion"),
+            *((f"{name}_leak", lost[f"{name}_leak"], f"the {name} leak") for name in self._leaks),
+            *((f"{name}_friction", at, f"{name} friction") for name, at in self._frictions.items()),
         ]
-        for name in self._leaks:
-            terms.append((f"{name}_leak", price * entropy[f"{name}_leak"], f"Of the {name} leak"))
-        for name, power in self._frictions.items():
-            terms.append((f"{name}_friction", power, f"Friction at the {name}"))
-        if not machine.adiabatic:
+        if machine.housing:
             heat = machine.heat_loss - machine.friction_power + cold * entropy["heat"]
-            terms.append(
-                ("heat_transfer", heat, "Of heat between gas and walls; negative is a gain")
-            )
+            terms.append(("heat_transfer", heat, "heat between gas and walls; negative is a gain"))
         ideal = machine.inlet.mass_flow * machine.isentropic_drop
-        yield Output("isentropic_power", ideal, "W", "Shaft power and all the losses")
-        for name, power, meaning in terms:
-            yield Output(f"{name}_loss", power, "W", meaning)
+        yield Output("isentropic_power", ideal, "W", "Shaft power plus all the losses")
+        for name, power, cause in terms:
+            yield Output(f"{name}_loss", power, "W", f"Power lost to {cause}")
         for name, flow in self.flow.items():
-            yield Output(f"{name}_leak_flow", flow, "kg/s", f"Through all {name} gaps, either way")
+            yield Output(f"{name}_leak_flow", flow, "kg/s", f"Flow in all {name} gaps, either way")

@@ -22,7 +22,7 @@ class Shape:
 
 
 def polar(radius: ArrayLike, angle: ArrayLike) -> np.ndarray:
-    """Rows of x and y."""
+    """Points from polar coordinates, as rows of x and y."""
     return np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
 
 

@@ -9,12 +9,12 @@ from vanecycle.components.language import Expr
 
 
 def slit(height: Expr, width: Expr, length: Expr, wall_speed: Expr = 0.0) -> Passage:
-    """Between two parallel walls, with its `length` along the flow."""
+    """A passage between two parallel walls, with its `length` along the flow."""
     return Passage(height * width, height=height, length=length, wall_speed=wall_speed)
 
 
 def shear_length(height: Expr, curvature: Expr, finest: float = 1e-9) -> Expr:
-    """Of the even slit that drags as does the gap between two curved walls: h ∫ dx / h(x).
+    """Length of the even slit with the drag of a gap between curved walls: h ∫ dx / h(x).
 
     `height` is the gap's least, and `curvature` the difference of the walls'. `finest` adds to the
     height, which keeps the slope of the root finite where a clearance is zero.
@@ -23,10 +23,10 @@ def shear_length(height: Expr, curvature: Expr, finest: float = 1e-9) -> Expr:
 
 
 def contact_length(height: Expr, curvature: Expr, finest: float = 1e-9) -> Expr:
-    """Likewise, of the even slit that resists laminar flow as much: h³ ∫ dx / h(x)³."""
+    """Length of the even slit that resists laminar flow as a curved gap does: h³ ∫ dx / h(x)³."""
     return 3 / 8 * shear_length(height, curvature, finest)
 
 
 def hydraulic_diameter(width: Expr, height: Expr) -> Expr:
-    """Of a rectangle."""
+    """Hydraulic diameter of a rectangular duct."""
     return 2 * width * height / (width + height)

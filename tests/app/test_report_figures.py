@@ -91,7 +91,8 @@ def test_a_pipes_heat_loss_is_not_the_machines():
 @pytest.mark.parametrize("vanes", [4, 5])
 @pytest.mark.parametrize("seal", [False, True])
 def test_a_drawn_vane_chamber_keeps_its_name_as_it_goes_round(stator, vanes, seal):
-    from vanecycle.systems.machines.vane.description import VaneMachine, VanePhysics
+    from vanecycle.systems.machines.vane import VaneMachine
+    from vanecycle.systems.machines.vane.description import VanePhysics
 
     port = {"start": 0.4, "end": 0.6}
     sizes = {"stator_radius": 0.1, "eccentricity": 0.02, "rotor_radius": 0.08, "length": 0.1}

@@ -13,7 +13,7 @@ from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.native.toolchain import no_compiler
 from vanecycle.studies.evidence import benchmark
 from vanecycle.studies.evidence.benchmark import baseline, child, processes, systems, timing, vane
-from vanecycle.studies.evidence.benchmark.rows import Row, Target, markdown
+from vanecycle.studies.evidence.benchmark.rows import Metric, Target, markdown
 
 BENCH = benchmark.Bench(lambda name, changes: vanecycle.load(name).set(changes), {}, 1)
 
@@ -136,11 +136,11 @@ def test_a_child_that_fails_gives_no_measurement():
     ],
 )
 def test_a_target_is_met_by_the_median_and_only_with_a_right_answer(target, values, error, met):
-    assert (Row("work", target, values, error=error).verdict == "met") is met
+    assert (Metric("work", target, values, error=error).verdict == "met") is met
 
 
 def test_the_table_gives_the_median_the_range_and_the_times():
-    row = Row("a|b", Target(low=5), [4, 6, 9], {"ours": 0.025, "baseline": 1.5}, note="compiled")
+    row = Metric("a|b", Target(low=5), [4, 6, 9], {"ours": 0.025, "baseline": 1.5}, note="compiled")
     assert markdown([row]).splitlines()[2] == (
         r"| a\|b | ≥ 5 × | 6 × (4 to 9) | ours 25 ms; baseline 1.5 s; compiled | met |"
     )
@@ -149,13 +149,13 @@ def test_the_table_gives_the_median_the_range_and_the_times():
 @pytest.fixture
 def groups(monkeypatch):
     def failing(bench):
-        yield Row("first", Target(high=2), [1.0] * bench.repeats)
+        yield Metric("first", Target(high=2), [1.0] * bench.repeats)
         raise SolveError("It did not converge.")
 
     def memory(bench):
         assert (bench.examples["venus"], bench.examples["size-r245fa"]) == ("run", "size")
         problem = bench.problem("vane-air-300", {"machine.vanes": 7})
-        yield Row("vanes", Target(high=6), [problem.system.machine.vanes])
+        yield Metric("vanes", Target(high=6), [problem.system.machine.vanes])
 
     monkeypatch.setattr(vane, "against_baseline", failing)
     monkeypatch.setattr(processes, "memory", memory)

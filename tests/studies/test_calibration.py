@@ -8,8 +8,8 @@ from scipy import stats
 
 import vanecycle
 from vanecycle.components.language import Component, Limit, Output
-from vanecycle.studies.calibrate.bench import Measurements, Uncertainty
 from vanecycle.studies.calibrate.confidence import confidence
+from vanecycle.studies.calibrate.regression import Measurements, Uncertainty
 from vanecycle.studies.calibrate.study import calibrate
 from vanecycle.systems.description import Number
 from vanecycle.systems.problem import Problem, System

@@ -10,7 +10,7 @@ import pytest
 from vanecycle.components.language import Component, Limit, Output, Variable
 from vanecycle.solvers.errors import InputError, SolveError
 from vanecycle.studies.optimize import descent
-from vanecycle.studies.optimize.prices import Infeasible
+from vanecycle.studies.optimize.multipliers import Infeasible
 from vanecycle.studies.optimize.statement import Objective, OperatingPoint, Range, Statement
 from vanecycle.studies.optimize.study import optimize
 from vanecycle.systems.description import Length, Number

@@ -149,7 +149,7 @@ def test_vanes_lift_at_the_seal_until_a_stiff_spring_holds_them(problem, solved)
     assert outputs["least_contact_force"] < 0
     assert 300 < math.degrees(outputs["lift_off_angle"]) < 360
     assert 0 < math.degrees(outputs["landing_angle"]) < 60
-    assert any("lost by the vanes" in warning for warning in solved.warnings)
+    assert any("the vanes lift off the stator" in warning for warning in solved.warnings)
     held = problem.set({"machine.spring.stiffness": 5000.0}).solve()
     assert held.outputs["least_contact_force"] > 0
     assert held.outputs["lifted_arc"] == 0

@@ -15,7 +15,7 @@ from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.solvers.solution import listed
 from vanecycle.studies import access
 from vanecycle.studies.calibrate import study
-from vanecycle.studies.calibrate.bench import Measurements, Uncertainty
+from vanecycle.studies.calibrate.regression import Measurements, Uncertainty
 
 
 def with_options(

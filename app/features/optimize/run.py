@@ -14,8 +14,8 @@ from vanecycle.reading import input_warnings, limits
 from vanecycle.solvers.errors import InputError, SolveError
 from vanecycle.studies import access
 from vanecycle.studies.optimize import study
-from vanecycle.studies.optimize.prices import Infeasible
-from vanecycle.studies.optimize.result import Step
+from vanecycle.studies.optimize.multipliers import Infeasible
+from vanecycle.studies.optimize.result import Iterate
 from vanecycle.studies.optimize.statement import Objective, OperatingPoint, Range, Statement
 
 
@@ -31,7 +31,7 @@ def with_options(case: BaseCase, table: Mapping[str, Any]) -> BaseCase:
 
 
 def optimize(
-    case: BaseCase, on_step: Callable[[Step], None] = lambda step: None
+    case: BaseCase, on_step: Callable[[Iterate], None] = lambda step: None
 ) -> OptimizationResult:
     with input_warnings.gathered(case.warnings) as warnings, case.document.located():
         try:

@@ -7,7 +7,7 @@ import pkgutil
 from collections.abc import Callable, Collection, Iterator
 
 from vanecycle.solvers.errors import VanecycleError
-from vanecycle.studies.evidence.benchmark.rows import Row
+from vanecycle.studies.evidence.benchmark.rows import Metric
 from vanecycle.studies.evidence.benchmark.timing import Bench
 
 GROUPS = {
@@ -25,7 +25,7 @@ GROUPS = {
 
 def measure(
     bench: Bench, names: Collection[str], begin: Callable[[str], None]
-) -> Iterator[tuple[str, Row]]:
+) -> Iterator[tuple[str, Metric]]:
     """Each row with its group's name, which `begin` hears first. A failure is a row too."""
     for name in filter(names.__contains__, GROUPS):
         begin(name)
@@ -33,4 +33,4 @@ def measure(
             for row in pkgutil.resolve_name(f"{__name__}.{GROUPS[name]}")(bench):
                 yield name, row
         except VanecycleError as error:
-            yield name, Row(f"the rest of the group {name}", fault=str(error))
+            yield name, Metric(f"the rest of the group {name}", fault=str(error))

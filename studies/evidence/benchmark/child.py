@@ -27,7 +27,7 @@ class Finished(NamedTuple):
 
 
 def python(*words: str, settings: Mapping[str, str] | None = None) -> Finished:
-    """In an empty folder, with these `settings` added to the environment."""
+    """Run Python in an empty folder, with these `settings` added to the environment."""
     if sys.platform == "win32":
         raise SolveError("A process's peak memory is measured only on Linux and macOS.")
     with tempfile.TemporaryDirectory(prefix="vanecycle-") as folder:

@@ -8,9 +8,8 @@ from CoolProp.CoolProp import PropsSI
 from scipy.optimize import minimize
 
 from vanecycle.studies.evidence.benchmark import baseline
-from vanecycle.studies.evidence.benchmark.kernels import compiled
-from vanecycle.studies.evidence.benchmark.rows import Row, Target
-from vanecycle.studies.evidence.benchmark.timing import Bench, interleaved, medians, timed
+from vanecycle.studies.evidence.benchmark.rows import Metric, Target
+from vanecycle.studies.evidence.benchmark.timing import Bench, compiled, interleaved, medians, timed
 from vanecycle.studies.optimize.statement import Statement
 from vanecycle.systems.problem import Problem
 
@@ -19,13 +18,13 @@ _GOAL = "isentropic_efficiency"
 _STEP = 1e-3  # of a variable's range: well above the tight baseline's noise
 
 
-def gradients(bench: Bench) -> Iterator[Row]:
+def gradients(bench: Bench) -> Iterator[Metric]:
     for name in ("vane-air-1500", "dexpand"):
         yield _gradient(name, bench.problem(name), bench.repeats)
     yield _optimisation(bench)
 
 
-def _gradient(name: str, problem: Problem, repeats: int) -> Row:
+def _gradient(name: str, problem: Problem, repeats: int) -> Metric:
     paths = list(problem.parameters)[:_PARAMETERS]
     problem.solve().jacobian([_GOAL], paths)
     solves, slopes, outcomes = [], [], []
@@ -33,7 +32,7 @@ def _gradient(name: str, problem: Problem, repeats: int) -> Row:
     for _ in range(repeats):  # on a new solution each time, as one keeps its factors
         solves.append(timed(lambda: outcomes.append(problem.solve())))
         slopes.append(timed(partial(outcomes.pop().jacobian, [_GOAL], paths)))
-    return Row(
+    return Metric(
         f"the gradient of {name} by {len(paths)} parameters: time over a cold solve's",
         Target(high=0.25),
         list(np.divide(slopes, solves)),
@@ -42,7 +41,7 @@ def _gradient(name: str, problem: Problem, repeats: int) -> Row:
     )
 
 
-def _optimisation(bench: Bench) -> Row:
+def _optimisation(bench: Bench) -> Metric:
     """The baseline takes a minute, so it runs once, between two sets of ours."""
     case, found = bench.load("optimize-ports", {}), []
     optimum = case.optimize()
@@ -51,7 +50,7 @@ def _optimisation(bench: Bench) -> Row:
     theirs = timed(lambda: found.append(by_differences(case.problem, optimum.statement)))
     ours = [*before, *(timed(case.optimize) for _ in range(bench.repeats // 2))]
     efficiency, solves = found[0]
-    return Row(
+    return Metric(
         "optimize-ports: speed over SLSQP's with finite differences on the tight baseline",
         Target(low=50),
         [theirs / seconds for seconds in ours],

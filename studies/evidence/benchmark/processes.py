@@ -9,7 +9,7 @@ import numpy as np
 
 from vanecycle.solvers.native import queue
 from vanecycle.studies.evidence.benchmark import baseline, child
-from vanecycle.studies.evidence.benchmark.rows import Row, Target
+from vanecycle.studies.evidence.benchmark.rows import Metric, Target
 from vanecycle.studies.evidence.benchmark.timing import Bench, geometric_mean, medians
 from vanecycle.studies.evidence.benchmark.vane import error
 from vanecycle.studies.sweep.processes import core_count
@@ -18,7 +18,7 @@ _MOST_AT_ONCE = 4
 _AWAIT_BUILDER = "from vanecycle.solvers.native import queue; queue.wait()"
 
 
-def start_up(bench: Bench) -> Iterator[Row]:
+def start_up(bench: Bench) -> Iterator[Metric]:
     rounds = [[_three_runs(name) for name in baseline.CASES] for _ in range(bench.long_repeats)]
     seconds = np.array([[[run.seconds for run in runs] for runs in cases] for cases in rounds])
     first, theirs, second = geometric_mean(seconds.swapaxes(0, 1)).T
@@ -27,7 +27,7 @@ def start_up(bench: Bench) -> Iterator[Row]:
         ("first time ever, empty cache", 0, first, 2),
     ):
         answers = (json.loads(runs[place].printed)["outputs"] for runs in rounds[0])
-        yield Row(
+        yield Metric(
             f"`vanecycle run` on the vane-* cases, {work}: time over the baseline's process",
             Target(high=bound),
             list(ours / theirs),
@@ -46,7 +46,7 @@ def _three_runs(name: str) -> list[child.Finished]:
         return [first, theirs, child.vanecycle(*words, settings=settings)]
 
 
-def memory(bench: Bench) -> Iterator[Row]:
+def memory(bench: Bench) -> Iterator[Metric]:
     def peak(name: str) -> float:
         return child.vanecycle(bench.examples[name], name).megabytes
 
@@ -54,7 +54,7 @@ def memory(bench: Bench) -> Iterator[Row]:
         peaks = dict(zip(bench.examples, pool.map(peak, bench.examples), strict=True))
     queue.wait()  # the compiler must not be at work while later groups are timed
     ranked = sorted(peaks, key=peaks.__getitem__, reverse=True)
-    yield Row(
+    yield Metric(
         f"peak memory of the largest of the {len(peaks)} shipped examples",
         Target(high=500, unit="MB"),
         [peaks[ranked[0]]],

@@ -24,7 +24,7 @@ class Target(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Row:
+class Metric:
     work: str
     target: Target | None = None
     values: Sequence[float] = ()  # one for each repeat
@@ -58,7 +58,7 @@ class Row:
         }
 
 
-def markdown(rows: Iterable[Row]) -> str:
+def markdown(rows: Iterable[Metric]) -> str:
     header = "work", "target", "measured: median (range)", "absolute", "result"
     lines = ((r.work, str(r.target or ""), _measured(r), _absolute(r), r.verdict) for r in rows)
     return table(header, ([_cell(text) for text in line] for line in lines)) + "\n"
@@ -68,7 +68,7 @@ def _cell(text: str) -> str:
     return " ".join(text.split()).replace("|", r"\|")
 
 
-def _measured(row: Row) -> str:
+def _measured(row: Metric) -> str:
     if row.target is None:
         return ""
     spread = f"{_figure(min(row.values))} to {_figure(max(row.values))}"
@@ -76,7 +76,7 @@ def _measured(row: Row) -> str:
     return f"{_figure(median(row.values))} {row.target.unit} ({spread})"
 
 
-def _absolute(row: Row) -> str:
+def _absolute(row: Metric) -> str:
     parts = [f"{name} {_duration(value)}" for name, value in row.seconds.items()]
     parts += [f"{name} {_figure(value)} MB" for name, value in row.megabytes.items()]
     if row.error is not None:

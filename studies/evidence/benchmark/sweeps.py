@@ -7,7 +7,7 @@ from pathlib import Path
 
 from vanecycle.solvers.errors import SolveError
 from vanecycle.studies.evidence.benchmark import child
-from vanecycle.studies.evidence.benchmark.rows import Row, Target
+from vanecycle.studies.evidence.benchmark.rows import Metric, Target
 from vanecycle.studies.evidence.benchmark.timing import Bench, interleaved, medians
 from vanecycle.studies.sweep.plan import Plan
 from vanecycle.studies.sweep.processes import core_count
@@ -19,7 +19,7 @@ _FEW, _MANY = 1_000, 10_000
 _FLAT = Target(high=1.2)
 
 
-def sweeps(bench: Bench) -> Iterator[Row]:
+def sweeps(bench: Bench) -> Iterator[Metric]:
     problem = bench.problem(_CASE)
     few, many, shared = f"{_FEW:,} points", f"{_MANY:,} points", "on 2 cores"
     sizes = {few: (_FEW, 1), many: (_MANY, 1), shared: (_MANY, 2)}
@@ -28,7 +28,7 @@ def sweeps(bench: Bench) -> Iterator[Row]:
     times = interleaved(jobs, bench.long_repeats)
     work, seconds = f"a sweep of {_CASE}, {many}", medians(times)
     growth = list((times[many] / _MANY) / (times[few] / _FEW))
-    yield Row(
+    yield Metric(
         f"{work} against {_FEW:,}: time per point",
         _FLAT,
         growth,
@@ -36,8 +36,8 @@ def sweeps(bench: Bench) -> Iterator[Row]:
     )
     peaks = {few: _peak(_FEW), many: _peak(_MANY)}
     growth = [peaks[many] / peaks[few]]
-    yield Row(f"{work} against {_FEW:,}: peak memory", _FLAT, growth, megabytes=peaks)
-    yield Row(
+    yield Metric(f"{work} against {_FEW:,}: peak memory", _FLAT, growth, megabytes=peaks)
+    yield Metric(
         f"{work}: speed on 2 cores over 1",
         Target(low=1.7),
         list(times[many] / times[shared]),
@@ -48,7 +48,7 @@ def sweeps(bench: Bench) -> Iterator[Row]:
 
 
 def _sweep(problem: Problem, points: int, workers: int) -> None:
-    """Saved point by point, as the command does."""
+    """Run a sweep that is saved point by point, as the command does."""
     plan = Plan.hypercube({_PATH: _PRESSURES}, points, seed=0)
     with tempfile.TemporaryDirectory(prefix="vanecycle-") as folder:
         result = sweep(problem, plan, file=Path(folder, "points"), workers=workers)

@@ -5,9 +5,8 @@ from functools import partial
 from typing import Any
 
 from vanecycle.studies.evidence.benchmark import baseline, child
-from vanecycle.studies.evidence.benchmark.kernels import compiled
-from vanecycle.studies.evidence.benchmark.rows import Row, Target
-from vanecycle.studies.evidence.benchmark.timing import Bench, interleaved, medians
+from vanecycle.studies.evidence.benchmark.rows import Metric, Target
+from vanecycle.studies.evidence.benchmark.timing import Bench, compiled, interleaved, medians
 from vanecycle.systems.problem import Problem
 
 _VANE = "vane-air-1500"
@@ -22,13 +21,13 @@ _MACHINES: dict[str, dict[str, int]] = {  # a vane machine with a seal has three
 _MISSION, _HOURS = "venus-mission", 100
 
 
-def real(bench: Bench) -> Iterator[Row]:
+def real(bench: Bench) -> Iterator[Metric]:
     vanes = {"machine.vanes": 8}
     problem = bench.problem(_VANE, _EVERY_EFFECT | vanes)
     marching = partial(baseline.solve, baseline.case_of(bench.problem(_VANE, vanes)))
     note = compiled([problem])
     times = interleaved({"ours": problem.solve, "baseline": marching}, bench.repeats)
-    yield Row(
+    yield Metric(
         "8 vanes with every effect, cold: time over the baseline's on the ideal model",
         Target(high=3),
         list(times["ours"] / times["baseline"]),
@@ -44,7 +43,7 @@ def chambers(problem: Problem) -> int:
 
 
 def vane_machine_like(bench: Bench, problem: Problem) -> Problem:
-    """With every effect, as many chambers and the same fluid and states. Its seal splits one."""
+    """A vane machine with every effect, as many chambers, and the same fluid and states."""
     rig: Any = problem.system
     states = "supply.pressure", "supply.temperature", "exhaust.pressure"
     changes = {path: problem.parameters[path] for path in states}
@@ -52,7 +51,7 @@ def vane_machine_like(bench: Bench, problem: Problem) -> Problem:
     return bench.problem(_VANE, {**_EVERY_EFFECT, **changes, **layout})
 
 
-def machines(bench: Bench) -> Iterator[Row]:
+def machines(bench: Bench) -> Iterator[Metric]:
     for name, changes in _MACHINES.items():
         problem = bench.problem(name, changes)
         rivals = {name: problem, "vane": vane_machine_like(bench, problem)}
@@ -60,28 +59,28 @@ def machines(bench: Bench) -> Iterator[Row]:
         yield _race(work, Target(high=3), rivals, bench.repeats)
 
 
-def _race(work: str, target: Target, rivals: Mapping[str, Problem], repeats: int) -> Row:
+def _race(work: str, target: Target, rivals: Mapping[str, Problem], repeats: int) -> Metric:
     """The first's cold solve over the second's."""
     note = compiled(rivals.values())
     times = interleaved({name: problem.solve for name, problem in rivals.items()}, repeats)
     first, second = times.values()
-    return Row(work, target, list(first / second), medians(times), note=note)
+    return Metric(work, target, list(first / second), medians(times), note=note)
 
 
-def cycle(bench: Bench) -> Iterator[Row]:
+def cycle(bench: Bench) -> Iterator[Metric]:
     rivals = {name: bench.problem(name) for name in ("orc-vane", "vane-r245fa")}
     work = "the coupled cycle against its expander alone: time"
     yield _race(work, Target(high=2), rivals, bench.repeats)
     yield from _mission(bench)
 
 
-def _mission(bench: Bench) -> Iterator[Row]:
+def _mission(bench: Bench) -> Iterator[Metric]:
     key, duration = "transient.duration", f"{_HOURS} h"
     case, work = bench.load(_MISSION, {key: duration}), f"a {_HOURS}-hour mission"
     note = compiled([case.problem])
     jobs = {"mission": case.transient, "steady": case.problem.solve}
     times = interleaved(jobs, bench.long_repeats)
     ratios = list(times["mission"] / times["steady"])
-    yield Row(f"{work}, in steady solves", Target(high=100), ratios, medians(times), note=note)
+    yield Metric(f"{work}, in steady solves", Target(high=100), ratios, medians(times), note=note)
     peak = child.vanecycle("transient", _MISSION, "--set", f"{key}={duration}").megabytes
-    yield Row(f"{work}: peak memory", Target(high=1000, unit="MB"), [peak])
+    yield Metric(f"{work}: peak memory", Target(high=1000, unit="MB"), [peak])

@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from vanecycle.solvers.native.compilation import compile_all
 from vanecycle.systems.problem import Problem
 
 K = TypeVar("K", bound=Hashable)
@@ -36,7 +37,7 @@ class Bench:
 
     @property
     def long_repeats(self) -> int:
-        """For work that takes many seconds."""
+        """The number of repeats for work that takes many seconds."""
         return max(1, self.repeats // 3)
 
     def problem(self, name: str, changes: Mapping[str, Any] | None = None) -> Problem:
@@ -56,9 +57,16 @@ def interleaved(jobs: Mapping[K, Callable[[], object]], repeats: int) -> dict[K,
 
 
 def geometric_mean(series: Iterable[Any]) -> np.ndarray:
-    """Over the series, for each repeat."""
+    """The geometric mean over the series, for each repeat."""
     return np.exp(np.log(list(series)).mean(axis=0))
 
 
 def medians(series: Mapping[str, Any]) -> dict[str, float]:
     return {name: float(np.median(values)) for name, values in series.items()}
+
+
+def compiled(problems: Iterable[Problem]) -> str:
+    """Build the models and wait for the compiler. Gives a note of how their kernels now run."""
+    for problem in problems:
+        problem.solve()
+    return "compiled" if compile_all() else "interpreted, as no compiler worked"

@@ -11,11 +11,11 @@ from vanecycle.solvers.errors import InputError
 from vanecycle.solvers.native.toolchain import no_compiler
 from vanecycle.solvers.solver import TOLERANCES
 from vanecycle.studies.evidence.benchmark import baseline
-from vanecycle.studies.evidence.benchmark.kernels import compiled
-from vanecycle.studies.evidence.benchmark.rows import Row, Target
+from vanecycle.studies.evidence.benchmark.rows import Metric, Target
 from vanecycle.studies.evidence.benchmark.timing import (
     Bench,
     Example,
+    compiled,
     geometric_mean,
     interleaved,
     medians,
@@ -50,8 +50,8 @@ def nudges(problem: Problem) -> dict[str, float]:
     return found
 
 
-def against_baseline(bench: Bench) -> Iterator[Row]:
-    """Through the public interface, so that reading and checking a change are timed too."""
+def against_baseline(bench: Bench) -> Iterator[Metric]:
+    """Time solves through the public interface, so that reading a change is timed too."""
     cases = [bench.load(name, {}) for name in baseline.CASES]
     with no_compiler():
         yield _cold("cold, with no compiler", Target(low=5), cases, bench.repeats, "interpreted")
@@ -64,7 +64,7 @@ def _marching(case: Example) -> Callable[[], object]:
     return partial(baseline.solve, baseline.case_of(case.problem))
 
 
-def _cold(work: str, target: Target, cases: list[Example], repeats: int, note: str) -> Row:
+def _cold(work: str, target: Target, cases: list[Example], repeats: int, note: str) -> Metric:
     worst = max(_error(case.problem.solve()) for case in cases)
     times = [interleaved({"ours": c.solve, "baseline": _marching(c)}, repeats) for c in cases]
     sides = {side: geometric_mean(case[side] for case in times) for side in times[0]}
@@ -73,17 +73,17 @@ def _cold(work: str, target: Target, cases: list[Example], repeats: int, note: s
 
 def _against(
     work: str, target: Target, sides: Mapping[str, np.ndarray], error: float, note: str
-) -> Row:
+) -> Metric:
     work, ratios = f"the vane-* cases, {work}", sides["baseline"] / sides["ours"]
     work += ": speed over the baseline's"
-    return Row(work, target, list(ratios), medians(sides), error=error, note=note)
+    return Metric(work, target, list(ratios), medians(sides), error=error, note=note)
 
 
 def _warm_solve(case: Example, start: object, path: str, value: float) -> Outcome:
     return case.set({path: value}).solve(start).outcome
 
 
-def _warm(cases: list[Example], repeats: int, note: str) -> Iterator[Row]:
+def _warm(cases: list[Example], repeats: int, note: str) -> Iterator[Metric]:
     """A tight baseline is slow, so it checks each case's quickest and slowest change."""
     times, errors = [], []
     for case in cases:
@@ -103,17 +103,17 @@ def _warm(cases: list[Example], repeats: int, note: str) -> Iterator[Row]:
     yield _against("after a 1% change in the slowest parameter", target, sides, max(errors), note)
 
 
-def scaling(bench: Bench) -> Iterator[Row]:
+def scaling(bench: Bench) -> Iterator[Metric]:
     few, many = (bench.problem(_SCALED, {"machine.vanes": count}) for count in (4, 16))
     note = compiled([few, many])
     times = interleaved({"16 vanes": many.solve, "4 vanes": few.solve}, bench.repeats)
     worst = max(_error(few.solve()), _error(many.solve()))
     ratios, work = times["16 vanes"] / times["4 vanes"], "16 vanes against 4: time"
-    yield Row(work, Target(high=6), list(ratios), medians(times), error=worst, note=note)
+    yield Metric(work, Target(high=6), list(ratios), medians(times), error=worst, note=note)
     yield from _finer_mesh(few, bench.repeats, note)
 
 
-def _finer_mesh(problem: Problem, repeats: int, note: str) -> Iterator[Row]:
+def _finer_mesh(problem: Problem, repeats: int, note: str) -> Iterator[Metric]:
     """Whole cold solves, at the default tolerance and at the tightest."""
     problems = problem, replace(problem, tolerance=TOLERANCES[0])
     counts = [_intervals(problem.solve()) for problem in problems]
@@ -122,9 +122,9 @@ def _finer_mesh(problem: Problem, repeats: int, note: str) -> Iterator[Row]:
     (coarse, fine), work, target = jobs, "a mesh at least 10 times as fine", Target(high=12)
     fault = "" if counts[1] >= 10 * counts[0] else "the mesh is not so fine"
     ratios = list(times[fine] / times[coarse])
-    yield Row(f"{work}: time", target, ratios, medians(times), note=note, fault=fault)
+    yield Metric(f"{work}: time", target, ratios, medians(times), note=note, fault=fault)
     ratios = [peaks[fine] / peaks[coarse]]
-    yield Row(f"{work}: memory", target, ratios, megabytes=peaks, fault=fault)
+    yield Metric(f"{work}: memory", target, ratios, megabytes=peaks, fault=fault)
 
 
 def _intervals(outcome: Outcome) -> int:
@@ -133,7 +133,7 @@ def _intervals(outcome: Outcome) -> int:
 
 
 def _peak(job: Callable[[], object]) -> float:
-    """In MB, of what Python and NumPy allocate."""
+    """The peak memory, in MB, that Python and NumPy allocate."""
     tracemalloc.start()
     try:
         job()

@@ -30,7 +30,7 @@ def faults(outcome: Outcome) -> Iterator[str]:
 
 
 def _entropy_made(outcome: Outcome) -> float:
-    """By the machine: what its supply, its exhaust and its surroundings gain."""
+    """The entropy that the machine makes: what its supply, exhaust and surroundings gain."""
     solution, parameters = outcome.solution, outcome.problem.parameters
     ambient = parameters.get("machine.thermal.ambient_temperature", 293.15)
     made, through = outcome.outputs.get("heat_to_ambient", 0) / ambient, solution["mass_flow"]
@@ -49,7 +49,7 @@ def _isentropic_power(outcome: Outcome) -> float:
 
 
 def _difference(outcome: Outcome, other: Mapping[str, float]) -> float:
-    """In flow and power. A power near zero is judged against a tenth of the isentropic one."""
+    """The relative difference in flow or power, the power taken as a tenth of ideal at least."""
     solution = outcome.solution
     floors = {"mass_flow": 0.0, "indicated_power": 0.1 * _isentropic_power(outcome)}
     return max(
@@ -95,7 +95,7 @@ def same_root(outcome: Outcome) -> float:
 
 
 def true_error(outcome: Outcome) -> float | None:
-    """Against a much finer solution, if one is found."""
+    """The error against a much finer solution, if one is found."""
     finer = replace(outcome.problem, tolerance=outcome.solution.error / _FINER + 1e-9)
     try:
         return _difference(outcome, finer.solve(start=outcome).outputs)
@@ -104,7 +104,7 @@ def true_error(outcome: Outcome) -> float | None:
 
 
 def marched_difference(outcome: Outcome) -> float | None:
-    """From marching in time, if the machine is small enough and that succeeds."""
+    """The difference from marching in time, if the machine is small enough and that succeeds."""
     problem, periodic = outcome.problem, outcome.solution.periodic
     if periodic is None or periodic.profile.nodes.shape[1] > _WIDEST_MARCHED:
         return None

@@ -34,10 +34,8 @@ class CycleFamily:
 
     @classmethod
     def draw(cls, rng: random.Random) -> "CycleFamily":
-        mode, outlet = (
-            rng.choice(_MODES),
-            rng.choice(["wet", "supercritical", *["superheated"] * 3]),
-        )
+        mode = rng.choice(_MODES)
+        outlet = rng.choice(["wet", "supercritical", *["superheated"] * 3])
         fluid = rng.choice(_SUPERCRITICAL if outlet == "supercritical" else list(BOILING))
         kind, machine = rng.choice([*[None] * 5, "vane", "scroll", "screw"]), None
         if kind:
@@ -78,7 +76,7 @@ class CycleFamily:
         return document
 
     def _boiler(self, rng: random.Random) -> tuple[Document, float]:
-        """Its table, and the temperature at its outlet."""
+        """The boiler's table, and the temperature at its outlet."""
         fluid = named(self.fluid)
         if self.outlet == "supercritical":
             assert fluid.critical_pressure and fluid.critical_temperature
@@ -112,7 +110,7 @@ class CycleFamily:
             radius = 10 * machine["base_radius"]
         return rig | {"shaft": {"speed": rng.uniform(4, 12) / radius}}
 
-    def restated(self, document: Document, point: Outcome) -> Document:
+    def in_its_mode(self, document: Document, point: Outcome) -> Document:
         """The case that gives, of this solved point, only what the family's mode does."""
         found = point.outputs
         case = document | {
@@ -143,14 +141,14 @@ def _without(table: Document, key: str) -> Document:
 
 
 def _stream(rng: random.Random, end: float, sign: int) -> tuple[Document, float]:
-    """One that enters beyond the fluid's temperature at that `end`, and a pinch within its lead."""
+    """A stream that enters beyond the fluid's temperature at that `end`, and a feasible pinch."""
     lead = spread(rng, 5, 80)
     table = {"fluid": "Air", "pressure": 1e5, "temperature": end + sign * lead}
     return table, lead * spread(rng, 0.05, 0.9)
 
 
 def _recuperator(rng: random.Random, document: Document) -> Document:
-    """It takes part of the superheat that the exhaust of a perfect expander would have."""
+    """A recuperator that takes part of the superheat of a perfect expander's exhaust."""
     fluid, boiler, condenser = named(document["fluid"]), document["boiler"], document["condenser"]
     high, low = boiler["pressure"], condenser["pressure"]
     hottest = boiler.get("outlet_temperature")

@@ -23,7 +23,7 @@ FLUIDS = ("Air", "Air", "CarbonDioxide", *BOILING)
 
 
 def spread(rng: random.Random, low: float, high: float) -> float:
-    """Uniform in the logarithm."""
+    """A random number whose logarithm is uniform."""
     return math.exp(rng.uniform(math.log(low), math.log(high)))
 
 

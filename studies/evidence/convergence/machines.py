@@ -7,13 +7,7 @@ from dataclasses import dataclass
 from math import radians
 
 from vanecycle.components.fluids import named
-from vanecycle.studies.evidence.convergence.duties import (
-    BOILING,
-    FLUIDS,
-    Document,
-    duty,
-    spread,
-)
+from vanecycle.studies.evidence.convergence.duties import BOILING, FLUIDS, Document, duty, spread
 from vanecycle.studies.evidence.convergence.effects import Effects, draw_effects
 from vanecycle.systems.description import Table
 from vanecycle.systems.machines.vane.description import VanePhysics
@@ -63,7 +57,7 @@ class MachineFamily:
         return document | self._physics()
 
     def usual_member(self, rng: random.Random) -> Document:
-        """For a cycle: with no duty, and the clearances that a case gets by default."""
+        """A machine for a cycle: with no duty, and the clearances that a case gets by default."""
         machine = {"type": self.kind} | _MACHINES[self.kind](rng, self, {})
         machine.pop("clearances", None)
         return {"machine": machine} | self._physics()
@@ -113,13 +107,11 @@ def _vane(rng: random.Random, family: MachineFamily, _: Document) -> Document:
 def _vane_parts(
     rng: random.Random, family: MachineFamily, radius: float, section: float
 ) -> Document:
-    """Those that the family's physics reads."""
+    """The parts of a vane machine that the family's physics reads."""
     physics = VanePhysics(**family.effects.physics)
     gap = 1.6e-3 * radius
     parts = _clearances(rng, family, rotor_face=gap, vane_end=gap, seal=gap)
-    while (
-        physics.expands and parts and not parts["clearances"]["seal"]
-    ):  # any warmth would seize it
+    while physics.expands and parts and not parts["clearances"]["seal"]:  # warmth would seize it
         parts = _clearances(rng, family, rotor_face=gap, vane_end=gap, seal=gap)
     if physics.leakage == "lumped":
         parts["leak_area"] = 0.0 if rng.random() < 0.25 else section * spread(rng, 1e-4, 3e-2)

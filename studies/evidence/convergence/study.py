@@ -1,4 +1,4 @@
-"""Draw, solve and verify."""
+"""The convergence study: draw random designs, solve each from cold, and verify it."""
 
 import random
 import time
@@ -28,7 +28,7 @@ Verdict = Literal["solved", "beyond a limit", "failed", "wrong"]
 
 @dataclass(frozen=True)
 class Trial:
-    """A design "beyond a limit" converged, and was refused for what its solution shows."""
+    """One draw's result. One "beyond a limit" converged, and its solution was then refused."""
 
     number: int
     family: str
@@ -51,7 +51,7 @@ class Draw(NamedTuple):
 
 
 def draw(seed: int, number: int, cycle: bool = False) -> Draw:
-    """The same for the same arguments. What is refused as input, before any solve, is redrawn."""
+    """A seeded random design. One that is refused as input, before any solve, is redrawn."""
     kind = CycleFamily if cycle else MachineFamily
     family: Family = kind.draw(random.Random(f"{seed} {cycle} family {number // FAMILY_SIZE}"))
     rng = random.Random(f"{seed} {cycle} member {number}")
@@ -85,7 +85,7 @@ def trials(
     warm_every: int,
     workers: int = 1,
 ) -> Iterator[Trial]:
-    """Every so many are also solved much finer, marched in time, or solved warm; 0 is none."""
+    """Run the trials. Every so many are also refined, marched, or solved warm; 0 is none."""
     numbers = range(count)
     refined, marched = (
         [every > 0 and number % every == 0 for number in numbers]
@@ -146,7 +146,7 @@ def _from_cold(seed: int, number: int, cycle: bool) -> tuple[Trial, Outcome | No
     problem, began = posed(document), time.process_time()
     try:
         if isinstance(family, CycleFamily) and family.mode != "states":
-            problem = posed(family.restated(document, problem.solve()))
+            problem = posed(family.in_its_mode(document, problem.solve()))
             _require_buildable(problem)
             began = time.process_time()
         outcome = problem.solve()

@@ -8,15 +8,7 @@ from collections.abc import Callable, Sequence
 
 from vanecycle.studies.evidence.validation.section import Page
 
-SECTIONS = {
-    "dexpand": "vanecycle.studies.evidence.validation.dexpand:section",
-    "robertson": "vanecycle.studies.evidence.validation.robertson:section",
-    "thesis": "vanecycle.studies.evidence.validation.thesis:section",
-    "machines": "vanecycle.studies.evidence.validation.machines:section",
-    "spool": "vanecycle.studies.evidence.validation.spool:section",
-    "capata": "vanecycle.studies.evidence.validation.capata:section",
-    "cycles": "vanecycle.studies.evidence.validation.cycles:section",
-}
+SECTIONS = "dexpand", "robertson", "thesis", "machines", "spool", "capata", "cycles"
 
 HEADING = """\
 # Validation
@@ -31,5 +23,5 @@ def write(page: Page, names: Sequence[str], begin: Callable[[str], None]) -> str
     parts = [HEADING]
     for name in names:
         begin(name)
-        parts.append(pkgutil.resolve_name(SECTIONS[name])(page).strip() + "\n")
+        parts.append(pkgutil.resolve_name(f"{__name__}.{name}:section")(page).strip() + "\n")
     return "\n".join(parts)

@@ -48,7 +48,7 @@ TABLE_3: dict[str, list[tuple[str, str, float, str, float]]] = {
     ],
     "piston": [("D", "bore", 13, *_CM), ("C", "stroke", 15.6, *_CM)],
 }
-EFFICIENCIES = {"radial": 0.8, "screw": 0.68, "vane": 0.48, "scroll": 0.7, "piston": 0.78}
+EFFICIENCIES = {name: getattr(SizeSection(), name).published_efficiency for name in TABLE_3}
 TABLE_4 = {"radial": 13, "screw": 15, "vane": 11, "scroll": 13, "piston": 13}
 
 

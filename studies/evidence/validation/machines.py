@@ -86,7 +86,7 @@ def _volumes(name: str, machine: Any) -> tuple[int, float, float, float]:
 
 
 def gradient_error(problem: Problem, keys: list[str]) -> float:
-    """The worst, of flow and shaft power, against central differences of a far finer solution."""
+    """The worst error in a gradient of flow or power, against differences of a finer solution."""
     outputs, coarse = ["mass_flow", "shaft_power"], problem.solve()
     exact = coarse.jacobian(outputs, keys)
     fine = Problem(problem.system, tolerance=1e-7)

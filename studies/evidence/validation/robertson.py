@@ -22,7 +22,7 @@ Runs = dict[tuple[float, int], dict[str, float]]
 
 
 def leakage(outputs: Mapping[str, float]) -> float:
-    """As he defines it, in lb/min: the flow beyond what fills the chambers at cut-off."""
+    """Robertson's leakage, in lb/min: the flow beyond what fills the chambers at cut-off."""
     return outputs["mass_flow"] * (1 - 1 / outputs["filling_factor"]) / _POUND_A_MINUTE
 
 

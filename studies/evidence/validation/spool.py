@@ -20,7 +20,7 @@ def at_ratio(problem: Problem, ratio: float, start: Outcome | None = None) -> Ou
 
 
 def release_pressure(outcome: Outcome) -> float:
-    """In the chamber as the vane reaches the outlet, over the exhaust's."""
+    """The chamber's pressure as the vane reaches the outlet, over the exhaust's."""
     traces, given = outcome.traces, outcome.problem.parameters
     pressure = traces["machine.chambers.0.pressure"]
     reached = np.interp(given["machine.outlet.start"], traces["angle"], pressure)
@@ -28,7 +28,7 @@ def release_pressure(outcome: Outcome) -> float:
 
 
 def leak_flows(outcome: Outcome) -> dict[str, float]:
-    """By part, largest first. The valve's three paths count as one."""
+    """The leak flows by part, largest first. The valve's three paths count as one."""
     flows: dict[str, float] = {}
     for name, flow in outcome.outputs.items():
         if name.endswith("_leak_flow"):

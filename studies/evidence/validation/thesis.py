@@ -11,7 +11,8 @@ from vanecycle.components.language import Expr
 from vanecycle.components.state import State
 from vanecycle.studies.evidence.validation.section import RPM, Page, figure, table
 from vanecycle.systems.machines.expander import Setting
-from vanecycle.systems.machines.vane.description import VaneMachine, VanePhysics
+from vanecycle.systems.machines.vane import VaneMachine
+from vanecycle.systems.machines.vane.description import VanePhysics
 from vanecycle.systems.machines.vane.expander import VaneExpander
 from vanecycle.systems.problem import Problem
 

@@ -33,7 +33,7 @@ class Duct(NamedTuple):
 
 
 class Casing(Component):
-    """`size` is the volume that the machine displaces in a turn."""
+    """A machine's metal, at one temperature. `size` is the volume that it displaces in a turn."""
 
     def __init__(
         self, machine: DisplacementMachine, thermal: Thermal, transport: Transport, size: Expr
@@ -66,10 +66,7 @@ class Casing(Component):
         connect(film.b, wall or self.wall.port)
         connect(self._flange, film.flange)
 
-    @property
-    def loss(self) -> Expr:
-        return self.skin.a.heat_flow
-
     def report(self) -> Equations:
-        yield Output("casing_temperature", self.wall.temperature, "K", "Mean of the metal")
-        yield Output("heat_to_ambient", self.loss, "W", "Heat from the casing to the surroundings")
+        yield Output("casing_temperature", self.wall.temperature, "K", "Mean metal temperature")
+        lost = self.surroundings.port.heat_flow
+        yield Output("heat_to_ambient", lost, "W", "Heat from the casing to the surroundings")

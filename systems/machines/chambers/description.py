@@ -24,11 +24,11 @@ from vanecycle.systems.machines.expander import Machine
 
 class Physics(Section):
     port_flow: Literal["real-nozzle", "ideal-nozzle"] = Field(
-        "real-nozzle", description="The law of the ports"
+        "real-nozzle", description="Law of the flow through the ports"
     )
-    leakage: bool = Field(True, description="Flow through the clearances")
-    friction: bool = Field(True, description="Friction")
-    heat_transfer: bool = Field(True, description="Heat between gas, casing and surroundings")
+    leakage: bool = Field(True, description="Whether gas leaks through the clearances")
+    friction: bool = Field(True, description="Whether friction is modelled")
+    heat_transfer: bool = Field(True, description="Whether gas, casing and ambient exchange heat")
 
     @property
     def ideal(self) -> bool:
@@ -36,13 +36,15 @@ class Physics(Section):
 
 
 class Orifice(Section):
-    area: Area | None = Field(None, gt=0, description="Fully open; left out, it follows the size")
-    discharge_coefficient: Number = Field(0.7, gt=0, le=1, description="Real over ideal flow")
+    area: Area | None = Field(
+        None, gt=0, description="Full area of the port; left out, it follows the machine's size"
+    )
+    discharge_coefficient: Number = Field(0.7, gt=0, le=1, description="Real over ideal port flow")
 
 
 class Timing(Section):
-    start: Angle = Field(description="Where it begins to open")
-    end: Angle = Field(description="Where it has closed")
+    start: Angle = Field(description="Shaft angle at which the valve begins to open")
+    end: Angle = Field(description="Shaft angle at which the valve has closed")
 
     def check(self, key: str, longest: float = 2 * math.pi) -> None:
         if not 0 < self.end - self.start <= longest * (1 + 1e-12):
@@ -54,21 +56,21 @@ class Timing(Section):
 
 
 class Friction(Section):
-    """Bearings and seals, as a mean effective pressure and a share of the load."""
+    """Friction of bearings and seals, as a mean effective pressure and a share of the load."""
 
     mean_pressure: PressureDifference = Field(
-        10e3, ge=0, description="Work lost at no load and low speed, over the volume displaced"
+        10e3, ge=0, description="Friction mean effective pressure, at no load and low speed"
     )
-    drag: Viscosity = Field(20.0, ge=0, description="Rise of that pressure for each rad/s")
-    load_share: Number = Field(0.03, ge=0, lt=1, description="Share of the indicated work lost")
+    drag: Viscosity = Field(20.0, ge=0, description="Rise of mean_pressure for each rad/s")
+    load_share: Number = Field(0.03, ge=0, lt=1, description="Share of indicated work lost")
 
 
 class Thermal(Section):
-    ambient_temperature: Temperature = Field(293.15, gt=0, description="Of the surroundings")
+    ambient_temperature: Temperature = Field(293.15, gt=0, description="Ambient temperature")
     ambient_conductance: Conductance | None = Field(
-        None, ge=0, description="From the casing; left out, that of a bare machine of this size"
+        None, ge=0, description="Casing-to-ambient UA; left out, 10 W/(m² K) of bare metal"
     )
-    film_factor: Number = Field(1.0, gt=0, description="Multiplies the gas's film coefficient")
+    film_factor: Number = Field(1.0, gt=0, description="Factor on the gas's film coefficient")
 
 
 class ChamberDescription(Machine):
@@ -76,8 +78,8 @@ class ChamberDescription(Machine):
 
     physics_type: ClassVar[SectionType] = Physics
 
-    friction: Friction = Field(default_factory=Friction, description="Of bearings and seals")
-    thermal: Thermal = Field(default_factory=Thermal, description="The casing's heat")
+    friction: Friction = Field(default_factory=Friction, description="Bearing and seal friction")
+    thermal: Thermal = Field(default_factory=Thermal, description="Heat transfer of the casing")
 
     def check(self, physics: Physics) -> list[str]:
         given = [leaf.path for leaf in leaves(self) if leaf.given and leaf.value is not None]
@@ -107,4 +109,4 @@ def value_of(value: Any) -> float:
 
 
 def mm(length: float) -> str:
-    return f"{length * 1e3:.4g} mm"
+    return f"{length * 1e3:.5g} mm"

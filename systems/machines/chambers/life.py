@@ -27,11 +27,11 @@ class Life:
 
     @property
     def fills(self) -> float:
-        """Chambers filled in one turn."""
+        """The number of chambers that fill in one turn."""
         return 2 * math.pi / self.period
 
     def of_chamber(self, index: int, function: Callable) -> Callable:
-        """A function of the age, and of more, as one of the shaft's angle."""
+        """Turn a function of a chamber's age into one of the shaft's angle, for this chamber."""
         return lambda angle, *more: function(angle + index * self.period, *more)
 
     def guess(self, machine: DisplacementMachine) -> Callable[[Expr], Estimate]:
@@ -47,5 +47,5 @@ class Life:
 
 
 def ramp(angle: Expr, width: Expr) -> Expr:
-    """Rises in a line from 0 to 1 over `width`, once, with a mesh point on each corner."""
+    """A ramp that rises from 0 to 1 over `width`, once, with a mesh point on each corner."""
     return (step(angle) * angle - step(angle - width) * (angle - width)) / width

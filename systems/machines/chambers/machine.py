@@ -11,15 +11,7 @@ from vanecycle.components.gas_path.flow import FlowLaw, Gap, Passage, Port, idea
 from vanecycle.components.gas_path.leakage import SlitLaw
 from vanecycle.components.gas_path.nozzle import real_nozzle
 from vanecycle.components.gas_path.volumes import Chamber, Curve
-from vanecycle.components.language import (
-    Equations,
-    Expr,
-    FluidPort,
-    Limit,
-    Output,
-    connect,
-    ring,
-)
+from vanecycle.components.language import Equations, Expr, FluidPort, Limit, Output, connect, ring
 from vanecycle.components.mechanics.friction import Friction
 from vanecycle.systems.machines.chambers.casing import Casing, Duct
 from vanecycle.systems.machines.chambers.description import ChamberDescription, Physics
@@ -38,10 +30,12 @@ class Link(NamedTuple):
 
 
 class ChamberMachine(DisplacementMachine):
-    """A machine fills in `make_ports`, `add_leaks` and `duct`, and may extend the `add_`s.
+    """A ring of equal chambers. A subclass gives `make_ports`, `add_leaks` and `duct`.
 
     `intake` is the volume that one chamber closes off, if it is not that at the cut-off.
     """
+
+    housing: Casing
 
     def __init__(
         self,
@@ -66,24 +60,22 @@ class ChamberMachine(DisplacementMachine):
             self._friction = machine.friction
             self.add_friction()
         if physics.heat_transfer:
-            self.adiabatic = False
             size = life.largest * life.fills
             self.housing = Casing(self, machine.thermal, setting.transport(), size)
             self.add_films()
         powers = {name: friction.power for name, friction in self.frictions.items()}
-        self.losses = None
         if not physics.ideal:
             self.losses = Losses(self, self._volumes, self.inlets, self.outlets, self.leaks, powers)
 
     def make_ports(self) -> tuple[list[Port], list[Port]]:
-        """Those on the way in, and those on the way out."""
+        """Build and connect the inlet ports and the outlet ports."""
         raise NotImplementedError
 
     def add_leaks(self) -> None:
         raise NotImplementedError
 
     def duct(self, age: Expr, speed: Expr) -> Duct:
-        """A chamber as its film of gas sees it."""
+        """The duct that stands for a chamber of this age in the law of its film coefficient."""
         raise NotImplementedError
 
     def add_films(self) -> None:
@@ -98,12 +90,12 @@ class ChamberMachine(DisplacementMachine):
         self.rub("bearing", load + displaced * pressure)
 
     def rub(self, name: str, torque: Expr) -> None:
-        """A friction on the shaft, which the losses report by this name."""
+        """Add a friction torque to the shaft, which the losses report by this name."""
         self.frictions[name] = Friction(torque)
         connect(self.shaft.friction, self.frictions[name].flange)
 
     def ports(self, source: FluidPort, area: Expr, opening: Curve) -> list[Port]:
-        """One from `source` to each chamber, of which `opening(age)` is open."""
+        """Add a port from `source` to each chamber, of which the share `opening(age)` is open."""
         ports = []
         for index, chamber in enumerate(self.chambers):
             ports.append(Port(self._nozzle, ca.SX(area), self._life.of_chamber(index, opening)))
@@ -114,11 +106,11 @@ class ChamberMachine(DisplacementMachine):
     def leak(
         self, path: str, links: Iterable[Link], shape: Callable[[Expr, Expr], Passage]
     ) -> None:
-        """A slit for each link, of `shape(age, speed)`."""
+        """Add a leak for each link: a slit of `shape(age, speed)`."""
         self._gaps(path, links, self._slit, shape)
 
     def hole(self, path: str, links: Iterable[Link], area: Curve) -> None:
-        """A leak for each link that is too short for friction to count."""
+        """Add a leak for each link: a nozzle, too short for friction to count."""
         self._gaps(path, links, self._nozzle, lambda age, _: Passage(area(age)))
 
     def _gaps(self, path: str, links: Iterable[Link], law: FlowLaw, shape: Callable) -> None:
@@ -137,12 +129,12 @@ class ChamberMachine(DisplacementMachine):
         connect(self.shaft.flange, gap.flange)
 
     def neighbours(self) -> list[Link]:
-        """From each chamber but the oldest to the one ahead."""
+        """Links from each chamber but the oldest to the one ahead."""
         pairs = enumerate(pairwise(self.chambers))
         return [Link(behind.port, ahead.port, index) for index, (behind, ahead) in pairs]
 
     def each_to(self, port: FluidPort) -> list[Link]:
-        """From every chamber to one port."""
+        """Links from every chamber to one port."""
         return [Link(chamber.port, port, index) for index, chamber in enumerate(self.chambers)]
 
     def _chambers(self) -> list[Chamber]:
@@ -156,29 +148,19 @@ class ChamberMachine(DisplacementMachine):
         return chambers
 
     def fits_ring(self, end: Expr, key: str) -> Limit:
-        """The count of chambers follows the value that `key` starts from, also when it is freed."""
+        """The limit that a life fits the chambers, whose count follows `key`'s starting value."""
         return Limit(
             "chamber_count",
             ca.if_else(end <= self._life.count * self._life.period * (1 + 1e-9), 1, -1),
             f"needs more chambers than it was built with. Start from a larger {key}.",
         )
 
-    @property
-    def heat_loss(self) -> Expr:
-        return super().heat_loss if self.adiabatic else self.housing.loss
-
-    @property
-    def entropy_loss(self) -> Expr:
-        return 0.0 if self.adiabatic else self.heat_loss / self.housing.surroundings.temperature
-
     def report_work(self) -> Equations:
         yield from super().report_work()
         ratio = self._life.largest / self._intake
-        yield Output("volume_ratio", ratio, "", "Built in: expanded over intake volume")
+        yield Output("volume_ratio", ratio, "", "Built-in ratio of expanded to intake volume")
 
     def report(self) -> Equations:
         yield from super().report()
-        if self.losses is not None:
-            yield from self.losses.report()
-        if not self.adiabatic:
-            yield from self.housing.report()
+        for part in filter(None, (self.losses, self.housing)):
+            yield from part.report()

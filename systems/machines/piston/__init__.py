@@ -1,5 +1,10 @@
 """The piston expander."""
 
-from vanecycle.systems.machines.piston.description import PistonMachine
+from vanecycle.systems.machines.piston.description import PistonDescription
+from vanecycle.systems.machines.piston.expander import PistonExpander
+from vanecycle.systems.machines.piston.outline import draw
 
-__all__ = ["PistonMachine"]
+
+class PistonMachine(PistonDescription):
+    expander_type = PistonExpander
+    outline = draw

@@ -24,17 +24,15 @@ from vanecycle.systems.machines.chambers.description import (
     Timing,
     mm,
 )
-from vanecycle.systems.machines.expander import Expander, Setting
-from vanecycle.systems.machines.outline import Shape
 from vanecycle.systems.machines.piston.geometry import Crank
 
 
 class Valve(Timing):
-    area: Area = Field(ge=0, description="Of one cylinder's valve, fully open")
-    discharge_coefficient: Number = Field(0.7, gt=0, le=1, description="Real over ideal flow")
-    profile: Literal["cosine", "trapezoid"] = Field("cosine", description="Of area against angle")
+    area: Area = Field(ge=0, description="Area of one cylinder's valve, fully open")
+    discharge_coefficient: Number = Field(0.7, gt=0, le=1, description="Real over ideal port flow")
+    profile: Literal["cosine", "trapezoid"] = Field("cosine", description="Shape of the lift")
     ramp: Angle | None = Field(
-        None, gt=0, description="Of a trapezoid's opening and closing; left out, a quarter of it"
+        None, gt=0, description="Angle of each ramp of a trapezoid; left out, a quarter of it"
     )
 
     def check(self, key: str, longest: float = 2 * math.pi) -> None:
@@ -60,29 +58,29 @@ class PistonClearances(Section):
 
 
 class PistonFriction(Friction):
-    coefficient: Number = Field(0.05, ge=0, le=1, description="Of rings and skirt on the bore")
+    coefficient: Number = Field(0.05, ge=0, le=1, description="Ring and skirt friction coefficient")
     ring_pressure: PressureDifference = Field(
-        150e3, ge=0, description="Of the rings on the bore, by their own spring"
+        150e3, ge=0, description="Pressure of the rings on the bore, from their own spring"
     )
 
 
-class PistonMachine(ChamberDescription):
+class PistonDescription(ChamberDescription):
     type: Literal["piston"] = Field(description="A piston expander")
-    displacement: Volume = Field(gt=0, description="Swept by one piston")
-    dead_volume: Volume = Field(gt=0, description="Of one cylinder, at top dead centre")
-    cylinders: int = Field(1, ge=1, le=12, description="Evenly spaced over a turn")
-    bore: Length | None = Field(None, gt=0, description="Left out, it equals the stroke")
+    displacement: Volume = Field(gt=0, description="Volume swept by one piston")
+    dead_volume: Volume = Field(gt=0, description="Volume of one cylinder at top dead centre")
+    cylinders: int = Field(1, ge=1, le=12, description="Number of cylinders, evenly phased")
+    bore: Length | None = Field(None, gt=0, description="Cylinder bore; left out, the stroke")
     rod_length: Length | None = Field(
-        None, gt=0, description="Between its centres; left out, the motion is a pure cosine"
+        None, gt=0, description="Connecting rod's length; left out, the motion is a pure cosine"
     )
     ring_width: Length | None = Field(
-        None, gt=0, description="Of all rings, along the bore; left out, 5% of the bore"
+        None, gt=0, description="Total width of the piston rings; left out, 5% of the bore"
     )
     inlet: Valve = Field(description="The inlet valve")
     outlet: Valve = Field(description="The outlet valve")
-    clearances: PistonClearances = Field(default_factory=PistonClearances, description="The leaks")
+    clearances: PistonClearances = Field(default_factory=PistonClearances, description="Leak gaps")
     friction: PistonFriction = Field(
-        default_factory=PistonFriction, description="Of rings, skirt, bearings and valve gear"
+        default_factory=PistonFriction, description="Friction of rings, skirt and bearings"
     )
 
     @property
@@ -119,13 +117,3 @@ class PistonMachine(ChamberDescription):
             angle = math.degrees(overlap)
             return [f"Both valves are open for {angle:.3g} deg, so the supply blows through."]
         return []
-
-    def build(self, setting: Setting, physics: Physics) -> Expander:
-        from vanecycle.systems.machines.piston.expander import PistonExpander
-
-        return PistonExpander(self, physics, setting)
-
-    def outline(self, physics: Physics, angle: float) -> list[Shape]:
-        from vanecycle.systems.machines.piston.outline import outline
-
-        return outline(self, angle)

@@ -15,7 +15,7 @@ from vanecycle.systems.machines.chambers.life import Life
 from vanecycle.systems.machines.chambers.machine import ChamberMachine
 from vanecycle.systems.machines.expander import Setting
 from vanecycle.systems.machines.passages import slit
-from vanecycle.systems.machines.piston.description import PistonMachine, Valve
+from vanecycle.systems.machines.piston.description import PistonDescription, Valve
 
 _SEAT_WIDTH = 0.05  # of a valve's diameter
 _SWIRL = 4.0  # the gas's speed past the wall, over the piston's mean speed
@@ -23,9 +23,9 @@ _ROUNDING = 1e3  # Pa: smooths the size of a pressure difference that changes si
 
 
 class PistonExpander(ChamberMachine):
-    """The crankcase is at the exhaust's pressure, and vents into it."""
+    """A piston expander whose crankcase is at the exhaust's pressure, and vents into it."""
 
-    def __init__(self, machine: PistonMachine, physics: Physics, setting: Setting) -> None:
+    def __init__(self, machine: PistonDescription, physics: Physics, setting: Setting) -> None:
         self._machine, self._crank = machine, machine.geometry
         self._ring_width = either(machine.ring_width, 0.05 * self._crank.bore)
         life = Life(

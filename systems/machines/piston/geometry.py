@@ -10,7 +10,7 @@ from vanecycle.components.language import Expr
 
 @dataclass(frozen=True)
 class Crank:
-    """With no `rod`, the piston moves as in a Scotch yoke."""
+    """A slider-crank. With no `rod`, the piston moves as in a Scotch yoke."""
 
     displacement: Expr
     dead_volume: Expr

@@ -3,10 +3,10 @@
 import math
 
 from vanecycle.systems.machines.outline import Shape, bar, circle
-from vanecycle.systems.machines.piston.description import PistonMachine, Valve
+from vanecycle.systems.machines.piston.description import PistonDescription, Valve
 
 
-def outline(machine: PistonMachine, angle: float) -> list[Shape]:
+def draw(machine: PistonDescription, physics: object, angle: float) -> list[Shape]:
     crank = machine.geometry
     spacing = 1.5 * max(crank.bore, 2.4 * crank.throw)
     return [
@@ -18,7 +18,7 @@ def outline(machine: PistonMachine, angle: float) -> list[Shape]:
     ]
 
 
-def _cylinder(machine: PistonMachine, angle: float, x: float, index: int) -> list[Shape]:
+def _cylinder(machine: PistonDescription, angle: float, x: float, index: int) -> list[Shape]:
     crank = machine.geometry
     bore, throw = crank.bore, crank.throw
     rod, crown = machine.rod_length or 3 * throw, 0.3 * bore

@@ -1,5 +1,8 @@
 """The radial inflow turbine."""
 
-from vanecycle.systems.machines.radial.description import RadialMachine
+from vanecycle.systems.machines.radial.description import RadialDescription
+from vanecycle.systems.machines.radial.turbine import RadialTurbine
 
-__all__ = ["RadialMachine"]
+
+class RadialMachine(RadialDescription):
+    expander_type = RadialTurbine

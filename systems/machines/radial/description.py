@@ -7,7 +7,7 @@ from pydantic import Field
 
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.description import Angle, Length, Number, Section, SectionType, Torque
-from vanecycle.systems.machines.expander import Expander, Machine, Setting
+from vanecycle.systems.machines.expander import Machine
 
 # Rohlik's limits (Capata and Pantano 2020, eq. 4).
 LEAST_HUB_RATIO, GREATEST_SHROUD_RATIO = 0.4, 0.7
@@ -24,31 +24,33 @@ _SWITCHED_BY = {  # a key has an effect if any of its switches is on
 
 
 class RadialPhysics(Section):
-    blade_losses: bool = Field(True, description="Nozzle, incidence, passage and wetness losses")
-    leakage: bool = Field(True, description="The loss over the blade tips")
-    friction: bool = Field(True, description="Of the rotor's back face and of the bearings")
+    blade_losses: bool = Field(
+        True, description="Whether nozzle, incidence, passage and wetness losses count"
+    )
+    leakage: bool = Field(True, description="Whether gas leaks over the blade tips")
+    friction: bool = Field(True, description="Whether the rotor's back face and bearings drag")
 
 
-class RadialMachine(Machine):
+class RadialDescription(Machine):
     physics_type: ClassVar[SectionType] = RadialPhysics
 
     type: Literal["radial"] = Field(description="A radial inflow turbine with radial blade tips")
-    rotor_diameter: Length = Field(gt=0, description="At the rotor's inlet")
-    blade_height: Length = Field(gt=0, description="Of the nozzle, and at the rotor's inlet")
-    shroud_diameter: Length = Field(gt=0, description="Of the blade tips at the rotor's exit")
-    hub_diameter: Length = Field(gt=0, description="Of the blade roots at the rotor's exit")
+    rotor_diameter: Length = Field(gt=0, description="Diameter of the rotor at its inlet")
+    blade_height: Length = Field(gt=0, description="Blade height at the nozzle and rotor inlet")
+    shroud_diameter: Length = Field(gt=0, description="Blade tip diameter at the rotor's exit")
+    hub_diameter: Length = Field(gt=0, description="Blade root diameter at the rotor's exit")
     nozzle_angle: Angle = Field(
-        gt=0, lt=math.pi / 2, description="Of the nozzle vanes' exit, from the tangent"
+        gt=0, lt=math.pi / 2, description="Exit angle of the nozzle vanes, from the tangent"
     )
     exit_angle: Angle = Field(
-        gt=0, lt=math.pi / 2, description="Of the blades' exit at mid-span, from the tangent"
+        gt=0, lt=math.pi / 2, description="Exit angle of the blades at mid-span, from the tangent"
     )
     blades: int = Field(14, ge=3, le=100, description="Number of rotor blades")
     nozzle_vanes: int = Field(12, ge=3, le=100, description="Number of nozzle vanes")
     blockage: Number = Field(BLOCKAGE, gt=0, le=1, description="Share of an annulus left open")
-    tip_clearance: Length = Field(2e-4, ge=0, description="Between the blades and the casing")
-    back_clearance: Length = Field(5e-4, gt=0, description="Behind the rotor's disc")
-    bearing_torque: Torque = Field(0.0, ge=0, description="Drag of the bearings and seals")
+    tip_clearance: Length = Field(2e-4, ge=0, description="Gap between the blades and the casing")
+    back_clearance: Length = Field(5e-4, gt=0, description="Gap behind the rotor's disc")
+    bearing_torque: Torque = Field(0.0, ge=0, description="Drag torque of the bearings and seals")
 
     def check(self, physics: RadialPhysics) -> list[str]:
         for key, switches in _SWITCHED_BY.items():
@@ -92,11 +94,3 @@ class RadialMachine(Machine):
 
     def uses_transport(self, physics: RadialPhysics) -> bool:
         return physics.blade_losses or physics.friction
-
-    def build(self, setting: Setting, physics: RadialPhysics) -> Expander:
-        from vanecycle.systems.machines.radial.turbine import RadialTurbine
-
-        if setting.backflow_temperature is not None:
-            message = "has no effect, as nothing flows back into a turbine. Remove it."
-            raise InputError(message, "exhaust.temperature")
-        return RadialTurbine(self, physics, setting)

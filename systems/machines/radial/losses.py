@@ -9,14 +9,14 @@ from vanecycle.systems.machines.passages import hydraulic_diameter
 from vanecycle.systems.machines.radial.description import (
     LENGTH_RATIO,
     NOZZLE_DIAMETER_RATIO,
-    RadialMachine,
+    RadialDescription,
 )
 
 
 class Correlations:
-    """In J/kg, but for the disc's power. Station 1 is the rotor's inlet and 2 its exit."""
+    """The losses of one turbine, each in J/kg but for the disc's power."""
 
-    def __init__(self, machine: RadialMachine) -> None:
+    def __init__(self, machine: RadialDescription) -> None:
         self.machine = machine
         self.radius, self.shroud = machine.rotor_diameter / 2, machine.shroud_diameter / 2
         self.mid_radius = (machine.shroud_diameter + machine.hub_diameter) / 4
@@ -32,7 +32,7 @@ class Correlations:
         return 0.05 * (speed * chord / kinematic_viscosity) ** -0.2 * wetted * speed**2 / 2
 
     def best_inflow_angle(self, swirl: Expr, meridional: Expr) -> Expr:
-        """Of the relative flow, from the radius, where it matches Stanitz's slip."""
+        """The relative inflow's angle, from the radius, at which it matches Stanitz's slip."""
         return ca.atan(-1.98 * swirl / ((self.machine.blades - 1.98) * meridional))
 
     @staticmethod

@@ -17,20 +17,26 @@ from vanecycle.components.language import (
 )
 from vanecycle.components.loop.inline import expect
 from vanecycle.components.state import State
+from vanecycle.solvers.errors import InputError
 from vanecycle.systems.machines.expander import Expander, Setting
-from vanecycle.systems.machines.radial.description import RadialMachine, RadialPhysics
+from vanecycle.systems.machines.radial.description import RadialDescription, RadialPhysics
 from vanecycle.systems.machines.radial.losses import Correlations
 
 WETTEST = 0.88  # the quality below which droplets are taken to erode the blades; assumed
 
 
 class RadialTurbine(Expander):
-    """Efficiency is total to static: the supply is at rest, and the exhaust's speed is lost.
+    """A radial turbine, rated total to static: the supply is at rest, and the exit speed is lost.
 
     The pressure between the rows is the one at which both pass the same flow.
     """
 
-    def __init__(self, machine: RadialMachine, physics: RadialPhysics, setting: Setting) -> None:
+    def __init__(
+        self, machine: RadialDescription, physics: RadialPhysics, setting: Setting
+    ) -> None:
+        if setting.backflow_temperature is not None:
+            message = "has no effect, as nothing flows back into a turbine. Remove it."
+            raise InputError(message, "exhaust.temperature")
         fluid = self.fluid = setting.fluid
         self._machine, self._physics, self._losses = machine, physics, Correlations(machine)
         if machine.uses_transport(physics):
@@ -195,13 +201,13 @@ class RadialTurbine(Expander):
         specific_speed = self.drive.speed * ca.sqrt(self.inlet.mass_flow / end.density) / drop**0.75
         reaction = (gap.enthalpy - end.enthalpy) / (self.suction.enthalpy - end.enthalpy)
         for name, value, unit, meaning in (
-            ("tip_speed", self._tip_speed, "m/s", "Of the blades at the rotor's inlet"),
+            ("tip_speed", self._tip_speed, "m/s", "Blade speed at the rotor's inlet"),
             ("blade_speed_ratio", self._blade_speed_ratio, "", "Tip speed over √(2 Δh_s)"),
-            ("specific_speed", specific_speed, "", "ω √Q / Δh_s^¾, with the exit's volume flow"),
+            ("specific_speed", specific_speed, "", "Specific speed ω √Q / Δh_s^¾, Q at the exit"),
             ("reaction", reaction, "", "The rotor's share of the drop in static enthalpy"),
-            ("nozzle_mach", self.nozzle.exit_speed / gap.sound_speed, "", "Of the nozzle's jet"),
-            ("incidence", self._incidence, "rad", "Of the rotor's inflow, from the best angle"),
-            ("exit_swirl", self._exit_swirl, "m/s", "Of the exhaust, positive with the rotor"),
+            ("nozzle_mach", self.nozzle.exit_speed / gap.sound_speed, "", "Nozzle Mach number"),
+            ("incidence", self._incidence, "rad", "Rotor inflow angle less the best one"),
+            ("exit_swirl", self._exit_swirl, "m/s", "Exhaust swirl, positive with the rotor"),
         ):
             yield Output(name, value, unit, meaning)
         nozzle = self.isentropic.temperature * (self.relative.entropy - self.suction.entropy)

@@ -1,5 +1,10 @@
 """The twin-screw expander."""
 
-from vanecycle.systems.machines.screw.description import ScrewMachine
+from vanecycle.systems.machines.screw.description import ScrewDescription
+from vanecycle.systems.machines.screw.expander import ScrewExpander
+from vanecycle.systems.machines.screw.outline import draw
 
-__all__ = ["ScrewMachine"]
+
+class ScrewMachine(ScrewDescription):
+    expander_type = ScrewExpander
+    outline = draw

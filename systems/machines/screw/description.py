@@ -15,44 +15,42 @@ from vanecycle.systems.machines.chambers.description import (
     mm,
     value_of,
 )
-from vanecycle.systems.machines.expander import Expander, Setting
-from vanecycle.systems.machines.outline import Shape
 from vanecycle.systems.machines.screw.geometry import Rotors
 
 
 class ScrewClearances(Section):
-    tip: Length = Field(50e-6, ge=0, description="Between a lobe's tip and the casing")
-    interlobe: Length = Field(50e-6, ge=0, description="Between the rotors, where they mesh")
+    tip: Length = Field(50e-6, ge=0, description="Gap between a lobe's tip and the casing")
+    interlobe: Length = Field(50e-6, ge=0, description="Gap between the rotors where they mesh")
     blow_hole: Area | None = Field(
-        None, ge=0, description="At the casing's cusp; left out, 3e-4 of the diameter squared"
+        None, ge=0, description="Area of the blow hole; left out, 3e-4 of the diameter squared"
     )
 
 
-class ScrewMachine(ChamberDescription):
+class ScrewDescription(ChamberDescription):
     type: Literal["screw"] = Field(description="A twin-screw expander")
-    male_lobes: int = Field(4, ge=3, le=6, description="On the rotor that drives the shaft")
-    female_lobes: int = Field(6, ge=3, le=8, description="On the other rotor")
-    diameter: Length = Field(gt=0, description="Of both rotors, over their tips")
-    root_diameter: Length | None = Field(None, gt=0, description="Left out, 0.62 of the diameter")
-    length: Length = Field(gt=0, description="Of the rotors")
+    male_lobes: int = Field(4, ge=3, le=6, description="Number of lobes on the male rotor")
+    female_lobes: int = Field(6, ge=3, le=8, description="Number of lobes on the female rotor")
+    diameter: Length = Field(gt=0, description="Tip diameter of both rotors")
+    root_diameter: Length | None = Field(
+        None, gt=0, description="Root diameter of both rotors; left out, 0.62 of the diameter"
+    )
+    length: Length = Field(gt=0, description="Length of the rotors")
     wrap_angle: Angle = Field(
         math.radians(300),
         ge=math.pi / 2,
         le=2.5 * math.pi,
-        description="Of a male lobe, end to end",
+        description="Twist of a male lobe, end to end",
     )
-    volume_ratio: Number = Field(ge=1.05, le=12, description="Built in; it sets the inlet's edge")
+    volume_ratio: Number = Field(ge=1.05, le=12, description="Built-in volume ratio")
     groove_area: Area | None = Field(
-        None, gt=0, description="Of a male and a female groove; left out, from the two diameters"
+        None, gt=0, description="Area of a male plus a female groove; left out, from the diameters"
     )
     dead_volume: Volume | None = Field(
-        None, gt=0, description="Added to each chamber; left out, 0.1% of its largest volume"
+        None, gt=0, description="Dead volume of each chamber; left out, 0.1% of its largest volume"
     )
-    inlet: Orifice = Field(default_factory=Orifice, description="The inlet port, to one chamber")
-    outlet: Orifice = Field(
-        default_factory=Orifice, description="The outlet port, from one chamber"
-    )
-    clearances: ScrewClearances = Field(default_factory=ScrewClearances, description="The leaks")
+    inlet: Orifice = Field(default_factory=Orifice, description="The inlet port of one chamber")
+    outlet: Orifice = Field(default_factory=Orifice, description="The outlet port of one chamber")
+    clearances: ScrewClearances = Field(default_factory=ScrewClearances, description="Leak gaps")
 
     @property
     def geometry(self) -> Rotors:
@@ -92,13 +90,3 @@ class ScrewMachine(ChamberDescription):
         yield from super().idle_keys(physics)
         if self.groove_area is not None and not physics.leakage:
             yield "root_diameter", "with a groove_area and no leakage"
-
-    def build(self, setting: Setting, physics: Physics) -> Expander:
-        from vanecycle.systems.machines.screw.expander import ScrewExpander
-
-        return ScrewExpander(self, physics, setting)
-
-    def outline(self, physics: Physics, angle: float) -> list[Shape]:
-        from vanecycle.systems.machines.screw.outline import outline
-
-        return outline(self.geometry, self.layout(), angle)

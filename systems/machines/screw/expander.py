@@ -13,14 +13,14 @@ from vanecycle.systems.machines.chambers.life import Life, ramp
 from vanecycle.systems.machines.chambers.machine import ChamberMachine
 from vanecycle.systems.machines.expander import Setting
 from vanecycle.systems.machines.passages import contact_length, slit
-from vanecycle.systems.machines.screw.description import ScrewMachine
+from vanecycle.systems.machines.screw.description import ScrewDescription
 
 _TIP_LAND = 0.01  # of the diameter
 _PORT = 2.0  # a port's area over the grooves': their end, and as much again in the bore
 
 
 class ScrewExpander(ChamberMachine):
-    def __init__(self, machine: ScrewMachine, physics: Physics, setting: Setting) -> None:
+    def __init__(self, machine: ScrewDescription, physics: Physics, setting: Setting) -> None:
         self._machine = machine
         self._rotors = rotors = machine.geometry
         self._filled = rotors.share(rotors.life / 2) / machine.volume_ratio
@@ -64,7 +64,7 @@ class ScrewExpander(ChamberMachine):
         self.leak("interlobe", self.each_to(self.discharge.inner), self._mesh)
 
     def _tips(self, age: Expr, speed: Expr) -> Passage:
-        """Over the two lobes ahead, as far as both chambers reach along them."""
+        """The gap over the two lobes ahead, as far as both chambers reach along them."""
         rotors = self._rotors
         share = ca.fmin(rotors.share(age), rotors.share(age + rotors.pitch))
         width = share * (rotors.helix(rotors.male_lobes) + rotors.helix(rotors.female_lobes))

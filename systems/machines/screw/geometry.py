@@ -32,7 +32,7 @@ class Rotors:
 
     @property
     def round_trip(self) -> float:
-        """From one meshing of a groove to the next: the mean of the two rotors' turns."""
+        """The angle from one meshing of a groove to the next: the mean of both rotors' turns."""
         return math.pi * (1 + self.female_lobes / self.male_lobes)
 
     @property
@@ -45,14 +45,14 @@ class Rotors:
 
     @property
     def displacement(self) -> Expr:
-        """In one turn of the male rotor."""
+        """The volume displaced in one turn of the male rotor."""
         return self.male_lobes * self.largest
 
     def volume(self, age: Expr) -> Expr:
         return self.groove_area * self.length * self.share(age)
 
     def share(self, age: Expr) -> Expr:
-        """Of the rotors' length over which the grooves are open."""
+        """The share of the rotors' length over which the grooves are open."""
         return self._passed(age) - self._passed(age - self.round_trip + self.pitch)
 
     def meshing(self, age: Expr) -> Expr:

@@ -6,12 +6,13 @@ The inlet's end is on the left and the grooves travel upwards, from the mesh and
 import numpy as np
 
 from vanecycle.systems.machines.outline import Shape, bar
-from vanecycle.systems.machines.screw.geometry import Rotors
+from vanecycle.systems.machines.screw.description import ScrewDescription
 
 _LAND = 0.12  # of a pitch: the lobe drawn between two grooves
 
 
-def outline(rotors: Rotors, chambers: int, angle: float) -> list[Shape]:
+def draw(machine: ScrewDescription, physics: object, angle: float) -> list[Shape]:
+    rotors, chambers = machine.geometry, machine.layout()
     length, radius = rotors.length, rotors.diameter / 2
     around, rim = rotors.round_trip - rotors.pitch, 0.06 * length
     top = radius * around

@@ -1,5 +1,10 @@
 """The scroll expander."""
 
-from vanecycle.systems.machines.scroll.description import ScrollMachine
+from vanecycle.systems.machines.scroll.description import ScrollDescription
+from vanecycle.systems.machines.scroll.expander import ScrollExpander
+from vanecycle.systems.machines.scroll.outline import draw
 
-__all__ = ["ScrollMachine"]
+
+class ScrollMachine(ScrollDescription):
+    expander_type = ScrollExpander
+    outline = draw

@@ -10,37 +10,34 @@ from vanecycle.systems.description import Angle, Length, Number, Section, Volume
 from vanecycle.systems.machines.chambers.description import (
     ChamberDescription,
     Orifice,
-    Physics,
     mm,
     value_of,
 )
-from vanecycle.systems.machines.expander import Expander, Setting
-from vanecycle.systems.machines.outline import Shape
 from vanecycle.systems.machines.scroll.geometry import TURN, Involutes
 
 
 class ScrollClearances(Section):
-    flank: Length = Field(20e-6, ge=0, description="Between the flanks, where they meet")
-    radial: Length = Field(10e-6, ge=0, description="Over a wall's tip, which gas crosses radially")
+    flank: Length = Field(20e-6, ge=0, description="Gap between the flanks where they meet")
+    radial: Length = Field(10e-6, ge=0, description="Gap over a wall's tip, crossed radially")
 
 
-class ScrollMachine(ChamberDescription):
+class ScrollDescription(ChamberDescription):
     type: Literal["scroll"] = Field(description="A scroll expander")
-    base_radius: Length = Field(gt=0, description="Of the involutes' base circle: pitch over 2π")
-    thickness: Length = Field(gt=0, description="Of each scroll's wall")
-    height: Length = Field(gt=0, description="Of the walls")
-    volume_ratio: Number = Field(gt=1, le=12, description="Built in; it sets the wraps' length")
+    base_radius: Length = Field(gt=0, description="Radius of the involutes' base circle")
+    thickness: Length = Field(gt=0, description="Thickness of each scroll's wall")
+    height: Length = Field(gt=0, description="Height of the scrolls' walls")
+    volume_ratio: Number = Field(gt=1, le=12, description="Built-in volume ratio")
     start_angle: Angle = Field(
         math.pi / 3, ge=0, le=TURN, description="The involute angle where the outer flank begins"
     )
     dead_volume: Volume | None = Field(
-        None, gt=0, description="Added to each pair of pockets; left out, 0.2% of the intake"
+        None, gt=0, description="Dead volume of each pair of pockets; left out, 0.2% of the intake"
     )
-    inlet: Orifice = Field(default_factory=Orifice, description="The hole in the centre")
+    inlet: Orifice = Field(default_factory=Orifice, description="The inlet hole in the centre")
     mouth_coefficient: Number = Field(
-        0.7, gt=0, le=1, description="Real over ideal flow into and out of a pocket"
+        0.7, gt=0, le=1, description="Discharge coefficient of a pocket's mouth"
     )
-    clearances: ScrollClearances = Field(default_factory=ScrollClearances, description="The leaks")
+    clearances: ScrollClearances = Field(default_factory=ScrollClearances, description="Leak gaps")
 
     @property
     def geometry(self) -> Involutes:
@@ -69,13 +66,3 @@ class ScrollMachine(ChamberDescription):
                 "machine.start_angle",
             )
         return []
-
-    def build(self, setting: Setting, physics: Physics) -> Expander:
-        from vanecycle.systems.machines.scroll.expander import ScrollExpander
-
-        return ScrollExpander(self, physics, setting)
-
-    def outline(self, physics: Physics, angle: float) -> list[Shape]:
-        from vanecycle.systems.machines.scroll.outline import outline
-
-        return outline(self.geometry, self.layout(), angle)

@@ -15,14 +15,14 @@ from vanecycle.systems.machines.chambers.life import Life
 from vanecycle.systems.machines.chambers.machine import ChamberMachine, Link
 from vanecycle.systems.machines.expander import Setting
 from vanecycle.systems.machines.passages import contact_length, hydraulic_diameter, slit
-from vanecycle.systems.machines.scroll.description import ScrollMachine
+from vanecycle.systems.machines.scroll.description import ScrollDescription
 from vanecycle.systems.machines.scroll.geometry import TURN
 
 
 class ScrollExpander(ChamberMachine):
-    """Each chamber is a pair of equal pockets. Chamber 0 is filling, and the last is emptying."""
+    """A scroll expander. Each chamber is a pair of pockets: the first fills, the last empties."""
 
-    def __init__(self, machine: ScrollMachine, physics: Physics, setting: Setting) -> None:
+    def __init__(self, machine: ScrollDescription, physics: Physics, setting: Setting) -> None:
         self._machine = machine
         self._scrolls = scrolls = machine.geometry
         dead = either(machine.dead_volume, 0.002 * scrolls.intake)
@@ -60,7 +60,7 @@ class ScrollExpander(ChamberMachine):
         return step(age - self._scrolls.release) - step(age - self._scrolls.release - TURN)
 
     def add_leaks(self) -> None:
-        """Across each pair's inner contacts: into it while it is closed, and past it once it opens.
+        """Add leaks across each pair's inner contacts: into it while closed, past it once open.
 
         An open pair is a sliver for part of its turn. So the leak comes from the centre in place
         of the pair that is filling, and goes to the exhaust in place of one that is emptying.

@@ -29,7 +29,7 @@ class Involutes:
 
     @property
     def end(self) -> Expr:
-        """Of the wrap."""
+        """The involute angle at which the wrap ends."""
         return self.start + self.release
 
     @property
@@ -39,17 +39,17 @@ class Involutes:
 
     @property
     def intake(self) -> Expr:
-        """Of a pair as it closes, once a turn."""
+        """The volume of a pair of pockets as it closes, once a turn."""
         return TURN * self._section * (self.start + math.pi / 2)
 
     @property
     def outer_diameter(self) -> Expr:
-        """Of the circle that holds the fixed scroll."""
+        """The diameter of the circle that holds the fixed scroll."""
         return 2 * ca.hypot(self.base_radius, self.base_radius * self.end + self.thickness / 2)
 
     @property
     def arc_radius(self) -> Expr:
-        """Of the arc from the inner flank's start, to which it is tangent, to the outer flank's."""
+        """The radius of the arc, tangent to the inner flank, that joins both flanks' starts."""
         across = 2 * self.start - math.pi
         return self.base_radius * (4 + across**2) / (2 * across)
 
@@ -63,22 +63,22 @@ class Involutes:
         return ca.fmax(contact - TURN, self.start), ca.fmin(contact, self.end)
 
     def mean_radius(self, angle: Expr) -> Expr:
-        """Of the curvature of the two flanks that face each other at this involute angle."""
+        """The mean radius of curvature of the two facing flanks at this involute angle."""
         return self.base_radius * (angle - math.pi / 2)
 
     def pair_volume(self, age: Expr) -> Expr:
-        """A pocket that is open ends at the line between the facing points of its two flanks."""
+        """The volume of a pair. An open pocket ends at the line between its facing flanks."""
         contact, (inner, outer) = self.start + age, self.extent(age)
 
         def integral(angle: Expr) -> Expr:
-            """Of the width, 1 − cos(angle − contact), times the mean flank's length."""
+            """The integral of the width, 1 − cos(angle − contact), along the mean flank."""
             arm, past = angle - math.pi / 2, angle - contact
             return arm**2 / 2 - arm * ca.sin(past) - ca.cos(past)
 
         return self._section * (integral(outer) - integral(inner))
 
     def centre_volume(self, angle: Expr) -> Expr:
-        """Between the two arcs, inside the pair that is filling."""
+        """The volume between the two arcs, inside the pair that is filling."""
         radius, sine = self.arc_radius, 2 * self.base_radius / self.arc_radius
         segments = self.height * radius**2 * (math.pi - ca.asin(sine) - sine)
         swing = (self.start - math.pi / 2) * ca.sin(angle) + 1 - ca.cos(angle)

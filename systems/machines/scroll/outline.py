@@ -5,12 +5,14 @@ import math
 import numpy as np
 
 from vanecycle.systems.machines.outline import Shape, circle, polar
+from vanecycle.systems.machines.scroll.description import ScrollDescription
 from vanecycle.systems.machines.scroll.geometry import TURN, Involutes
 
 _POINTS_A_TURN = 40
 
 
-def outline(scrolls: Involutes, pairs: int, angle: float) -> list[Shape]:
+def draw(machine: ScrollDescription, physics: object, angle: float) -> list[Shape]:
+    scrolls, pairs = machine.geometry, machine.layout()
     passed, angle = divmod(angle, TURN)
     contact = scrolls.start + angle
     orbit = scrolls.orbit_radius * np.array([math.sin(contact), -math.cos(contact)])
@@ -35,14 +37,14 @@ def outline(scrolls: Involutes, pairs: int, angle: float) -> list[Shape]:
 
 
 def _flank(scrolls: Involutes, first: float, last: float, side: int) -> np.ndarray:
-    """Of the fixed scroll: the inner flank for `side` 1, and the outer for -1."""
+    """Points on the fixed scroll's inner flank for `side` 1, and the outer for -1."""
     angle = np.linspace(first, last, 3 + int(abs(last - first) / TURN * _POINTS_A_TURN))
     thread = scrolls.base_radius * angle - side * scrolls.thickness / 2
     return polar(scrolls.base_radius, angle) + polar(thread, angle - math.pi / 2)
 
 
 def _arc(scrolls: Involutes) -> np.ndarray:
-    """From the inner flank's start to the outer flank's."""
+    """Points on the arc from the inner flank's start to the outer flank's."""
     radius, facing = scrolls.arc_radius, scrolls.start - math.pi / 2
     sweep = math.pi - math.asin(2 * scrolls.base_radius / radius)
     points = polar(radius, np.linspace(facing, facing - sweep, _POINTS_A_TURN // 2))

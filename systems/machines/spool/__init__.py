@@ -1,5 +1,10 @@
 """The rotating spool expander."""
 
-from vanecycle.systems.machines.spool.description import SpoolMachine
+from vanecycle.systems.machines.spool.description import SpoolDescription
+from vanecycle.systems.machines.spool.expander import SpoolExpander
+from vanecycle.systems.machines.spool.outline import draw
 
-__all__ = ["SpoolMachine"]
+
+class SpoolMachine(SpoolDescription):
+    expander_type = SpoolExpander
+    outline = draw

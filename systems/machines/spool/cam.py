@@ -17,10 +17,10 @@ def polynomial(x: Expr) -> Expr:
 
 @dataclass(frozen=True)
 class Cam:
-    """The follower's arm turns with the valve, and swings away from the shaft to open it."""
+    """A cam whose follower turns with the valve, and swings away from the shaft to open it."""
 
     duration: Expr  # from the start of opening to the end of closing, in the shaft's angle
-    stroke: Expr  # of the opening, and of the closing, likewise
+    stroke: Expr  # the shaft's angle over the opening, and over the closing
     swing: Expr
     radius: Expr  # from the shaft to the roller, half open
     arm: Expr
@@ -45,7 +45,7 @@ class Cam:
         return ca.acos((pivot**2 + self.arm**2 - self.radius**2) / (2 * pivot * self.arm))
 
     def pressure_angle(self, lift: Expr, rate: Expr) -> Expr:
-        """Between the groove's push and the roller's path, at a `rate` of lift for each radian."""
+        """The angle between the groove's push and the roller's path, at a `rate` of lift."""
         angle = self.middle + self.swing * (lift - 0.5)
         along = self.arm * (1 + self.swing * rate) - self.pivot_distance * ca.cos(angle)
         return ca.atan2(along, self.pivot_distance * ca.sin(angle))

@@ -19,75 +19,70 @@ from vanecycle.systems.description import (
 from vanecycle.systems.machines.chambers.description import (
     ChamberDescription,
     Orifice,
-    Physics,
     Thermal,
     Timing,
     mm,
 )
-from vanecycle.systems.machines.expander import Expander, Setting
-from vanecycle.systems.machines.outline import Shape
 from vanecycle.systems.machines.spool.cam import Cam
 from vanecycle.systems.machines.spool.geometry import Spool
 
 
 class Window(Orifice):
-    start: Angle = Field(ge=0, description="Where the port begins, on the bore")
-    end: Angle = Field(le=2 * math.pi, description="Where it ends")
+    start: Angle = Field(ge=0, description="Angle on the bore at which the port begins")
+    end: Angle = Field(le=2 * math.pi, description="Angle on the bore at which the port ends")
 
 
 class SuctionValve(Timing):
     stroke: Angle | None = Field(
-        None, gt=0, description="The shaft's turn while it opens, or closes; left out, no dwell"
+        None, gt=0, description="Angle of the valve's opening or closing; left out, no dwell"
     )
-    diameter: Length | None = Field(None, gt=0, description="Left out, 0.8 of the stator's radius")
-    swing: Angle = Field(math.pi / 6, gt=0, le=math.pi / 2, description="Of valve and follower")
+    diameter: Length | None = Field(
+        None, gt=0, description="Diameter of the valve; left out, 0.8 of the stator's radius"
+    )
+    swing: Angle = Field(math.pi / 6, gt=0, le=math.pi / 2, description="Swing of the valve")
     cam_radius: Length | None = Field(
-        None, gt=0, description="From shaft to roller, half open; left out, 1.2 stator radii"
+        None, gt=0, description="Shaft-to-roller distance, half open; left out, 1.2 stator radii"
     )
     arm: Length | None = Field(
-        None, gt=0, description="Of the follower; left out, 0.35 of the valve's diameter"
+        None, gt=0, description="Length of the follower's arm; left out, 0.35 valve diameters"
     )
     pivot_distance: Length | None = Field(
-        None, gt=0, description="From shaft to valve; left out, the arm is tangent when half open"
+        None, gt=0, description="Shaft-to-valve distance; left out, the half-open arm is tangent"
     )
     pressure_angle_limit: Angle = Field(
-        math.pi / 6, gt=0, lt=math.pi / 2, description="The steepest that the cam may push"
+        math.pi / 6, gt=0, lt=math.pi / 2, description="Greatest pressure angle of the cam"
     )
 
 
 class SpoolClearances(Section):
-    top_dead_centre: Length = Field(50e-6, ge=0, description="Between the rotor and the bore")
-    vane: Length = Field(
-        50e-6, ge=0, description="Round the vane: to each end plate, and in its slot"
-    )
-    tip: Length = Field(10e-6, ge=0, description="Under the tip seal")
-    face: Length = Field(5e-6, gt=0, description="Under each face seal")
-    valve: Length = Field(50e-6, ge=0, description="Between the valve and its bore")
+    top_dead_centre: Length = Field(50e-6, ge=0, description="Gap between rotor and bore")
+    vane: Length = Field(50e-6, ge=0, description="Gap at the vane's ends and in its slot")
+    tip: Length = Field(10e-6, ge=0, description="Gap under the tip seal")
+    face: Length = Field(5e-6, gt=0, description="Gap under each face seal")
+    valve: Length = Field(50e-6, ge=0, description="Gap between the valve and its bore")
 
 
 class SpoolThermal(Thermal):
     spread: TemperatureDifference = Field(
-        5.0, description="By which the bore is above its mean at the inlet, and below at the outlet"
+        5.0, description="Bore temperature above its mean at the inlet, and below at the outlet"
     )
 
 
-class SpoolMachine(ChamberDescription):
+class SpoolDescription(ChamberDescription):
     type: Literal["spool"] = Field(description="A rotating spool expander")
-    stator_radius: Length = Field(gt=0, description="Of the bore")
-    eccentricity: Length = Field(gt=0, description="The rotor's radius is the stator's less this")
-    length: Length = Field(gt=0, description="Between the end plates")
-    vane_thickness: Length = Field(
-        ge=0, description="Of the one vane, which runs through the rotor"
-    )
+    stator_radius: Length = Field(gt=0, description="Radius of the stator's bore")
+    eccentricity: Length = Field(gt=0, description="Stator's radius less the rotor's")
+    length: Length = Field(gt=0, description="Length between the end plates")
+    vane_thickness: Length = Field(ge=0, description="Thickness of the vane through the rotor")
     dead_volume: Volume | None = Field(
-        None, gt=0, description="Added to each chamber; left out, 0.5% of its largest volume"
+        None, gt=0, description="Dead volume of each chamber; left out, 0.5% of its largest volume"
     )
     valve: SuctionValve = Field(description="The suction valve, which opens twice a turn")
     inlet: Window = Field(description="The port behind the valve")
     outlet: Window = Field(description="The outlet port")
-    clearances: SpoolClearances = Field(default_factory=SpoolClearances, description="The leaks")
+    clearances: SpoolClearances = Field(default_factory=SpoolClearances, description="Leak gaps")
     thermal: SpoolThermal = Field(
-        default_factory=SpoolThermal, description="The stator and the shell"
+        default_factory=SpoolThermal, description="Heat transfer of the casing"
     )
 
     @property
@@ -158,13 +153,3 @@ class SpoolMachine(ChamberDescription):
                 f"{mm(abs(cam.radius - cam.arm))} and {mm(cam.radius + cam.arm)}.",
                 "machine.valve.pivot_distance",
             )
-
-    def build(self, setting: Setting, physics: Physics) -> Expander:
-        from vanecycle.systems.machines.spool.expander import SpoolExpander
-
-        return SpoolExpander(self, physics, setting)
-
-    def outline(self, physics: Physics, angle: float) -> list[Shape]:
-        from vanecycle.systems.machines.spool.outline import outline
-
-        return outline(self, angle)

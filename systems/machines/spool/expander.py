@@ -7,7 +7,7 @@ import casadi as ca
 from vanecycle.components.fluids.symbolic import clip
 from vanecycle.components.gas_path import windows
 from vanecycle.components.gas_path.flow import Passage, Port
-from vanecycle.components.heat import Conduction
+from vanecycle.components.heat import Conduction, conduct
 from vanecycle.components.language import Equations, Expr, Limit, Output, connect, wrap
 from vanecycle.systems.description import either
 from vanecycle.systems.machines.chambers.casing import Duct
@@ -16,19 +16,19 @@ from vanecycle.systems.machines.chambers.life import Life, ramp
 from vanecycle.systems.machines.chambers.machine import ChamberMachine, Link
 from vanecycle.systems.machines.expander import Setting
 from vanecycle.systems.machines.passages import contact_length, hydraulic_diameter, slit
-from vanecycle.systems.machines.spool.description import SpoolMachine, Window
+from vanecycle.systems.machines.spool.description import SpoolDescription, Window
 from vanecycle.systems.machines.spool.shell import SteadyVolume, WarmerWall
 
 _SEAL_WIDTH = 0.025  # of the stator's radius: tip and face seals, along the leak
 _BLANKET = 0.05  # assumed: the wetness at which the shell passes 1/e of its heat
 _VALVE_LAND = 0.05  # of the valve's diameter: what covers the port when it is shut
-_VALVE_JOURNAL = 0.25  # likewise, at each end
+_VALVE_JOURNAL = 0.25  # of the valve's diameter, at each end
 
 
 class SpoolExpander(ChamberMachine):
-    """Chambers 0, 1 and 2 are those of suction, expansion and discharge."""
+    """A spool expander, whose chambers 0, 1 and 2 are those of suction, expansion and discharge."""
 
-    def __init__(self, machine: SpoolMachine, physics: Physics, setting: Setting) -> None:
+    def __init__(self, machine: SpoolDescription, physics: Physics, setting: Setting) -> None:
         self._machine, self._cam = machine, machine.cam
         self._spool = spool = machine.geometry
         dead = either(machine.dead_volume, 0.005 * spool.largest)
@@ -66,7 +66,7 @@ class SpoolExpander(ChamberMachine):
         return inlets, outlets
 
     def _area(self, port: Window, open_share: float) -> Expr:
-        """Ribs that carry the tip seal take the rest of the window."""
+        """A port's open area. Ribs that carry the tip seal take the rest of its window."""
         span = self._spool.length * self._spool.stator_radius * (port.end - port.start)
         return either(port.area, open_share * span)
 
@@ -113,7 +113,7 @@ class SpoolExpander(ChamberMachine):
         return slit(self._machine.clearances.vane, 2 * spool.protrusion(age), length)
 
     def _slot(self, age: Expr, speed: Expr) -> Passage:
-        """Along the vane's flank, right through the rotor."""
+        """The gap along the vane's flank, right through the rotor."""
         return slit(self._machine.clearances.vane, self._spool.length, 2 * self._spool.rotor_radius)
 
     def _faces(self, age: Expr, speed: Expr) -> Passage:
@@ -128,14 +128,14 @@ class SpoolExpander(ChamberMachine):
         return slit(machine.clearances.valve, width, length * machine.valve_diameter)
 
     def _around_valve(self, age: Expr, speed: Expr) -> Passage:
-        """Down both sides, from the pipe above to the port below."""
+        """The gap down both sides of the valve, from the pipe above to the port below."""
         return self._valve_slit(age, 2 * self._spool.length, (math.pi - self._cam.swing) / 2)
 
     def _valve_ends(self, age: Expr, speed: Expr) -> Passage:
         return self._valve_slit(age, math.pi * self._machine.valve_diameter, _VALVE_JOURNAL)
 
     def _valve_land(self, age: Expr, speed: Expr) -> Passage:
-        """From the valve's own opening, as far as that is covered."""
+        """The gap from the valve's own opening, as far as that is covered."""
         return self._valve_slit(age, self._spool.length * (1 - self._lift(age)), _VALVE_LAND)
 
     def duct(self, age: Expr, speed: Expr) -> Duct:
@@ -163,14 +163,12 @@ class SpoolExpander(ChamberMachine):
             self.shell_film = self._film(self.shell, end_plates, bare)
 
     def _film(self, volume: SteadyVolume, duct: Duct, bare: Expr = 1) -> Conduction:
-        film = Conduction(bare * self.housing.conductance(volume, duct))
-        connect(volume.wall, film.a)
-        connect(film.b, self.housing.wall.port)
         self._volumes.append(volume)
-        return film
+        conductance = bare * self.housing.conductance(volume, duct)
+        return conduct(conductance, volume.wall, self.housing.wall.port)
 
     def _excess(self, age: Expr) -> Expr:
-        """Linear in the angle from the inlet to the outlet, and taken at the chamber's middle."""
+        """The bore's temperature above its mean at a chamber's middle, linear between the ports."""
         machine = self._machine
         inlet, outlet = ((port.start + port.end) / 2 for port in (machine.inlet, machine.outlet))
         place = (sum(_ends(age)) / 2 - inlet) / (outlet - inlet)
@@ -193,10 +191,10 @@ class SpoolExpander(ChamberMachine):
     def report_work(self) -> Equations:
         yield from super().report_work()
         steepest = ca.fmax(self._cam.steepest(True), self._cam.steepest(False))
-        yield Output("pressure_angle", steepest, "rad", "The greatest, of the valve's cam")
+        yield Output("pressure_angle", steepest, "rad", "Greatest pressure angle of the cam")
         if self._physics.leakage:
-            yield Output("shell_pressure", self.shell.pressure, "Pa", "Outside the face seals")
-            yield Output("shell_temperature", self.shell.temperature, "K", "Of the gas there")
+            yield Output("shell_pressure", self.shell.pressure, "Pa", "Gas pressure in the shell")
+            yield Output("shell_temperature", self.shell.temperature, "K", "Shell gas temperature")
 
 
 def _twice_a_turn(age: Expr, start: Expr, width: Expr) -> Expr:
@@ -210,6 +208,6 @@ def _ends(age: Expr) -> tuple[Expr, Expr]:
 
 
 def _share(port: Window, age: Expr) -> Expr:
-    """Of a port, between a chamber's ends."""
+    """The share of a port that lies between a chamber's ends."""
     width = port.end - port.start
     return ramp(age - port.start, width) - ramp(age - math.pi - port.start, width)

@@ -29,7 +29,7 @@ class Spool:
         return self.volume(1.5 * math.pi)
 
     def protrusion(self, angle: Expr) -> Expr:
-        """Of the vane's centre line beyond the rotor."""
+        """How far the vane's centre line stands out of the rotor."""
         half_chord = ca.sqrt(self.stator_radius**2 - (self.eccentricity * ca.sin(angle)) ** 2)
         return half_chord - self.eccentricity * ca.cos(angle) - self.rotor_radius
 

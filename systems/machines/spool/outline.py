@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from vanecycle.systems.machines.outline import Role, Shape, arc, bar, circle, polar
-from vanecycle.systems.machines.spool.description import SpoolMachine, Window
+from vanecycle.systems.machines.spool.description import SpoolDescription, Window
 
 
-def outline(machine: SpoolMachine, angle: float) -> list[Shape]:
+def draw(machine: SpoolDescription, physics: object, angle: float) -> list[Shape]:
     spool = machine.geometry
     passed, angle = divmod(angle, math.pi)
     rim, rotor = 0.15 * spool.stator_radius, spool.rotor_radius

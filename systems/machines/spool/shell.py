@@ -16,7 +16,7 @@ from vanecycle.components.state import State
 
 
 class SteadyVolume(State):
-    """Gas that a turn's pulses do not stir. They reach it at `inner`, and `feed` makes them good.
+    """A volume of constant state over a turn. Pulses reach `inner`, and `feed` their mean.
 
     With `feed` unconnected, its pressure is that at which as much leaves as comes.
     """

@@ -1,5 +1,8 @@
 """Any displacement machine, from its tables of volume and port area."""
 
-from vanecycle.systems.machines.tabulated.description import TabulatedMachine
+from vanecycle.systems.machines.tabulated.description import TabulatedDescription
+from vanecycle.systems.machines.tabulated.expander import TabulatedExpander
 
-__all__ = ["TabulatedMachine"]
+
+class TabulatedMachine(TabulatedDescription):
+    expander_type = TabulatedExpander

@@ -6,38 +6,29 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from vanecycle.solvers.errors import InputError
-from vanecycle.systems.description import (
-    Angle,
-    Area,
-    Number,
-    Section,
-    Table,
-    TableFile,
-    Volume,
-)
+from vanecycle.systems.description import Angle, Area, Number, Section, Table, TableFile, Volume
 from vanecycle.systems.machines.chambers.description import ChamberDescription, Physics
-from vanecycle.systems.machines.expander import Expander, Setting
 from vanecycle.systems.machines.tabulated.table import COLUMNS, Curves, curves, row_error
 
 _VISIBLE_MISS = 0.01
 
 
 class TabulatedPort(Section):
-    discharge_coefficient: Number = Field(0.7, gt=0, le=1, description="Real over ideal flow")
-    scale: Number = Field(1.0, gt=0, description="Multiplies the table's area")
-    shift: Angle = Field(0.0, description="Delays the table's area")
+    discharge_coefficient: Number = Field(0.7, gt=0, le=1, description="Real over ideal port flow")
+    scale: Number = Field(1.0, gt=0, description="Factor on the port's area in the table")
+    shift: Angle = Field(0.0, description="Angle by which the port's area in the table is delayed")
 
 
 class TabulatedClearances(Section):
     to_next: Area | None = Field(
-        None, ge=0, description="From each chamber to the one ahead; left out, there is none"
+        None, ge=0, description="Leak area from each chamber to the one ahead; left out, none"
     )
     to_exhaust: Area | None = Field(
-        None, ge=0, description="From each chamber; left out, 1e-4 of its largest volume^(2/3)"
+        None, ge=0, description="Leak area to the exhaust; left out, 1e-4 (largest volume)^(2/3)"
     )
 
 
-class TabulatedMachine(ChamberDescription):
+class TabulatedDescription(ChamberDescription):
     type: Literal["tabulated"] = Field(description="A machine given by a table")
     table: Annotated[Table, TableFile(COLUMNS)] = Field(
         description="One chamber's angle, volume, inlet_area and outlet_area, over its whole cycle"
@@ -45,9 +36,9 @@ class TabulatedMachine(ChamberDescription):
     sheet: str | int | None = Field(
         None, description="The sheet to read if the table is a workbook, by name or number from 1"
     )
-    chambers: int = Field(1, ge=1, le=16, description="Evenly spaced over that cycle")
-    volume_scale: Number = Field(1.0, gt=0, description="Multiplies the table's volume")
-    dead_volume: Volume = Field(0.0, ge=0, description="Added to it")
+    chambers: int = Field(1, ge=1, le=16, description="Number of chambers, evenly phased")
+    volume_scale: Number = Field(1.0, gt=0, description="Factor on the volume in the table")
+    dead_volume: Volume = Field(0.0, ge=0, description="Volume added to that in the table")
     inlet: TabulatedPort = Field(default_factory=TabulatedPort, description="The inlet port")
     outlet: TabulatedPort = Field(default_factory=TabulatedPort, description="The outlet port")
     clearances: TabulatedClearances = Field(
@@ -90,8 +81,3 @@ class TabulatedMachine(ChamberDescription):
 
     def uses_transport(self, physics: Physics) -> bool:
         return physics.heat_transfer
-
-    def build(self, setting: Setting, physics: Physics) -> Expander:
-        from vanecycle.systems.machines.tabulated.expander import TabulatedExpander
-
-        return TabulatedExpander(self, physics, setting)

@@ -11,12 +11,12 @@ from vanecycle.systems.machines.chambers.description import Physics
 from vanecycle.systems.machines.chambers.life import Life
 from vanecycle.systems.machines.chambers.machine import ChamberMachine, Link
 from vanecycle.systems.machines.expander import Setting
-from vanecycle.systems.machines.tabulated.description import TabulatedMachine, TabulatedPort
+from vanecycle.systems.machines.tabulated.description import TabulatedDescription, TabulatedPort
 from vanecycle.systems.machines.tabulated.spline import Spline
 
 
 class TabulatedExpander(ChamberMachine):
-    def __init__(self, machine: TabulatedMachine, physics: Physics, setting: Setting) -> None:
+    def __init__(self, machine: TabulatedDescription, physics: Physics, setting: Setting) -> None:
         self._machine = machine
         self._curves = curves = machine.geometry
         life = Life(

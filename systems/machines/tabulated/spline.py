@@ -42,7 +42,7 @@ class Spline:
 
 
 def fit(x: np.ndarray, y: np.ndarray, error: float, periodic: bool = False) -> Spline:
-    """Within a root mean square `error` of the greatest value, or the rows' own scatter.
+    """Fit a spline to an RMS `error`, as a share of the greatest value, or to the rows' scatter.
 
     Rows that were rounded are smoothed, since work is the integral of the volume's slope.
     """

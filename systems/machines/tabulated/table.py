@@ -21,7 +21,7 @@ _VOLUME_ERROR, _AREA_ERROR = 1e-5, 1e-4  # root mean square, of the greatest val
 
 @dataclass(frozen=True)
 class Curves:
-    """Each port has a spline for each stretch over which it is open."""
+    """A table as splines. Each port has one for each stretch over which it is open."""
 
     span: float  # of one chamber's cycle
     volume: Spline

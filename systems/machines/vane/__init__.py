@@ -1,5 +1,13 @@
 """The rotary vane expander."""
 
-from vanecycle.systems.machines.vane.description import VaneMachine
+from vanecycle.systems.machines.vane.checks import check_machine, implied_values
+from vanecycle.systems.machines.vane.description import VaneDescription
+from vanecycle.systems.machines.vane.expander import VaneExpander
+from vanecycle.systems.machines.vane.outline import draw
 
-__all__ = ["VaneMachine"]
+
+class VaneMachine(VaneDescription):
+    expander_type = VaneExpander
+    outline = draw
+    check = check_machine
+    implied = implied_values

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.description import Leaf, Section, leaves
-from vanecycle.systems.machines.vane.description import VaneMachine, VanePhysics
+from vanecycle.systems.machines.chambers.description import mm
+from vanecycle.systems.machines.vane.description import VaneDescription, VanePhysics
 from vanecycle.systems.machines.vane.dimensions import Dimensions
 
 Need = tuple[str, bool, str]  # a key or table, whether it has an effect, and what it needs for one
 
 
-def check(machine: VaneMachine, physics: VanePhysics) -> list[str]:
+def check_machine(machine: VaneDescription, physics: VanePhysics) -> list[str]:
     """Raise `InputError`, or return the warnings."""
     _check_missing(machine, physics)
     _check_effects(machine, physics)
@@ -22,7 +24,7 @@ def check(machine: VaneMachine, physics: VanePhysics) -> list[str]:
     return list(_warnings(sizes))
 
 
-def _check_missing(machine: VaneMachine, physics: VanePhysics) -> None:
+def _check_missing(machine: VaneDescription, physics: VanePhysics) -> None:
     for key, needed, reason in (
         ("leak_area", physics.leakage == "lumped", 'physics.leakage = "lumped"'),
         ("laminar_gap", physics.leakage == "laminar", 'physics.leakage = "laminar"'),
@@ -41,7 +43,7 @@ def _check_missing(machine: VaneMachine, physics: VanePhysics) -> None:
                 )
 
 
-def _check_effects(machine: VaneMachine, physics: VanePhysics) -> None:
+def _check_effects(machine: VaneDescription, physics: VanePhysics) -> None:
     written = [
         leaf.path
         for leaf in (*leaves(machine, "machine."), *leaves(physics, "physics."))
@@ -55,8 +57,11 @@ def _check_effects(machine: VaneMachine, physics: VanePhysics) -> None:
             raise InputError(f"has no effect without {need}. Remove it, or change that.", path)
 
 
-def has_effect(machine: VaneMachine, physics: VanePhysics, path: str) -> bool:
-    return all(effective for key, effective, _ in _needs(machine, physics) if _under(path, key))
+def implied_values(machine: VaneDescription, physics: VanePhysics) -> dict[str, float]:
+    """The value taken for each key that is left out and has an effect, by its path."""
+    idle = [key for key, effective, _ in _needs(machine, physics) if not effective]
+    found = Dimensions(machine, physics).implied()
+    return {path: found[path] for path in found if not any(_under(path, key) for key in idle)}
 
 
 def _under(path: str, key: str) -> bool:
@@ -67,7 +72,7 @@ def _is_written(leaf: Leaf) -> bool:
     return leaf.value is not None and (leaf.given or leaf.value != leaf.field.default)
 
 
-def _needs(machine: VaneMachine, physics: VanePhysics) -> Iterator[Need]:
+def _needs(machine: VaneDescription, physics: VanePhysics) -> Iterator[Need]:
     gaps, full, heat = physics.leakage is True, physics.friction is True, physics.heat_transfer
     real, rubbing = "physics.leakage = true", "physics.friction = true"
     forces, expansion = "friction or lift-off in [physics]", "thermal expansion in [physics]"
@@ -76,17 +81,11 @@ def _needs(machine: VaneMachine, physics: VanePhysics) -> Iterator[Need]:
     yield "physics.leaks", gaps, real
     yield "physics.leaks.seal", physics.seal, "physics.seal = true"
     yield "physics.lift_off", physics.leaks_at("tip"), f"the tip's leak and {real}"
-    yield (
-        "physics.thermal_expansion",
-        heat and physics.has_clearances,
-        "heat transfer and clearances",
-    )
+    can_expand = heat and physics.has_clearances
+    yield "physics.thermal_expansion", can_expand, "heat transfer and clearances"
     for key, path in (("tip", "tip"), ("slot", "slot"), ("vane_end", "end")):
-        yield (
-            f"machine.clearances.{key}",
-            physics.leaks_at(path),
-            f"physics.leaks.{path} and {real}",
-        )
+        need = f"physics.leaks.{path} and {real}"
+        yield f"machine.clearances.{key}", physics.leaks_at(path), need
     yield "machine.clearances.rotor_face", physics.leaks_at("face") or full or heat, real
     yield "machine.clearances.discharge_coefficient", gaps, real
     yield "machine.friction_coefficient", bool(physics.friction), "physics.friction"
@@ -101,11 +100,8 @@ def _needs(machine: VaneMachine, physics: VanePhysics) -> Iterator[Need]:
         table, shares_heat = f"machine.materials.{part}", heat and bool(physics.friction)
         conducts = shares_heat if part == "vane" else heat
         yield f"{table}.expansion", physics.expands, expansion
-        yield (
-            f"{table}.density",
-            conducts or (part == "vane" and weighs),
-            "heat transfer and friction",
-        )
+        has_mass = conducts or (part == "vane" and weighs)
+        yield f"{table}.density", has_mass, "heat transfer and friction"
         for key in ("specific_heat", "conductivity"):
             yield f"{table}.{key}", conducts, "heat transfer and friction"
     linear = physics.port_flow == "linear"
@@ -119,7 +115,7 @@ def _check_rotor(sizes: Dimensions) -> None:
     machine = sizes.machine
     if sizes.narrowest <= 0:
         raise InputError(
-            f"leaves no room for a rotor in a stator_radius of {_mm(machine.stator_radius)}. "
+            f"leaves no room for a rotor in a stator_radius of {mm(machine.stator_radius)}. "
             "Reduce it; a fifth of that radius is usual.",
             "machine.eccentricity",
         )
@@ -133,7 +129,7 @@ def _check_rotor(sizes: Dimensions) -> None:
         )
     elif machine.rotor_radius > sizes.narrowest * (1 + 1e-12):
         raise InputError(
-            f"does not fit: stator_radius less eccentricity leaves {_mm(sizes.narrowest)}. "
+            f"does not fit: stator_radius less eccentricity leaves {mm(sizes.narrowest)}. "
             "Reduce it, or the eccentricity.",
             "machine.rotor_radius",
         )
@@ -161,19 +157,19 @@ def _check_vanes(sizes: Dimensions) -> None:
         and not sizes.thickness / 2 <= machine.tip_radius < sizes.narrowest
     ):
         raise InputError(
-            f"must lie between half the vane's thickness ({_mm(sizes.thickness / 2)}) and the "
-            f"stator's least radius ({_mm(sizes.narrowest)}).",
+            f"must lie between half the vane's thickness ({mm(sizes.thickness / 2)}) and the "
+            f"stator's least radius ({mm(sizes.narrowest)}).",
             "machine.tip_radius",
         )
     if machine.slot_root_radius is not None and machine.slot_root_radius >= sizes.rotor_radius:
         raise InputError(
-            f"is outside the rotor, whose radius is {_mm(sizes.rotor_radius)}. Reduce it.",
+            f"is outside the rotor, whose radius is {mm(sizes.rotor_radius)}. Reduce it.",
             "machine.slot_root_radius",
         )
     if machine.vane_height is not None and machine.vane_height > sizes.narrowest:
         raise InputError(
             f"makes the vanes bottom in any slot: at the seal line, the stator is only "
-            f"{_mm(sizes.narrowest)} from the rotor's centre. Reduce it.",
+            f"{mm(sizes.narrowest)} from the rotor's centre. Reduce it.",
             "machine.vane_height",
         )
     if machine.spring is not None and machine.spring.solid_length >= machine.spring.free_length:
@@ -192,15 +188,9 @@ def _check_ports(sizes: Dimensions) -> None:
         windows["machine.slot_port"] = machine.slot_port
     for path, window in windows.items():
         if not -lobe < window.start < lobe:
-            raise InputError(
-                f"must lie within {_degrees(lobe)} of the seal line"
-                + (
-                    ", as an ellipse's second lobe repeats the first."
-                    if machine.stator == "elliptic"
-                    else "."
-                ),
-                f"{path}.start",
-            )
+            why = ", as an ellipse's second lobe repeats the first" * (machine.stator == "elliptic")
+            message = f"must lie within {_degrees(lobe)} of the seal line{why}."
+            raise InputError(message, f"{path}.start")
         if not 0 < window.end - window.start < lobe:
             raise InputError(
                 f"must lie after {path}.start ({_degrees(window.start)}), by less than "
@@ -209,7 +199,7 @@ def _check_ports(sizes: Dimensions) -> None:
             )
     for side in ("inlet", "outlet"):
         ports = list(machine.windows(side).items())
-        for (earlier, first), (later, second) in zip(ports, ports[1:], strict=False):
+        for (earlier, first), (later, second) in pairwise(ports):
             if second.start < first.start or second.end < first.end:
                 raise InputError(
                     f"must not start or end before {earlier}. List the ports in the order in which "
@@ -231,10 +221,6 @@ def _warnings(sizes: Dimensions) -> Iterator[str]:
                 f"On the {side} side the ports are {_degrees(land)} apart and the vanes "
                 f"{_degrees(layout.pitch)}, so the supply blows straight through to the exhaust."
             )
-
-
-def _mm(length: float) -> str:
-    return f"{1e3 * length:.5g} mm"
 
 
 def _degrees(angle: float) -> str:

@@ -14,8 +14,7 @@ from vanecycle.systems.description import (
     Viscosity,
     Volume,
 )
-from vanecycle.systems.machines.expander import Expander, Machine, Setting
-from vanecycle.systems.machines.outline import Shape
+from vanecycle.systems.machines.expander import Machine
 from vanecycle.systems.machines.vane.parts import (
     Bearings,
     Clearances,
@@ -23,34 +22,34 @@ from vanecycle.systems.machines.vane.parts import (
     LaminarGap,
     Materials,
     SlotPort,
-    Thermal,
     VanePort,
     VaneSpring,
+    VaneThermal,
 )
 
 
 class LeakPaths(Section):
-    seal: bool = Field(True, description="Through the seal, from the inlet's side to the outlet's")
-    face: bool = Field(True, description="Across the rotor's faces, between any chambers")
-    tip: bool = Field(True, description="Over each vane's tip")
-    slot: bool = Field(True, description="Through each slot, under the vane")
-    end: bool = Field(True, description="Past each vane's ends")
+    seal: bool = Field(True, description="Whether gas leaks through the seal, from inlet to outlet")
+    face: bool = Field(True, description="Whether gas leaks across the rotor's faces")
+    tip: bool = Field(True, description="Whether gas leaks over each vane's tip")
+    slot: bool = Field(True, description="Whether gas leaks through each slot, under the vane")
+    end: bool = Field(True, description="Whether gas leaks past each vane's ends")
 
 
 class VanePhysics(Section):
     port_flow: Literal["real-nozzle", "ideal-nozzle", "linear"] = Field(
-        "real-nozzle", description="The law of the ports"
+        "real-nozzle", description="Law of the flow through the ports"
     )
     leakage: Literal[True, "lumped", "laminar", False] = Field(
-        True, description="The five real paths, or one nozzle or laminar gap across each vane"
+        True, description="Leak model: five real paths, or one nozzle or gap across each vane"
     )
-    leaks: LeakPaths = Field(default_factory=LeakPaths, description="Each of the five paths")
+    leaks: LeakPaths = Field(default_factory=LeakPaths, description="Switches for the leak paths")
     seal: bool = Field(True, description="Whether the seal line splits the passing chamber")
     lift_off: bool = Field(True, description="Whether a vane that loses contact opens its tip leak")
     friction: Literal[True, "simple", False] = Field(
-        True, description="All friction, or only the tips' under spring and centrifugal force"
+        True, description="Friction model: all, or tips under spring and centrifugal force"
     )
-    heat_transfer: bool = Field(True, description="Between gas, walls and surroundings")
+    heat_transfer: bool = Field(True, description="Whether gas, walls and ambient exchange heat")
     thermal_expansion: bool = Field(True, description="Whether clearances follow the walls' heat")
 
     def leaks_at(self, path: str) -> bool:
@@ -81,67 +80,67 @@ class VanePhysics(Section):
         return not (self.leakage is True or self.seal or self.friction or self.heat_transfer)
 
 
-class VaneMachine(Machine):
+class VaneDescription(Machine):
     physics_type: ClassVar[SectionType] = VanePhysics
 
     type: Literal["vane"] = Field(description="A rotary vane expander")
     vanes: int = Field(ge=2, le=16, description="Number of vanes")
     stator: Literal["circular", "elliptic"] = Field(
-        "circular", description="An elliptic one has every port again, half a turn on"
+        "circular", description="Shape of the bore; an ellipse repeats each port half a turn on"
     )
-    stator_radius: Length = Field(gt=0, description="Of the bore; an ellipse's mean semi-axis")
+    stator_radius: Length = Field(gt=0, description="Bore radius; an ellipse's mean semi-axis")
     eccentricity: Length = Field(
-        gt=0, description="Of the rotor in the bore; half the difference of an ellipse's semi-axes"
+        gt=0, description="Offset of the rotor; half the difference of an ellipse's semi-axes"
     )
     rotor_radius: Length | None = Field(
-        None, gt=0, description="Left out, as large as the seal's clearance allows"
+        None, gt=0, description="Radius of the rotor; left out, the most that the seal's gap allows"
     )
-    length: Length = Field(gt=0, description="Of the rotor")
+    length: Length = Field(gt=0, description="Axial length of the rotor")
     vane_thickness: Length | None = Field(
-        None, ge=0, description="Left out, a sixteenth of the stator's radius"
+        None, ge=0, description="Thickness of a vane; left out, 1/16 of the stator's radius"
     )
     vane_height: Length | None = Field(
-        None, gt=0, description="Left out, the geometric mean of its stroke and the rotor's radius"
+        None, gt=0, description="Radial height of a vane; left out, √(its stroke × rotor_radius)"
     )
-    vane_mass: Mass | None = Field(None, gt=0, description="Of one; left out, from its material")
-    tip_radius: Length | None = Field(None, gt=0, description="Left out, the vane's thickness")
+    vane_mass: Mass | None = Field(
+        None, gt=0, description="Mass of one vane; left out, from its size and material"
+    )
+    tip_radius: Length | None = Field(
+        None, gt=0, description="Radius of a vane's tip; left out, the vane's thickness"
+    )
     slot_root_radius: Length | None = Field(
-        None, ge=0, description="Left out, 0.9 of the least radius of a vane's root"
+        None, ge=0, description="Radius of the slots' floor; left out, 0.9 of a vane root's least"
     )
     under_vane: Literal["trailing", "leading", "supply", "exhaust"] | None = Field(
-        None, description="What feeds each slot; left out, the trailing chamber"
+        None, description="Source of the gas under each vane; left out, the trailing chamber"
     )
     groove_area: Area | None = Field(
-        None, ge=0, description="Effective, of a slot's feed; left out, it does not throttle"
+        None, ge=0, description="Effective area of a slot's feed; left out, it does not throttle"
     )
     dead_volume: Volume | None = Field(
-        None,
-        ge=0,
-        description="Of each chamber; left out, 1% of the largest with a seal, else none",
+        None, ge=0, description="Dead volume of a chamber; left out, 1% with a seal and else none"
     )
     friction_coefficient: Number | None = Field(
-        None, ge=0, le=1, description="Of a vane's tip and flanks; left out, 0.075"
+        None, ge=0, le=1, description="Friction coefficient of a vane; left out, 0.075"
     )
     slot_friction_coefficient: Number | None = Field(
-        None, ge=0, le=1, description="Of a vane's flanks, if it differs from the tip's"
+        None, ge=0, le=1, description="Friction coefficient in the slots; left out, the tip's"
     )
     seal_force: Force | None = Field(
-        None, ge=0, description="With which a sealing strip rubs on the rotor; left out, none"
+        None, ge=0, description="Force of a sealing strip on the rotor; left out, none"
     )
     lubricant_viscosity: Viscosity | None = Field(
-        None,
-        gt=0,
-        description="Of the film on the rotor's faces and in the seal; left out, the gas's",
+        None, gt=0, description="Viscosity of the face and seal films; left out, the gas's"
     )
-    leak_area: Area | None = Field(None, ge=0, description="Of one nozzle across each vane")
+    leak_area: Area | None = Field(None, ge=0, description="Area of each vane's lumped leak")
     inlet: VanePort | tuple[VanePort, ...] = Field(description="The inlet port, or several")
     outlet: VanePort | tuple[VanePort, ...] = Field(description="The outlet port, or several")
-    slot_port: SlotPort | None = Field(None, description="Feeds passing slots from the supply")
+    slot_port: SlotPort | None = Field(None, description="A supply port for passing slots")
     clearances: Clearances | None = Field(None, description="The gaps, as assembled")
-    spring: VaneSpring | None = Field(None, description="Under each vane; left out, none")
-    bearings: Bearings | None = Field(None, description="Left out, ball bearings")
-    materials: Materials | None = Field(None, description="Left out, steel with carbon vanes")
-    thermal: Thermal | None = Field(None, description="Left out, a bare housing in a room")
+    spring: VaneSpring | None = Field(None, description="Spring under each vane; left out, none")
+    bearings: Bearings | None = Field(None, description="The bearings; left out, ball bearings")
+    materials: Materials | None = Field(None, description="Materials; left out, steel and carbon")
+    thermal: VaneThermal | None = Field(None, description="Housing heat; left out, a bare housing")
     laminar_gap: LaminarGap | None = Field(None, description="The gap of the laminar leak")
 
     def windows(self, side: str) -> dict[str, VanePort]:
@@ -151,18 +150,6 @@ class VaneMachine(Machine):
             return {f"machine.{side}": given}
         return {f"machine.{side}.{index}": port for index, port in enumerate(given)}
 
-    def check(self, physics: VanePhysics) -> list[str]:
-        from vanecycle.systems.machines.vane.checks import check
-
-        return check(self, physics)
-
-    def implied(self, physics: VanePhysics) -> dict[str, float]:
-        from vanecycle.systems.machines.vane.checks import has_effect
-        from vanecycle.systems.machines.vane.dimensions import Dimensions
-
-        found = Dimensions(self, physics).implied()
-        return {path: value for path, value in found.items() if has_effect(self, physics, path)}
-
     def uses_transport(self, physics: VanePhysics) -> bool:
         return (
             physics.leakage is True
@@ -170,13 +157,3 @@ class VaneMachine(Machine):
             or (physics.friction is True and self.lubricant_viscosity is None)
             or (self.laminar_gap is not None and self.laminar_gap.viscosity is None)
         )
-
-    def build(self, setting: Setting, physics: VanePhysics) -> Expander:
-        from vanecycle.systems.machines.vane.expander import VaneExpander
-
-        return VaneExpander(self, physics, setting)
-
-    def outline(self, physics: VanePhysics, angle: float) -> list[Shape]:
-        from vanecycle.systems.machines.vane.outline import outline
-
-        return outline(self, physics, angle)

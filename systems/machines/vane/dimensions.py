@@ -8,7 +8,7 @@ from vanecycle.components.language import Expr
 from vanecycle.components.mechanics.vane import Blade
 from vanecycle.systems.description import either, parameters
 from vanecycle.systems.machines.passages import contact_length, shear_length
-from vanecycle.systems.machines.vane.description import VaneMachine, VanePhysics
+from vanecycle.systems.machines.vane.description import VaneDescription, VanePhysics
 from vanecycle.systems.machines.vane.geometry import CircularStator, CrossSection, EllipticStator
 from vanecycle.systems.machines.vane.layout import Layout
 from vanecycle.systems.machines.vane.parts import (
@@ -26,9 +26,9 @@ _SLOT_KEYS = ("vane_height", "tip_radius", "slot_root_radius", "under_vane", "gr
 
 
 class Dimensions:
-    """The ideal machine has no slots and no rounded tips, unless its case describes them."""
+    """A vane machine's sizes. An ideal one has slots and rounded tips only if they are given."""
 
-    def __init__(self, machine: VaneMachine, physics: VanePhysics) -> None:
+    def __init__(self, machine: VaneDescription, physics: VanePhysics) -> None:
         self.machine, self.physics, self.length = machine, physics, machine.length
         shape = CircularStator if machine.stator == "circular" else EllipticStator
         self.stator = shape(machine.stator_radius, machine.eccentricity)
@@ -64,12 +64,12 @@ class Dimensions:
 
     @property
     def room_under_vane(self) -> Expr:
-        """Its least height, at the seal line."""
+        """The least height of the space under a vane, which it has at the seal line."""
         return self.narrowest - self.vane_height - self.slot_root
 
     @cached_property
     def clearances(self) -> dict[str, Expr]:
-        """As assembled, by leak path."""
+        """The gaps as assembled, by leak path."""
         gaps, axial = self._gaps, _FIT + self.length / 2000
         return {
             "seal": self.narrowest - self.rotor_radius,
@@ -114,13 +114,13 @@ class Dimensions:
         return arc * self.length / 2 if port.shape == "slot" else ca.pi * arc**2 / 4
 
     def seal_length(self, height: Expr, power: int) -> Expr:
-        """Of the even gap that has the curved seal's integral of 1/height^`power`, for 1 or 3."""
+        """The length of an even gap with the curved seal's ∫ dx / height^`power`, for 1 or 3."""
         closing = 1 / self.rotor_radius - self.stator.seal_curvature
         length = shear_length if power == 1 else contact_length
         return length(height, closing, _ROUGHNESS)
 
     def chamber_volume(self, trailing: Expr) -> Expr:
-        """Between two vanes, without slot or dead volume."""
+        """The volume between two vanes, without slot or dead volume."""
         return self.length * self.section.area(trailing, trailing + self.layout.pitch)
 
     @cached_property
@@ -130,7 +130,7 @@ class Dimensions:
         return either(self.machine.dead_volume, 0.0)
 
     def slot_volume(self, angle: Expr) -> Expr:
-        """Under a vane. A fiftieth of the stroke stands for the slot's side clearance and feed."""
+        """The volume under a vane, with a fiftieth of the stroke for its side gaps and feed."""
         room = ca.fmax(self.room_under_vane, 0) + self.stroke / 50
         return (
             self.thickness * self.length * (self.section.track(angle).tip - self.narrowest + room)

@@ -16,7 +16,7 @@ from vanecycle.systems.machines.displacement import DisplacementMachine
 from vanecycle.systems.machines.expander import Setting
 from vanecycle.systems.machines.losses import Losses
 from vanecycle.systems.machines.vane import limits, mechanics
-from vanecycle.systems.machines.vane.description import VaneMachine, VanePhysics
+from vanecycle.systems.machines.vane.description import VaneDescription, VanePhysics
 from vanecycle.systems.machines.vane.dimensions import Dimensions
 from vanecycle.systems.machines.vane.housing import Housing
 from vanecycle.systems.machines.vane.layout import Cell
@@ -25,17 +25,18 @@ from vanecycle.systems.machines.vane.ports import port
 
 
 class VaneExpander(DisplacementMachine):
-    """`sizes.layout` says where each of `chambers` and `vanes` stands.
+    """A rotary vane expander. `sizes.layout` says where each of `chambers` and `vanes` stands.
 
     To use a flow law of your own, set the `law` of any of `inlets`, `outlets` and `leaks`.
     """
 
-    def __init__(self, machine: VaneMachine, physics: VanePhysics, setting: Setting) -> None:
+    housing: Housing | None
+
+    def __init__(self, machine: VaneDescription, physics: VanePhysics, setting: Setting) -> None:
         self.sizes = sizes = Dimensions(machine, physics)
         layout = self._layout = sizes.layout
         intake = layout.lobes * layout.vanes * sizes.chamber_volume(sizes.edge("inlet", "end"))
         super().__init__(setting, layout.period, intake)
-        self.adiabatic = not physics.heat_transfer
         self.chambers = [self._chamber(cell) for cell in layout.cells]
         layout.repeat(self.chambers)
         self.inlets = self._ports("inlet", self.suction)
@@ -84,7 +85,7 @@ class VaneExpander(DisplacementMachine):
 
     @cached_property
     def _dead_volume(self) -> Expr:
-        """With a seal, it also makes up for the vane that the newborn chamber cannot hold."""
+        """The dead volume and, with a seal, room for the vane in a chamber that is just born."""
         sizes = self.sizes
         if not self._layout.sealed:
             return sizes.dead_volume
@@ -110,7 +111,7 @@ class VaneExpander(DisplacementMachine):
         return Estimate((high.density + low.density) / 2, (high.temperature + low.temperature) / 2)
 
     def _ports(self, side: str, plenum: Plenum) -> list[Port]:
-        """One for each chamber, window after window."""
+        """Build a port for each chamber, window after window."""
         found = []
         for window in self.sizes.machine.windows(side).values():
             ports = [port(self.sizes, window, cell) for cell in self._layout.cells]
@@ -191,7 +192,7 @@ class VaneExpander(DisplacementMachine):
 
     @cached_property
     def tips(self) -> list[Expr]:
-        """From the rotor's centre to each vane's tip."""
+        """The distance from the rotor's centre to each vane's tip."""
         if self.vanes:
             return [vane.track.tip for vane in self.vanes]
         angle = self.shaft.flange.angle
@@ -199,18 +200,10 @@ class VaneExpander(DisplacementMachine):
 
     @cached_property
     def gaps(self) -> dict[str, Expr]:
-        """The clearances while it runs, by leak path."""
+        """The running clearances, by leak path."""
         if self.housing and self.sizes.physics.expands:
             return self.sizes.clearances | self.housing.open_clearances
         return self.sizes.clearances
-
-    @property
-    def heat_loss(self) -> Expr:
-        return self.housing.heat_loss if self.housing else self.friction_power
-
-    @property
-    def entropy_loss(self) -> Expr:
-        return self.heat_loss / self.housing.surroundings.temperature if self.housing else 0.0
 
     def equations(self) -> Equations:
         yield from super().equations()
@@ -220,6 +213,5 @@ class VaneExpander(DisplacementMachine):
 
     def report(self) -> Equations:
         yield from super().report()
-        for part in (self.losses, self.contact, self.housing):
-            if part is not None:
-                yield from part.report()
+        for part in filter(None, (self.losses, self.contact, self.housing)):
+            yield from part.report()

@@ -16,7 +16,7 @@ class CircularStator:
     lobes: ClassVar[int] = 1
 
     def reach(self, angle: Expr) -> Expr:
-        """From the rotor's centre to the wall."""
+        """The distance from the rotor's centre to the wall."""
         offset = self.eccentricity * ca.sin(angle)
         return ca.sqrt(self.radius**2 - offset**2) - self.eccentricity * ca.cos(angle)
 
@@ -27,7 +27,7 @@ class CircularStator:
         return (self.radius**2 * central - offset * self.reach(angle)) / 2
 
     def tilt(self, angle: Expr) -> Expr:
-        """Of the wall's normal behind the radius."""
+        """The angle by which the wall's normal lags the radius."""
         return ca.asin(self.eccentricity * ca.sin(angle) / self.radius)
 
     @property
@@ -41,7 +41,7 @@ class CircularStator:
 
 @dataclass(frozen=True)
 class EllipticStator:
-    """Its semi-axes are the radius ∓ the eccentricity; the short one is the seal line."""
+    """A bore whose semi-axes are the radius ∓ the eccentricity; the short one is the seal line."""
 
     radius: Expr
     eccentricity: Expr
@@ -102,7 +102,7 @@ class CrossSection:
         return self.track(angle).tip - self.rotor_radius
 
     def area(self, trailing: Expr, leading: Expr) -> Expr:
-        """Of the gas between two vanes."""
+        """The cross-section of the gas between two vanes."""
         (start, first), (end, second) = self._boundary(trailing), self._boundary(leading)
         ring = end - start - self.rotor_radius**2 * (leading - trailing) / 2
         return ring - self.thickness * ((first + second) / 2 - self.rotor_radius) + self._corners

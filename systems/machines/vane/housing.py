@@ -12,14 +12,15 @@ from vanecycle.components.heat import (
     HeatSource,
     Surroundings,
     Wall,
+    conduct,
     stirred_speed,
 )
-from vanecycle.components.language import Component, Equations, Expr, HeatPort, Output, connect
+from vanecycle.components.language import Component, Equations, Expr, Output, connect
 from vanecycle.components.smooth import positive
 from vanecycle.systems.description import either
 from vanecycle.systems.machines.expander import Setting
 from vanecycle.systems.machines.passages import hydraulic_diameter
-from vanecycle.systems.machines.vane.parts import Thermal
+from vanecycle.systems.machines.vane.parts import VaneThermal
 
 if TYPE_CHECKING:
     from vanecycle.systems.machines.vane.expander import VaneExpander
@@ -30,12 +31,12 @@ _NEARLY_SHUT = 2e-7  # m
 
 
 class Housing(Component):
-    """The covers go with the stator, and the vanes with the rotor."""
+    """A vane machine's three walls. The covers go with the stator, the vanes with the rotor."""
 
     def __init__(self, expander: "VaneExpander", setting: Setting) -> None:
         self._expander, self._sizes = expander, expander.sizes
         sizes, self._transport = self._sizes, setting.transport()
-        self._thermal = thermal = sizes.machine.thermal or Thermal()
+        self._thermal = thermal = sizes.machine.thermal or VaneThermal()
         bore = sizes.machine.stator_radius
         stator, rotor = sizes.material("stator"), sizes.material("rotor")
         wall = either(thermal.wall_thickness, 0.3 * bore)
@@ -54,20 +55,20 @@ class Housing(Component):
         # Heat passes from side to side through the ring and the covers, over a quarter of the bore.
         cut = 2 * wall * (sizes.length + 2 * outer)
         around = stator.conductivity * cut * sizes.layout.lobes**2 / (math.pi * outer / 2)
-        self.around = _joined(around, self.inlet_side.port, self.outlet_side.port)
+        self.around = conduct(around, self.inlet_side.port, self.outlet_side.port)
         skin = 2 * math.pi * outer * (outer + overall)
         outside = either(thermal.ambient_conductance, _OUTSIDE_FILM * skin)
         outward = outside / (1 + outside * wall / (stator.conductivity * skin))
         self.outward = [
-            _joined(outward / 2, side.port, self.surroundings.port) for side in self._sides
+            conduct(outward / 2, side.port, self.surroundings.port) for side in self._sides
         ]
         self.inward = [
-            _joined(self._rotor_conductance() / 2, side.port, self.rotor.port)
+            conduct(self._rotor_conductance() / 2, side.port, self.rotor.port)
             for side in self._sides
         ]
 
     def _rotor_conductance(self) -> Expr:
-        """Along the rotor, then through the gas on its faces beside the shaft and its bearings."""
+        """UA to the stator: along the rotor, then through its face films and its bearings."""
         sizes, suction = self._sizes, self._expander.suction
         face = math.pi * sizes.rotor_radius**2
         gas = self._transport.conductivity(suction.density, suction.temperature)
@@ -94,7 +95,7 @@ class Housing(Component):
             hot = 0.5 + 0.5 * ca.tanh(3 * ca.sin(sizes.layout.lobes * middle))
             areas = stator * hot, stator * (1 - hot), (rim * arc + flanks) * sizes.length
             for (name, films), area in zip(self.films.items(), areas, strict=True):
-                films.append(_joined(coefficient * area, gas.wall, getattr(self, name).port))
+                films.append(conduct(coefficient * area, gas.wall, getattr(self, name).port))
         for films in self.films.values():
             sizes.layout.repeat(films)
 
@@ -105,13 +106,8 @@ class Housing(Component):
             for part in map(self._sizes.material, ("stator", "rotor", "vane"))
         )
         between = stator / (stator + rotor)
-        shares = {
-            "tip": stator / (stator + vane),
-            "slot": 0,
-            "face": between,
-            "seal": between,
-            "bearing": 1,
-        }
+        at_tip = stator / (stator + vane)
+        shares = {"tip": at_tip, "slot": 0, "face": between, "seal": between, "bearing": 1}
         outward = sum(shares[name] * power for name, power in powers.items())
         heats = outward / 2, outward / 2, sum(powers.values()) - outward
         self.friction = [HeatSource(heat) for heat in heats]
@@ -124,7 +120,7 @@ class Housing(Component):
 
     @property
     def running_clearances(self) -> dict[str, Expr]:
-        """At the walls' temperatures; negative where parts would interfere."""
+        """The gaps at the walls' temperatures; negative where parts would interfere."""
         sizes, cold = self._sizes, self._sizes.clearances
         stator, rotor, vane = (
             sizes.material(part).expansion * (temperature - self._thermal.assembly_temperature)
@@ -145,20 +141,8 @@ class Housing(Component):
     def open_clearances(self) -> dict[str, Expr]:
         return {name: positive(gap, _NEARLY_SHUT) for name, gap in self.running_clearances.items()}
 
-    @property
-    def heat_loss(self) -> Expr:
-        return self.surroundings.port.heat_flow
-
     def report(self) -> Equations:
-        yield Output("stator_temperature", self.stator_temperature, "K", "Mean of its two sides")
-        yield Output("rotor_temperature", self.rotor.temperature, "K", "Of the rotor and its vanes")
-        yield Output(
-            "heat_to_ambient", self.heat_loss, "W", "From the housing; negative if it is cold"
-        )
-
-
-def _joined(conductance: Expr, a: HeatPort, b: HeatPort) -> Conduction:
-    link = Conduction(conductance)
-    connect(a, link.a)
-    connect(link.b, b)
-    return link
+        stator, lost = self.stator_temperature, self.surroundings.port.heat_flow
+        yield Output("stator_temperature", stator, "K", "Mean temperature of the stator")
+        yield Output("rotor_temperature", self.rotor.temperature, "K", "Rotor and vane temperature")
+        yield Output("heat_to_ambient", lost, "W", "Heat from the housing to the surroundings")

@@ -25,7 +25,7 @@ Path = tuple[FluidPort, FluidPort, Passage]
 
 
 def leaks(expander: "VaneExpander", setting: Setting) -> dict[str, list[Restriction]]:
-    """All the gaps, connected, by path."""
+    """Build and connect all the leaks, and return them by path."""
     sizes = expander.sizes
     physics, gap = sizes.physics, sizes.machine.laminar_gap
     law: FlowLaw
@@ -93,7 +93,7 @@ def _tip(expander: "VaneExpander") -> Iterator[Path]:
 
 
 def _slot(expander: "VaneExpander") -> Iterator[Path]:
-    """Along the flank between the space under a vane and each neighbour that does not feed it."""
+    """The gaps from the space under a vane to each neighbour that does not feed it."""
     sizes, height = expander.sizes, expander.gaps["slot"]
     for index, (behind, ahead, tip) in enumerate(_vanes(expander)):
         held = sizes.vane_height - (tip - sizes.rotor_radius)
@@ -112,7 +112,7 @@ def _seal(expander: "VaneExpander") -> Iterator[Path]:
 
 
 def _face(expander: "VaneExpander") -> Iterator[Path]:
-    """From each chamber's stretch of the rim to the hub, which the slots' roots join into one."""
+    """The gaps from each chamber's stretch of the rim to the hub, which is one cavity."""
     sizes, height = expander.sizes, expander.gaps["face"]
     rim, hub = sizes.rotor_radius, sizes.slot_root
     for chamber, cell in zip(expander.chambers, sizes.layout.cells, strict=True):

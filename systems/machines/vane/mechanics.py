@@ -131,8 +131,8 @@ class Contact(Component):
         yield Limit(
             "vanes",
             self.least_force / (sizes.thickness * sizes.length * self._expander.suction.pressure),
-            "is lost by the vanes, first at {first:.0f}° and for {arc:.0f}° in all: they lack up "
-            "to {force:.3g} N. A spring, more mass or more pressure under them would hold them.",
+            "is broken: the vanes lift off the stator from {first:.0f}°, for {arc:.0f}°, and lack "
+            "up to {force:.3g} N. A spring, more mass or more pressure under them would hold them.",
             {
                 "first": self.lift_off * (180 / math.pi),
                 "arc": self.arc * (180 / math.pi),
@@ -142,16 +142,13 @@ class Contact(Component):
         )
 
     def report(self) -> Equations:
-        yield Output(
-            "least_contact_force", self.least_force, "N", "At any tip; if negative, it lifts"
-        )
-        yield Output("lift_off_angle", self.lift_off, "rad", "Where a vane first lifts; 0 if never")
-        yield Output(
-            "landing_angle", self.landing, "rad", "Where it last lands; 0 if it never lifts"
-        )
-        yield Output(
-            "lifted_arc", self.arc, "rad", "Over which a vane is off the stator, in a lobe"
-        )
+        for name, value, unit, meaning in (
+            ("least_contact_force", self.least_force, "N", "Least tip force; a vane lifts below 0"),
+            ("lift_off_angle", self.lift_off, "rad", "Angle at which a vane lifts; 0 if never"),
+            ("landing_angle", self.landing, "rad", "Angle at which a vane lands; 0 if never"),
+            ("lifted_arc", self.arc, "rad", "Arc of a lobe over which a vane is off the stator"),
+        ):
+            yield Output(name, value, unit, meaning)
 
 
 def _least(values: list[Expr]) -> Expr:

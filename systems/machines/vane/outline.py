@@ -7,14 +7,14 @@ import casadi as ca
 import numpy as np
 
 from vanecycle.systems.machines.outline import Role, Shape, arc, bar, circle, polar
-from vanecycle.systems.machines.vane.description import VaneMachine, VanePhysics
+from vanecycle.systems.machines.vane.description import VaneDescription, VanePhysics
 from vanecycle.systems.machines.vane.dimensions import Dimensions
 
 _WALL = 0.16  # of the stator's radius, as drawn
 _THINNEST = 0.012  # of the stator's radius: a vane of no thickness must still show
 
 
-def outline(machine: VaneMachine, physics: VanePhysics, angle: float) -> list[Shape]:
+def draw(machine: VaneDescription, physics: VanePhysics, angle: float) -> list[Shape]:
     sizes = Dimensions(machine, physics)
     wall = _WALL * machine.stator_radius
     shapes = [Shape("housing", _bore(sizes, 0, math.tau, wall))]

@@ -16,7 +16,7 @@ _RIM = 1 - 1e-9  # of a hole's radius: at the rim itself the slope's terms are i
 
 
 def port(sizes: Dimensions, window: VanePort, cell: Cell) -> Port:
-    """Between one window and one chamber."""
+    """The port between one window and one chamber."""
     layout, law = sizes.layout, sizes.physics.port_flow
     # Scaled so that a lobe is a whole turn, in which the window comes once.
     start, width = layout.lobes * window.start, layout.lobes * (window.end - window.start)

@@ -1,4 +1,4 @@
-"""Measured runs, and the model's weighted misfit to them."""
+"""Measured runs, and the model's weighted residuals against them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -33,8 +33,8 @@ class Measurements:
     uncertainties: Mapping[str, Uncertainty] = field(default_factory=dict)
 
 
-class Misfit:
-    """Arrays have a row for each run and a column for each output. Each run starts warm."""
+class Regression:
+    """The model against the data. Arrays have a row for each run and a column for each output."""
 
     def __init__(self, problem: Problem, data: Measurements, paths: Sequence[str]) -> None:
         self.data, self.paths, self.outputs = data, list(paths), list(data.readings)
@@ -55,7 +55,7 @@ class Misfit:
         return np.array([access.read(self._solve(values, run), self.outputs) for run in runs])
 
     def residuals(self, values: np.ndarray, runs: Sequence[int]) -> np.ndarray:
-        """One for each reading of these runs."""
+        """The weighted error of each reading of these runs."""
         errors = (self.predict(values, runs) - self.measured[runs]) / self.scales[runs]
         return errors[self.known[runs]]
 

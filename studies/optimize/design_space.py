@@ -17,7 +17,7 @@ ROUNDING = 1e-9  # a margin as little below zero as this is met
 
 
 @dataclass(frozen=True)
-class Limit:
+class Inequality:
     """One side of a constraint or a margin. With no `point`, it limits the weighted mean."""
 
     name: str
@@ -32,10 +32,10 @@ class Limit:
 
 
 @dataclass(eq=False)
-class Trial:
+class TrialDesign:
     """A design, solved at every operating point."""
 
-    landscape: "Landscape" = field(repr=False)
+    space: "DesignSpace" = field(repr=False)
     x: np.ndarray
     outcomes: list[Outcome]
     _gradients: list[dict[str, np.ndarray]] = field(default_factory=list, repr=False)
@@ -48,24 +48,24 @@ class Trial:
         return self._mean([gradients[name] for gradients in self._gradients], point)
 
     def _mean(self, values: list[Any], point: int | None) -> Any:
-        return self.landscape.weights @ np.array(values) if point is None else values[point]
+        return self.space.weights @ np.array(values) if point is None else values[point]
 
     def differentiate(self) -> None:
-        """Once, by the unit box: all that is sought or limited. It may raise `SolveError`."""
+        """Find the gradients of all objectives and limits, once. It may raise `SolveError`."""
         if self._gradients:
             return
         found = []
         for outcome in self.outcomes:
-            names = list(dict.fromkeys([*self.landscape.names, *_margins(outcome)]))
-            jacobian = access.differentiate(outcome, names, self.landscape.paths)
+            names = list(dict.fromkeys([*self.space.names, *_margins(outcome)]))
+            jacobian = access.differentiate(outcome, names, self.space.paths)
             if not np.isfinite(jacobian).all():
                 raise SolveError("A derivative is not finite at this design.")
-            found.append(dict(zip(names, jacobian * self.landscape.span, strict=True)))
+            found.append(dict(zip(names, jacobian * self.space.span, strict=True)))
         self._gradients = found
 
 
-class Landscape:
-    """For one `choice` of the whole numbers. Each solve starts from the one before it."""
+class DesignSpace:
+    """The continuous variables, scaled to a unit box, for one `choice` of the discrete ones."""
 
     def __init__(self, problem: Problem, statement: Statement, choice: Mapping[str, Any]) -> None:
         self.statement, self.choice, self.tolerance = statement, dict(choice), problem.tolerance
@@ -99,12 +99,12 @@ class Landscape:
             return str(error)
         return ""
 
-    def solve(self, x: np.ndarray, near: Trial | None = None) -> Trial:
+    def solve(self, x: np.ndarray, near: TrialDesign | None = None) -> TrialDesign:
         outcomes: list[Outcome] = []
         for index, problem in enumerate(self._at(x)):
             self.solves += 1
             outcomes.append(problem.solve(near.outcomes[index] if near else None, strict=False))
-        trial = Trial(self, x.copy(), outcomes)
+        trial = TrialDesign(self, x.copy(), outcomes)
         for index, outcome in enumerate(outcomes):
             if not np.isfinite(access.read(outcome, self.names)).all():
                 raise SolveError("An output is not finite at this design.")
@@ -115,7 +115,7 @@ class Landscape:
                     enforce_limits(outcome.solution)
         return trial
 
-    def limits(self, trial: Trial, waived: Collection[str]) -> list[Limit]:
+    def limits(self, trial: TrialDesign, waived: Collection[str]) -> list[Inequality]:
         """The stated constraints, and every margin of the model that is not waived."""
         limits = []
         for index, point in enumerate(self.statement.points):
@@ -123,7 +123,7 @@ class Landscape:
                 for name, allowed in stated.items():
                     limits += _sides(name, allowed, index)
             margins = (name for name in _margins(trial.outcomes[index]) if name not in waived)
-            limits += [Limit(name, "buildability", "min", 0.0, index) for name in margins]
+            limits += [Inequality(name, "buildability", "min", 0.0, index) for name in margins]
         return limits
 
     def _at(self, x: np.ndarray) -> Sequence[Problem]:
@@ -132,14 +132,14 @@ class Landscape:
 
 
 def _margins(outcome: Outcome) -> dict[str, float]:
-    """Of the limits that refuse a design, and of those that only warn."""
+    """The margins of the limits that refuse a design, and of those that only warn."""
     margins = outcome.margins | outcome.solution.cautions
     return {name: margin for name, margin in margins.items() if math.isfinite(margin)}
 
 
-def _sides(name: str, allowed: Range, point: int) -> list[Limit]:
+def _sides(name: str, allowed: Range, point: int) -> list[Inequality]:
     both = (
-        Limit(name, "constraint", "min", allowed.low, point),
-        Limit(name, "constraint", "max", allowed.high, point),
+        Inequality(name, "constraint", "min", allowed.low, point),
+        Inequality(name, "constraint", "max", allowed.high, point),
     )
     return [limit for limit in both if math.isfinite(limit.value)]

@@ -1,18 +1,18 @@
-"""Limits that a system states only by refusing a design, turned into planes to slide along."""
+"""Limits that a system states only by refusing a design, turned into cutting planes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-_NUDGE = 1e-7  # of the unit box, for the slope of the wall
-_CLEARANCE = 1e-5  # kept from it, likewise
-_PROBE = 0.01  # likewise
+_NUDGE = 1e-7  # of the unit box, for the slope of the cutting plane
+_CLEARANCE = 1e-5  # of the unit box, kept from the plane
+_PROBE = 0.01  # of the unit box
 _BISECTIONS = 44
 
 
 @dataclass(frozen=True)
-class Wall:
+class Cut:
     normal: np.ndarray  # points to the side that is allowed
     offset: float
     reason: str
@@ -21,10 +21,10 @@ class Wall:
         return float(self.normal @ x - self.offset)
 
 
-def fence(
+def cut_at_failure(
     solves: Callable[[np.ndarray], bool], inside: np.ndarray, outside: np.ndarray, reason: str
-) -> Wall | None:
-    """A rough wall before designs that do not solve, at the cost of one solve a variable.
+) -> Cut | None:
+    """A rough cutting plane before designs that do not solve, at the cost of one solve a variable.
 
     It passes through `inside`, across each variable that fails when it alone moves on.
     """
@@ -35,12 +35,12 @@ def fence(
     if not normal.any():
         return None
     normal /= np.linalg.norm(normal)
-    return Wall(normal, float(normal @ inside), reason)
+    return Cut(normal, float(normal @ inside), reason)
 
 
-def find_wall(
+def cut_at_refusal(
     refusal: Callable[[np.ndarray], str], inside: np.ndarray, outside: np.ndarray
-) -> Wall | None:
+) -> Cut | None:
     """The tangent plane where the line between two designs is first refused, if it has one."""
     step = outside - inside
 
@@ -61,4 +61,4 @@ def find_wall(
     if not normal @ step < 0:
         return None
     normal /= np.linalg.norm(normal)
-    return Wall(normal, float(normal @ point) + _CLEARANCE, refusal(point))
+    return Cut(normal, float(normal @ point) + _CLEARANCE, refusal(point))
