@@ -42,7 +42,8 @@ class Guesses:
         layers = defaultdict(list)
         for index in sorted(members):
             layers[self._depths[index]].append(index)
-        flags, values = {index: ca.SX.sym(f"unset {index}") for index in members}, {}
+        flags = {index: ca.SX.sym(f"unset {index}") for index in members}
+        values: dict[int, ca.SX] = {}
         # CasADi's substitute_inplace would do this at once, but crashes on a call of a function.
         for _, layer in sorted(layers.items()):
             earlier = sorted({j for i in layer for j in self._sources[i] if j in values})
@@ -54,7 +55,7 @@ class Guesses:
             usable = ca.logic_and(column([flags[i] for i in layer]), ca.fabs(guess) < np.inf)
             chosen = ca.if_else(usable, guess, column([self._symbols[i] for i in layer]))
             values |= zip(layer, ca.vertsplit(chosen), strict=True)
-        indices = np.array([*values], int)
+        indices = np.fromiter(values, int)
         kernel = Kernel(
             [*self._arguments, column([flags[i] for i in values])], column([*values.values()])
         )

@@ -6,6 +6,8 @@ from vanecycle import cli
 
 # No model lives long enough here to repay compiling it. The compiler has tests of its own.
 os.environ.setdefault("VANECYCLE_CC", "none")
+# Idle BLAS threads spin, and beside another worker they make a fluid's fit ten times as slow.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture

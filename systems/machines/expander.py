@@ -35,7 +35,7 @@ class Machine(Section):
     """The `[machine]` table of one type of expander."""
 
     physics_type: ClassVar[SectionType] = Section  # its `[physics]` table
-    expander_type: ClassVar[Callable[[Any, Any, Setting], "Expander"]]  # its model
+    expander_type: ClassVar[Callable[..., "Expander"]]  # of (machine, physics, setting)
     turns: ClassVar[bool] = True  # false if it needs no `[shaft]` speed
 
     def check(self, physics: Any) -> list[str]:

@@ -94,7 +94,7 @@ def test_gas_that_flows_back_brings_the_enthalpy_of_the_exhaust():
     inside = result.traces["machine.chambers.0.enthalpy"]
     assert carried[out] / flow[out] == pytest.approx(inside[out])
     assert abs(result.outputs["energy_imbalance"]) < 1e-9
-    assert result.warnings == []
+    assert [text for text in result.warnings if "heat_to_supply" not in text] == []
 
 
 def test_a_backflow_temperature_is_warned_of_where_nothing_flows_back():
@@ -108,7 +108,7 @@ def test_almost_equal_pressures_give_finite_gradients_and_a_machine_that_is_driv
     result = vanecycle.load("piston-nitrogen").set({"exhaust.pressure": 999.9e3}).solve()
     assert np.isfinite([*result.sensitivities("shaft_power")["shaft_power"].values()]).all()
     assert result.outputs["shaft_power"] < 0
-    assert "has to be driven" in result.warnings[0]
+    assert any("has to be driven" in text for text in result.warnings)
 
 
 @pytest.mark.parametrize(

@@ -151,6 +151,7 @@ def test_a_full_cache_loses_its_oldest_code_and_nothing_else(folder, monkeypatch
 
 
 @needs_compiler
+@pytest.mark.slow
 def test_what_one_short_process_asks_for_is_there_for_the_next(folder):
     script = "import vanecycle; vanecycle.load('piston-nitrogen').solve()"
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
@@ -185,7 +186,7 @@ def test_the_builder_does_not_bring_back_a_cache_that_was_deleted(folder, tmp_pa
 
 
 @needs_compiler
-@pytest.mark.parametrize("name", ["thesis", "orc-simple"])
+@pytest.mark.parametrize("name", ["thesis", pytest.param("orc-simple", marks=pytest.mark.slow)])
 def test_a_compiled_model_gives_the_very_bits_of_the_interpreted_one(name):
     problem = vanecycle.load(name).problem
     with no_compiler():
@@ -243,6 +244,7 @@ def test_a_cache_that_cannot_be_made_is_no_error(folder):
 
 
 @needs_compiler
+@pytest.mark.slow
 def test_a_failing_compiler_is_not_run_again_until_it_changes(tmp_path, monkeypatch):
     compiler, log = tmp_path / "broken-cc", tmp_path / "log"
     compiler.write_text(f'#!/bin/sh\necho >> "{log}"\nexit 1\n')

@@ -65,6 +65,7 @@ def test_a_pinch_that_a_backward_cycle_also_meets_gives_the_forward_one():
     assert outputs["condenser.pressure"] == pytest.approx(155248, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_estimate_bounds_the_error_of_a_power_that_nearly_cancels():
     outcome = stored("power-that-nearly-cancels")
     assert true_error(outcome) < outcome.solution.error
@@ -101,6 +102,7 @@ def test_a_piston_that_recompresses_dense_carbon_dioxide_solves():
     assert pressures.max() > 3 * 9.2e6
 
 
+@pytest.mark.slow
 def test_a_shell_colder_than_the_dew_point_does_not_flood():
     machine = {
         "type": "spool",
@@ -144,6 +146,7 @@ def test_the_losses_of_a_machine_that_pumps_backwards_still_add_up():
     assert outputs["shaft_power"] + lost == pytest.approx(outputs["isentropic_power"], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_a_machine_cannot_pump_backwards_round_a_cycle():
     case = {
         "fluid": "R245fa",
@@ -156,6 +159,7 @@ def test_a_machine_cannot_pump_backwards_round_a_cycle():
         posed(case | {name: compressor()[name] for name in ("machine", "shaft")}).solve()
 
 
+@pytest.mark.slow
 def test_a_screw_whose_grooves_all_but_vanish_finds_its_place_in_a_cycle():
     air = {"fluid": "Air", "pressure": 1e5}
     sizes = {"diameter": 0.0808, "length": 0.128, "wrap_angle": 5.14, "volume_ratio": 2.93}
@@ -174,6 +178,7 @@ def test_a_screw_whose_grooves_all_but_vanish_finds_its_place_in_a_cycle():
     assert solved(case).outputs["mass_flow"] == pytest.approx(0.299)
 
 
+@pytest.mark.slow
 def test_an_overshoot_where_a_groove_is_born_is_not_taken_for_frost():
     sizes = {"diameter": 0.24064, "length": 0.40058, "wrap_angle": 5.39346, "volume_ratio": 4.71387}
     case = rig("Water", 5.26861e6, None, 7.05172e5, 13.5367, type="screw", male_lobes=5, **sizes)

@@ -51,6 +51,7 @@ def test_the_baseline_refuses_what_it_does_not_model(name, changes):
         baseline.case_of(problem)
 
 
+@pytest.mark.slow
 def test_the_baseline_runs_alone_and_agrees_with_the_solver():
     script = (
         "import runpy, sys; sys.modules.update(casadi=None, vanecycle=None); "

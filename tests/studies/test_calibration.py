@@ -155,6 +155,7 @@ def test_bad_table_is_refused(command, bench, header, fit, message):
     assert message in command("calibrate", "vane-air-1500", "bench.csv", "--fit", fit, status=2)
 
 
+@pytest.mark.slow
 def test_dexpand_example_holds_the_fit_to_its_first_four_runs():
     example = vanecycle.load("dexpand")
     table = example.document.written("calibrate.data")

@@ -1,5 +1,7 @@
 """The piston expander."""
 
+from typing import ClassVar
+
 from vanecycle.systems.machines.piston.description import PistonDescription
 from vanecycle.systems.machines.piston.expander import PistonExpander
 from vanecycle.systems.machines.piston.outline import draw
@@ -7,4 +9,4 @@ from vanecycle.systems.machines.piston.outline import draw
 
 class PistonMachine(PistonDescription):
     expander_type = PistonExpander
-    outline = draw
+    outline: ClassVar = draw

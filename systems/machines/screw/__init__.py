@@ -1,5 +1,7 @@
 """The twin-screw expander."""
 
+from typing import ClassVar
+
 from vanecycle.systems.machines.screw.description import ScrewDescription
 from vanecycle.systems.machines.screw.expander import ScrewExpander
 from vanecycle.systems.machines.screw.outline import draw
@@ -7,4 +9,4 @@ from vanecycle.systems.machines.screw.outline import draw
 
 class ScrewMachine(ScrewDescription):
     expander_type = ScrewExpander
-    outline = draw
+    outline: ClassVar = draw

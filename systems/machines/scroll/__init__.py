@@ -1,5 +1,7 @@
 """The scroll expander."""
 
+from typing import ClassVar
+
 from vanecycle.systems.machines.scroll.description import ScrollDescription
 from vanecycle.systems.machines.scroll.expander import ScrollExpander
 from vanecycle.systems.machines.scroll.outline import draw
@@ -7,4 +9,4 @@ from vanecycle.systems.machines.scroll.outline import draw
 
 class ScrollMachine(ScrollDescription):
     expander_type = ScrollExpander
-    outline = draw
+    outline: ClassVar = draw

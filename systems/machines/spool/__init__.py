@@ -1,5 +1,7 @@
 """The rotating spool expander."""
 
+from typing import ClassVar
+
 from vanecycle.systems.machines.spool.description import SpoolDescription
 from vanecycle.systems.machines.spool.expander import SpoolExpander
 from vanecycle.systems.machines.spool.outline import draw
@@ -7,4 +9,4 @@ from vanecycle.systems.machines.spool.outline import draw
 
 class SpoolMachine(SpoolDescription):
     expander_type = SpoolExpander
-    outline = draw
+    outline: ClassVar = draw

@@ -1,5 +1,7 @@
 """The rotary vane expander."""
 
+from typing import ClassVar
+
 from vanecycle.systems.machines.vane.checks import check_machine, implied_values
 from vanecycle.systems.machines.vane.description import VaneDescription
 from vanecycle.systems.machines.vane.expander import VaneExpander
@@ -8,6 +10,6 @@ from vanecycle.systems.machines.vane.outline import draw
 
 class VaneMachine(VaneDescription):
     expander_type = VaneExpander
-    outline = draw
-    check = check_machine
-    implied = implied_values
+    outline: ClassVar = draw
+    check: ClassVar = check_machine
+    implied: ClassVar = implied_values
