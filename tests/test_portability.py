@@ -17,6 +17,7 @@ import pytest
 import vanecycle
 from vanecycle import cli, examples
 from vanecycle.cases.document import Document
+from vanecycle.cli.parser import COMMANDS
 from vanecycle.reading import files
 from vanecycle.solvers import cache
 
@@ -111,7 +112,7 @@ def piped(monkeypatch, tmp_path):
     return run
 
 
-@pytest.mark.parametrize("name", ["", *cli.COMMANDS])
+@pytest.mark.parametrize("name", ["", *COMMANDS])
 def test_help_loses_no_letter_in_cp1252(piped, command, name):
     words = *name.split(), "--help"
     assert piped(*words)[0] == command(*words)
