@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -30,107 +31,123 @@ class _Breach(NamedTuple):
     text: str
 
 
+class _Group:
+    """Checks whose values one kernel gives, end to end."""
+
+    def __init__(self, checks: Sequence[Check]) -> None:
+        self.checks, self.values = checks, column([check.values for check in checks])
+        self.starts = np.cumsum([0, *(1 + len(check.fields) for check in checks)])[:-1]
+
+    def own(self, index: int, values: np.ndarray) -> np.ndarray:
+        """The margin of one check, and what its message quotes, from among all the `values`."""
+        return values[self.starts[index] :][: 1 + len(self.checks[index].fields)]
+
+    def broken(self, values: np.ndarray, undefined: bool = True) -> Iterator[_Breach]:
+        """The checks whose margin is negative or, if that counts too, `undefined`."""
+        margins = values[self.starts]
+        failed = ~(margins >= -_ROUNDING) if undefined else margins < -_ROUNDING
+        for index in np.flatnonzero(failed).tolist():
+            check, own = self.checks[index], self.own(index, values)
+            yield _Breach(check, own, _message(check, own))
+
+
 class Checks:
-    def __init__(self, border: Border, nodes: NodeModel | None) -> None:
-        checks = border.dae.checks
-        self._slow = [check for check in checks if not check.resolved]
-        self._fast = [check for check in checks if check.resolved]
-        self._slow_kernel = Kernel(border.arguments, column([check.values for check in self._slow]))
-        self._fast_kernel = nodes.kernel(column([c.values for c in self._fast])) if nodes else None
-        uses = incidence([check.values for check in self._slow], border.unknowns)
-        self._uses = [sorted(set().union(*used)) for _, used in _split(self._slow, np.array(uses))]
-        self._border_size, self._rotation = border.size, border.dae.rotation
-        self.margins = {
-            check.name: check.values[0] for check in self._slow if check.role == "limit"
+    """Kernels for a model's checks. A message is made only for a check that is broken."""
+
+    def __init__(self, border: Border, shafts: Sequence[NodeModel]) -> None:
+        checks, self._shafts = border.dae.checks, shafts
+        self._slow = slow = _Group([check for check in checks if check.shaft is None])
+        self._slow_kernel = Kernel(border.arguments, slow.values)
+        self._fast = [_Group([c for c in checks if c.shaft == k]) for k in range(len(shafts))]
+        self._fast_kernels = [s.kernel(g.values) for s, g in zip(shafts, self._fast, strict=True)]
+        rows = iter(incidence(slow.values, border.unknowns))
+        self._uses = {
+            check.name: list(set().union(*islice(rows, 1 + len(check.fields))))
+            for check in slow.checks
         }
+        limits = {c: i for c, i in zip(slow.checks, slow.starts, strict=True) if c.role == "limit"}
+        self.margins = {check.name: check.values[0] for check in limits}
+        self._hard, self._soft = (
+            ([c.name for c in some], np.array([limits[c] for c in some], int))
+            for some in ([c for c in limits if c.fatal == fatal] for fatal in (True, False))
+        )
+        self._of_inputs = _Group([c for c in limits if c.fatal and not self._uses[c.name]])
+        self._inputs_kernel = Kernel([border.input_symbols], self._of_inputs.values)
 
     def refuse_parameters(self, inputs: Inputs) -> None:
         """Raise `InputError` for parameters that break a limit whatever the solution."""
-        unsolved = np.ones(self._border_size, bool)
-        if messages := self.broken(unsolved.astype(float), inputs, unsolved, fatal_only=True):
-            raise InputError(messages[0])
+        for breach in self._of_inputs.broken(self._inputs_kernel(inputs.vector), undefined=False):
+            raise InputError(breach.text)
 
     def broken(
         self, border: np.ndarray, inputs: Inputs, unsolved: np.ndarray, fatal_only: bool = False
     ) -> list[str]:
         """The messages of the limits that are broken whatever the `unsolved` unknowns are."""
-        found = _split(self._slow, self._slow_kernel(border, inputs.vector))
+        values = self._slow_kernel(border, inputs.vector)
         return [
-            _message(check, values)
-            for (check, values), uses in zip(found, self._uses, strict=True)
-            if values[0] < -_ROUNDING
-            and check.role == "limit"
+            text
+            for check, _, text in self._slow.broken(values, undefined=False)
+            if check.role == "limit"
             and (check.fatal or not fatal_only)
-            and not unsolved[uses].any()
+            and not unsolved[self._uses[check.name]].any()
         ]
 
     def review(
-        self, border: np.ndarray, inputs: Inputs, profile: Profile | None, strict: bool
+        self, border: np.ndarray, inputs: Inputs, profiles: Sequence[Profile], strict: bool
     ) -> Review:
         """Raises `LimitError` for an impossible solution, and `SolveError` for a false root.
 
         Beyond a limit, assumptions need not hold: crossed temperatures break the second law too.
         """
-        margins: dict[bool, dict[str, float]] = {True: {}, False: {}}
-        broken = []
-        for check, values in _split(self._slow, self._slow_kernel(border, inputs.vector)):
-            if check.role == "limit":
-                margins[check.fatal][check.name] = float(values[0])
-            if not values[0] >= -_ROUNDING:
-                broken.append(_Breach(check, values, _message(check, values)))
-        if profile:
-            broken += self._along(profile)
+        values = self._slow_kernel(border, inputs.vector)
+        margins, cautions = (
+            dict(zip(names, values[places].tolist(), strict=True))
+            for names, places in (self._hard, self._soft)
+        )
+        broken = list(self._slow.broken(values))
+        for shaft, profile in enumerate(profiles):
+            broken += self._along(shaft, profile)
         # Of components that break the same limit in the same words, one speaks for all: the
         # worst, and one that can tell the angle before one that cannot.
         speakers: dict[str, str] = {}
-        for breach in sorted(broken, key=lambda b: (not b.check.resolved, b.values[0])):
+        for breach in sorted(broken, key=lambda b: (b.check.shaft is None, b.values[0])):
             speakers.setdefault(breach.check.message, breach.text)
         fatal = [breach.check for breach in broken if breach.check.fatal]
         exceeded = [check for check in fatal if check.role == "limit"]
         for check in exceeded:
-            if strict or check.resolved:
+            if strict or check.shaft is not None:
                 raise LimitError(speakers[check.message])
         if fatal and not exceeded:
             raise SolveError(f"No true solution was found: {speakers[fatal[0].message]}")
         doubtful = any(breach.check.role == "assumption" for breach in broken)
-        return Review(margins[True], margins[False], list(speakers.values()), doubtful)
+        return Review(margins, cautions, list(speakers.values()), doubtful)
 
-    def spikes(self, profile: Profile) -> np.ndarray:
-        """The intervals in which a fatal limit is broken; none if it is all through any one.
+    def spikes(self, profiles: Sequence[Profile]) -> np.ndarray:
+        """All shafts' intervals in which a fatal limit is broken; none if all through any one.
 
         A polynomial overshoots where a tiny volume fills within one interval. That hardly shows
         in the averages' error, so a breach as brief may be the mesh's fault.
         """
-        assert self._fast_kernel is not None
-        found = _split(self._fast, self._fast_kernel(*profile.arguments).T)
-        margins = np.array([rows[0] for check, rows in found if check.fatal])
-        broken = (margins < -_ROUNDING).reshape(
-            -1, len(profile.mesh), len(profile.mesh.scheme.nodes)
-        )
-        return np.asarray(broken.any((0, 2)) & ~broken.all(2).any())
+        marks = []
+        for group, kernel, profile in zip(self._fast, self._fast_kernels, profiles, strict=True):
+            fatal = group.starts[np.array([check.fatal for check in group.checks], bool)]
+            shape = len(profile.mesh), len(profile.mesh.scheme.nodes), len(fatal)
+            broken = (kernel(*profile.arguments)[:, fatal] < -_ROUNDING).reshape(shape)
+            marks.append((broken.any((1, 2)), broken.all(1).any()))
+        return np.concatenate([some for some, _ in marks]) & (not any(whole for _, whole in marks))
 
-    def _along(self, profile: Profile) -> Iterator[_Breach]:
+    def _along(self, shaft: int, profile: Profile) -> Iterator[_Breach]:
         """A ring is told as the traces tell it: as its first member, through its whole cycle."""
-        rotation = self._rotation
-        if rotation is None or self._fast_kernel is None:
-            return
-        checks = {check.name: check for check in self._fast}
-        for check, rows in _split(self._fast, self._fast_kernel(*profile.arguments).T):
-            worst = rows[0].argmin()
-            if not rows[0, worst] >= -_ROUNDING:
-                members = rotation.ring(check.name)
-                first = next(name for name in checks if name in members)
-                lead = rotation.ring(first).index(check.name) * rotation.period
-                place = f" at a shaft angle of {math.degrees(lead + profile.angles[worst]):.1f}°"
-                yield _Breach(check, rows[:, worst], _message(checks[first], rows[:, worst], place))
-
-
-def _split(checks: Sequence[Check], values: np.ndarray) -> Iterator[tuple[Check, np.ndarray]]:
-    start = 0
-    for check in checks:
-        end = start + 1 + len(check.fields)
-        yield check, values[start:end]
-        start = end
+        group, rotation = self._fast[shaft], self._shafts[shaft].rotation
+        values = self._fast_kernels[shaft](*profile.arguments)
+        margins = values[:, group.starts]
+        for index in np.flatnonzero(~(margins.min(0) >= -_ROUNDING)).tolist():
+            check, worst = group.checks[index], margins[:, index].argmin()
+            members, own = rotation.ring(check.name), group.own(index, values[worst])
+            first = next(each for each in group.checks if each.name in members)
+            lead = rotation.ring(first.name).index(check.name) * rotation.period
+            place = f" at a shaft angle of {math.degrees(lead + profile.angles[worst]):.1f}°"
+            yield _Breach(check, own, _message(first, own, place))
 
 
 def _message(check: Check, values: np.ndarray, place: str = "") -> str:

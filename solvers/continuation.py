@@ -53,5 +53,5 @@ def approach(
 
 def enforce_limits(solution: Solution) -> None:
     """Refuse a solution that was found with `strict` false, as a strict solve would have."""
-    profile = solution.periodic.profile if solution.periodic else None
-    solution.solver.checks.review(solution.point, solution.inputs, profile, strict=True)
+    profiles = solution.periodic.profiles if solution.periodic else ()
+    solution.solver.checks.review(solution.point, solution.inputs, profiles, strict=True)

@@ -79,8 +79,9 @@ class Shortcuts:
 
 @dataclass(frozen=True)
 class Rotation:
-    """What varies over a period of the angle. Switch i is floor((offset + slope angle)/length)."""
+    """What varies with one shaft's angle. Switch i is floor((offset + slope angle)/length)."""
 
+    name: str  # of the angle's trace
     angle: ca.SX
     speed: ca.SX
     period: float
@@ -96,6 +97,7 @@ class Rotation:
     # reversals' differences. Only these hold the shifts and the shortcuts' symbols.
     terms: ca.SX
     successors: Mapping[str, str]  # each component ends a period as its successor began
+    readings: list[str]  # the names of those that vary with this angle
 
     def successor(self, name: str) -> str:
         """The name of the same quantity in the next member of its ring."""
@@ -116,7 +118,7 @@ class Rotation:
         return max((len(self.ring(name)) for name in self.successors), default=1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Check:
     """A margin that must not be negative. `values` holds it, then what the message quotes.
 
@@ -129,7 +131,7 @@ class Check:
     message: str
     fields: tuple[str, ...]
     fatal: bool
-    resolved: bool
+    shaft: int | None  # the rotation with which it varies
     role: Role
 
 
@@ -142,12 +144,15 @@ class Dae:
     time: ca.SX
     relaxation: ca.SX  # 0 in a result; about 1 to round the equations' corners in a cold start
     slow: Level
-    rotation: Rotation | None
+    rotations: list[Rotation]
     readings: ca.SX  # every named variable and output
     reading_names: list[str]
-    resolved: Mapping[str, bool]  # whether a reading varies over a period
     plumbing: set[str]  # readings that only join components
     checks: list[Check]
+
+    @cached_property
+    def parameter_indices(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.parameter_names)}
 
     def __reduce__(self) -> tuple:
         return pickling.reduced(self)

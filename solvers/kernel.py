@@ -1,15 +1,17 @@
 """Expressions as fast functions of NumPy arrays."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import casadi as ca
 import numpy as np
 
+from vanecycle.solvers.linear import Sparse
 from vanecycle.solvers.native.compilation import Compilation
 from vanecycle.solvers.structure import column
 
 _MAPS_KEPT = 64
+_FEW_SWEEPS = 64
 _WORTH_COMPILING = 2000  # instructions; with fewer, the call costs more than the work
 _BUSY = 300  # calls, by when interpreting has cost as much as a search of the cache would
 
@@ -38,25 +40,49 @@ class Kernel:
 
 
 class JacobianKernel:
-    """A column of expressions with its dense Jacobian."""
+    """A column of expressions with its Jacobian."""
 
     def __init__(self, inputs: Sequence[ca.SX], output: ca.SX, by: ca.SX) -> None:
-        self._pattern = Pattern(output, by)
+        self._pattern = Pattern(output, by, _jacobian)
         self._kernel = Kernel(inputs, self._pattern.expressions)
 
     def __call__(self, *arguments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self._pattern.split(self._kernel(*arguments))
 
+    def sparse(self, *arguments: np.ndarray) -> tuple[np.ndarray, Sparse]:
+        pattern, values = self._pattern, self._kernel(*arguments)
+        height = pattern.shape[0]
+        return values[:height], Sparse(
+            pattern.rows, pattern.columns, values[height:], pattern.shape
+        )
+
+
+def _jacobian(output: ca.SX, by: ca.SX) -> ca.SX:
+    """The Jacobian, with its longest rows apart from the rest.
+
+    With both a long row (a total) and a long column (a shared flow), forward and reverse mode
+    would each take a sweep for every unknown. Apart, each part takes a few in the mode that suits.
+    """
+    if min(output.numel(), by.numel()) <= _FEW_SWEEPS:
+        return ca.jacobian(output, by)
+    lengths = np.diff(ca.jacobian_sparsity(output, by).get_crs()[0])
+    order = np.argsort(-lengths, kind="stable")
+    count = np.argmin(2 * np.arange(len(order)) + lengths[order])
+    if lengths.max() <= _FEW_SWEEPS or not count:
+        return ca.jacobian(output, by)
+    parts = [ca.jacobian(output[rows.tolist()], by) for rows in np.split(order, [count])]
+    return ca.vcat(parts)[np.argsort(order).tolist(), :]
+
 
 class Pattern:
     """Expressions followed by their Jacobian's nonzeros, and the way back to dense arrays."""
 
-    def __init__(self, output: ca.SX, by: ca.SX) -> None:
+    def __init__(self, output: ca.SX, by: ca.SX, differentiate: Callable = ca.jacobian) -> None:
         output = column(output)
-        jacobian = ca.jacobian(output, by)
+        jacobian = differentiate(output, by)
         self.shape = jacobian.shape
-        rows, columns = jacobian.sparsity().get_triplet()
-        self._places = np.array(rows, int) * self.shape[1] + np.array(columns, int)
+        self.rows, self.columns = np.array(jacobian.sparsity().get_triplet(), int)
+        self._places = self.rows * self.shape[1] + self.columns
         self.expressions = ca.vertcat(output, ca.vec(jacobian.nz[:]))
 
     def split(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -13,16 +13,19 @@ from vanecycle.solvers.structure import column
 
 
 class Readings:
+    """Kernels for the named quantities, and for the `margins` of the limits."""
+
     def __init__(
-        self, border: Border, nodes: NodeModel | None, margins: Mapping[str, ca.SX]
+        self, border: Border, shafts: Sequence[NodeModel], margins: Mapping[str, ca.SX]
     ) -> None:
-        dae, self._border, self._nodes = border.dae, border, nodes
+        self.dae = dae = border.dae
+        self._border, self._shafts = border, shafts
         self._expressions = dict(zip(dae.reading_names, ca.vertsplit(dae.readings), strict=True))
         self._expressions = dict(margins) | self._expressions
-        slow = [name for name in dae.reading_names if not dae.resolved[name]]
-        fast = [name for name in dae.reading_names if dae.resolved[name]]
+        # Each name's place: among the readings of its own shaft, or among the averaged ones.
+        self.fast = {name: i for each in dae.rotations for i, name in enumerate(each.readings)}
+        slow = [name for name in dae.reading_names if name not in self.fast]
         self.slow = {name: index for index, name in enumerate(slow)}
-        self.fast = {name: index for index, name in enumerate(fast)}
         self.averaged = Kernel(border.arguments, self.expressions(slow))
         self._gradients: dict[tuple[str, ...], JacobianKernel] = {}
 
@@ -30,9 +33,9 @@ class Readings:
         return column([self._expressions[name] for name in names])
 
     @cached_property
-    def resolved(self) -> NodeKernel:
-        assert self._nodes is not None
-        return self._nodes.kernel(self.expressions(list(self.fast)))
+    def resolved(self) -> list[NodeKernel]:
+        """For each shaft, the readings that vary with its angle."""
+        return [shaft.kernel(self.expressions(shaft.rotation.readings)) for shaft in self._shafts]
 
     def require_averaged(self, names: Sequence[str]) -> None:
         require_known(names, self._expressions, "output")

@@ -1,9 +1,9 @@
 """A solved model: its values, its traces and its exact derivatives."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from vanecycle.solvers.border import Border
 from vanecycle.solvers.checks import Checks
 from vanecycle.solvers.dae import Dae, Inputs
 from vanecycle.solvers.errors import InputError, SolveError, require_known
-from vanecycle.solvers.linear import DenseInverse
+from vanecycle.solvers.linear import DenseInverse, Sparse, SparseInverse, inverted
+from vanecycle.solvers.newton import Inverse
 from vanecycle.solvers.numerics import numerics
 from vanecycle.solvers.periodic.collocation import Collocation
 from vanecycle.solvers.periodic.cyclic import CyclicInverse
@@ -19,7 +20,7 @@ from vanecycle.solvers.periodic.iteration import PeriodicSolution
 from vanecycle.solvers.periodic.reversal_slopes import slopes
 from vanecycle.solvers.periodic.solver import PeriodicSolver
 from vanecycle.solvers.readings import Readings
-from vanecycle.solvers.traces import Traces
+from vanecycle.solvers.traces import StoredTraces, Traces
 
 Mode = Literal["auto", "forward", "adjoint"]
 
@@ -42,6 +43,13 @@ class Origin(Protocol):
     def advance(self) -> Callable[..., "Solution"]: ...
 
 
+class Factors(NamedTuple):
+    """The factorised Jacobian of a steady state, from near the solution for these parameters."""
+
+    inverse: Inverse
+    parameters: np.ndarray
+
+
 class Solution:
     """`solution[name]` is any parameter, or any variable or output that is constant over a turn."""
 
@@ -52,18 +60,24 @@ class Solution:
         inputs: Inputs,
         periodic: PeriodicSolution | None,
         strict: bool,
+        factors: Factors | None = None,
     ) -> None:
         self.solver, self.point, self.inputs, self.periodic = solver, point, inputs, periodic
-        self._parameters = {name: index for index, name in enumerate(solver.dae.parameter_names)}
-        profile = periodic.profile if periodic else None
-        review = solver.checks.review(point, inputs, profile, strict)
+        self.factors, self._parameters = factors, solver.dae.parameter_indices
+        review = solver.checks.review(point, inputs, periodic.profiles if periodic else (), strict)
         self.margins, self.cautions, self.warnings, self.doubtful = review
-        self._limits = self.margins | self.cautions
-        self._values = solver.readings.averaged(point, inputs.vector)
         self.error = periodic.error if periodic else 0.0  # estimated, relative, of the averages
 
     def __reduce__(self) -> tuple:
         return Solution, (self.solver, self.point, self.inputs, self.periodic, False)
+
+    @cached_property
+    def _values(self) -> np.ndarray:
+        return self.solver.readings.averaged(self.point, self.inputs.vector)
+
+    @cached_property
+    def _limits(self) -> dict[str, float]:
+        return self.margins | self.cautions
 
     def __iter__(self) -> Iterator[str]:
         return iter(dict.fromkeys([*self.solver.readings.slow, *self._parameters, *self._limits]))
@@ -86,10 +100,11 @@ class Solution:
         return self._limits[name]
 
     @cached_property
-    def traces(self) -> Mapping[str, np.ndarray]:
-        if self.periodic is None or self.solver.periodic is None:
-            return {}
-        return Traces(self.solver.readings, self.solver.periodic.model, self.periodic.profile)
+    def traces(self) -> Traces | StoredTraces:
+        """All that varies over a turn, by name; empty if nothing turns."""
+        if self.periodic is None:
+            return StoredTraces({}, {})
+        return Traces(self.solver.readings, self.periodic.profiles)
 
     def sensitivities(
         self, of: Sequence[str], wrt: Sequence[str], mode: Mode = "auto"
@@ -107,9 +122,9 @@ class Solution:
         return self.total(partials, np.array([self._parameters[name] for name in wrt], int), mode)
 
     @cached_property
-    def balances(self) -> tuple[np.ndarray, np.ndarray]:
+    def balances(self) -> tuple[np.ndarray, Sparse]:
         """The averaged conserved quantities, then their rates; and the partials of both."""
-        return self.solver.border.balances(self.point, self.inputs.vector)
+        return self.solver.border.balances.sparse(self.point, self.inputs.vector)
 
     @property
     def conserved(self) -> np.ndarray:
@@ -148,17 +163,14 @@ class Solution:
     @cached_property
     def _linearised(
         self,
-    ) -> tuple[CyclicInverse | DenseInverse, Callable[[np.ndarray], np.ndarray]]:
+    ) -> tuple[CyclicInverse | DenseInverse | SparseInverse, Callable[[np.ndarray], np.ndarray]]:
         """The equations' Jacobian factorised, and their derivatives by chosen inputs."""
         border, periodic = self.solver.border, self.solver.periodic
         if self.periodic is None or periodic is None:
-            dense = DenseInverse(
-                border.linearised(self.point, self.inputs.vector)[1], border.box.scale
-            )
-            return dense, lambda columns: border.by_inputs(self.point, self.inputs.vector)[1][
-                :, columns
-            ]
-        equations = Collocation(periodic.model, self.periodic.profile, border.everything)
-        known = slopes(periodic.model, self.periodic.profile)
-        inverse = equations.linearise(equations.start, known)[1]
-        return inverse, lambda columns: equations.by_inputs(columns, known)
+            arguments = self.point, self.inputs.vector
+            inverse = inverted(border.whole.linearised.sparse(*arguments)[1], border.box.scale)
+            return inverse, border.by_inputs.sparse(*arguments)[1].dense
+        equations = Collocation(periodic.model, self.periodic.profiles, border.everything)
+        known = [slopes(*pair) for pair in periodic.model.along(self.periodic.profiles)]
+        cyclic = equations.linearise(equations.start, known)[1]
+        return cyclic, lambda columns: equations.by_inputs(columns, known)

@@ -9,12 +9,14 @@ from vanecycle.solvers.border import Border
 from vanecycle.solvers.checks import Checks
 from vanecycle.solvers.dae import Dae, Inputs
 from vanecycle.solvers.errors import InputError, LimitError, SolveError, require_known
+from vanecycle.solvers.linear import inverted
 from vanecycle.solvers.numerics import numerics
 from vanecycle.solvers.periodic.iteration import PeriodicSolution, Stalled
 from vanecycle.solvers.periodic.solver import PeriodicSolver, Unresolved
 from vanecycle.solvers.periodic.warm_start import warm_start
 from vanecycle.solvers.readings import Readings
-from vanecycle.solvers.solution import Solution
+from vanecycle.solvers.sections import Batch, settle
+from vanecycle.solvers.solution import Factors, Solution
 
 DEFAULT_TOLERANCE = 2e-4
 TOLERANCES = 1e-9, 1e-1
@@ -28,10 +30,10 @@ class Solver:
 
     def __init__(self, dae: Dae) -> None:
         self.dae, self.border = dae, Border(dae)
-        self.periodic = PeriodicSolver(self.border, dae.rotation) if dae.rotation else None
-        nodes = self.periodic.model if self.periodic else None
-        self.checks = Checks(self.border, nodes)
-        self.readings = Readings(self.border, nodes, self.checks.margins)
+        self.periodic = PeriodicSolver(self.border) if dae.rotations else None
+        shafts = self.periodic.model.shafts if self.periodic else []
+        self.checks = Checks(self.border, shafts)
+        self.readings = Readings(self.border, shafts, self.checks.margins)
 
     def __reduce__(self) -> tuple:
         return Solver, (self.dae,)
@@ -62,7 +64,7 @@ class Solver:
         ):
             return cold
         with numerics():
-            return self._solution(self._cold({}, inputs, tolerance), inputs, tolerance, strict)
+            return self._cold({}, inputs, tolerance, strict)
 
     def advance(
         self,
@@ -83,62 +85,86 @@ class Solver:
         with numerics():
             if self.periodic is None or start.periodic is None:
                 point, unset = start.point.copy(), np.zeros(len(start.point), bool)
-                self.border.settle([[self.border.everything]], point, inputs, unset)
-                return self._solution(point, inputs, tolerance, strict)
+                settle([Batch(self.border.whole, [self.border.everything])], point, inputs, unset)
+                return Solution(self, point, inputs, None, strict)
             try:
                 found = warm_start(self.periodic, start.periodic, inputs, tolerance)
             except Stalled as failure:
                 raise failure.explained() from None
-            return self._solution(found, inputs, tolerance, strict)
+            return self._reviewed(found, tolerance, strict)
 
     def _attempt(
         self, start: Start, inputs: Inputs, tolerance: float, strict: bool
     ) -> Solution | None:
         with numerics(), contextlib.suppress(Stalled, SolveError):
-            return self._solution(self._from(start, inputs, tolerance), inputs, tolerance, strict)
+            return self._from(start, inputs, tolerance, strict)
         return None
 
-    def _from(
-        self, start: Start, inputs: Inputs, tolerance: float
-    ) -> PeriodicSolution | np.ndarray:
+    def _from(self, start: Start, inputs: Inputs, tolerance: float, strict: bool) -> Solution:
         if not isinstance(start, Solution):
-            require_known(start, self.dae.resolved, "variable")
-            return self._cold(start, inputs, tolerance)
-        if self.periodic and start.periodic and start.solver is self:
+            require_known(start, self.readings.slow | self.readings.fast, "variable")
+            return self._cold(start, inputs, tolerance, strict, near=bool(start))
+        if start.solver is self and self.periodic and start.periodic:
             with contextlib.suppress(Stalled):
-                return warm_start(self.periodic, start.periodic, inputs, tolerance)
+                found = warm_start(self.periodic, start.periodic, inputs, tolerance)
+                return self._reviewed(found, tolerance, strict)
+        elif start.solver is self and (solution := self._steady_from(start, inputs, strict)):
+            return solution
         known = {name: start[name] for name in self.dae.slow.names if name in start}
-        return self._cold(known, inputs, tolerance)
+        return self._cold(known, inputs, tolerance, strict)
+
+    def _steady_from(self, start: Solution, inputs: Inputs, strict: bool) -> Solution | None:
+        """Newton's method on all equations at once, with the factors of `start` first."""
+        border, point = self.border, start.point.copy()
+        if start.factors is None:  # they are kept, as one start may serve many solves
+            steady = border.inputs(start.inputs.parameters).vector
+            jacobian = border.whole.linearised.sparse(point, steady)[1]
+            start.factors = Factors(inverted(jacobian, border.box.scale), start.inputs.parameters)
+        old, then = start.factors
+        # An equation that has shrunk with a parameter would seem to old factors to hold already.
+        alike = (np.abs(inputs.parameters - then) <= np.abs(then) / 2).all()
+        unset = np.zeros(border.size, bool)
+        inverse = border.settle_at_once(point, inputs, unset, old if alike else None)
+        if inverse is None:
+            return None
+        factors = start.factors if inverse is old else Factors(inverse, inputs.parameters)
+        return Solution(self, point, inputs, None, strict, factors)
 
     def _cold(
-        self, values: Mapping[str, float], inputs: Inputs, tolerance: float
-    ) -> PeriodicSolution | np.ndarray:
-        point, unset = self.border.started(values)
+        self,
+        values: Mapping[str, float],
+        inputs: Inputs,
+        tolerance: float,
+        strict: bool,
+        near: bool = False,
+    ) -> Solution:
+        """Solve from start `values` and the guesses. If they may be `near`, try all at once."""
+        border = self.border
+        point, unset = border.started(values)
         try:
-            if self.periodic:
-                return self.periodic.cold(point, unset, inputs, tolerance)
-            self.border.settle(self.border.stages.before, point, inputs, unset)
+            if not (near and border.settle_at_once(point, inputs, unset)):
+                settle(border.stages.before, point, inputs, unset)
+            found = self.periodic.cold(point, unset, inputs, tolerance) if self.periodic else None
         except SolveError as error:
-            unset[self.border.slow_count :] = point[self.border.slow_count :] == 0
+            unset[border.slow_count :] = point[border.slow_count :] == 0
             causes = [] if values else self.checks.broken(point, inputs, unset, bool(self.periodic))
             raise SolveError(" ".join([*causes[:1], str(error)])) from None
-        return point
+        if found is None:
+            return Solution(self, point, inputs, None, strict)
+        return self._reviewed(found, tolerance, strict)
 
-    def _solution(
-        self, found: PeriodicSolution | np.ndarray, inputs: Inputs, tolerance: float, strict: bool
-    ) -> Solution:
-        """Review what was found. A limit that only a spike breaks is tested on a finer mesh."""
-        if not isinstance(found, PeriodicSolution):
-            return Solution(self, found, inputs, None, strict)
+    def _reviewed(self, found: PeriodicSolution, tolerance: float, strict: bool) -> Solution:
+        """The solution. A limit that only a spike breaks is tested again on a finer mesh."""
         assert self.periodic
+        inputs = found.profiles.inputs
         for _ in range(_CLOSER_LOOKS):
             try:
-                return Solution(self, found.profile.border, inputs, found, strict)
+                return Solution(self, found.profiles.border, inputs, found, strict)
             except LimitError as breach:
-                if not (spikes := self.checks.spikes(found.profile)).any():
+                if not (spikes := self.checks.spikes(found.profiles)).any():
                     raise
                 try:
                     found = self.periodic.closer_look(found, spikes, tolerance)
                 except (Stalled, Unresolved):
                     raise breach from None
-        return Solution(self, found.profile.border, inputs, found, strict)
+        return Solution(self, found.profiles.border, inputs, found, strict)

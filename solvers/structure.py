@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import casadi as ca
+import numpy as np
 
 from vanecycle.solvers.errors import ModelError
 
 _NAMES_SHOWN = 8
+T = TypeVar("T")
 
 
 def column(items: Sequence[ca.SX] | ca.SX) -> ca.SX:
@@ -32,7 +34,15 @@ def incidence(
     return [set(indices[start:end]) for start, end in pairwise(starts)]
 
 
-def reachable(links: Sequence[set[int]], seeds: set[int]) -> set[int]:
+def used(expressions: Sequence[ca.SX] | ca.SX, symbols: ca.SX) -> np.ndarray:
+    """The indices of the symbols that any of the expressions depends on."""
+    expressions = column(expressions)
+    if expressions.is_empty() or symbols.is_empty():
+        return np.empty(0, int)
+    return np.flatnonzero(ca.which_depends(expressions, symbols, 1, False))
+
+
+def reachable(links: Sequence[set[T]], seeds: set[T]) -> set[T]:
     """All that a chain of overlapping links joins to the seeds."""
     linked = defaultdict(list)
     for link in links:

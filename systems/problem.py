@@ -177,7 +177,7 @@ class Outcome:
 def _layout(problem: Problem) -> list[list[str]]:
     """What the entries of a solution's arrays stand for."""
     dae = problem.model.dae
-    turning = [dae.rotation.fast.names, dae.rotation.averages.names] if dae.rotation else []
+    turning = [each.fast.names + each.averages.names for each in dae.rotations]
     return [dae.parameter_names, dae.slow.names, *turning]
 
 

@@ -105,7 +105,7 @@ def _contents(path: str, members: Mapping) -> Iterator[tuple[str, object]]:
 def _add_component(component: Component, path: str, inventory: Inventory) -> None:
     record = inventory.record
     derivatives, averages = len(record.derivatives), len(record.averages)
-    limits = len(inventory.limits)
+    limits, rotations = len(inventory.limits), len(record.rotations)
     for item in _statements(component, path):
         if isinstance(item, Output | Limit):
             name = _dotted(path, item.name)
@@ -130,6 +130,8 @@ def _add_component(component: Component, path: str, inventory: Inventory) -> Non
         for index, operator in enumerate(record.operators(derivatives, averages)):
             inventory.operator_names[operator.symbol.element_hash()] = name + "'" * index
         derivatives, averages = len(record.derivatives), len(record.averages)
+    for turning in record.rotations[rotations:]:
+        turning.owner = path
 
 
 def _statements(component: Component, path: str) -> Iterator[object]:

@@ -32,12 +32,14 @@ class Elimination:
                 self._used_in[index].append(row)
         self._open = [set(uses) for uses in self.uses]
         self._known: set[int] = set()
+        self._news: list[int] = []  # the known symbols, in the order in which they became so
         self.leftover = set(range(len(equations)))
         self.definitions: dict[int, ca.SX] = {}  # in the order in which they can be evaluated
-        self.kinematic: list[int] = []  # derivatives of what is known in advance
+        self.kinematic: list[list[int]] = []  # derivatives of what is known in advance, by round
         self.torn: list[int] = []
 
     def know(self, symbols: Sequence[int]) -> None:
+        self._news += symbols
         for index in symbols:
             self._known.add(index)
             for row in self._used_in[index]:
@@ -53,7 +55,7 @@ class Elimination:
             ready = [d for d in arguments if d not in self._known and arguments[d] <= self._known]
             if not ready:
                 return
-            self.kinematic += ready
+            self.kinematic.append(ready)
             self.know(ready)
 
     def tear(
@@ -64,18 +66,27 @@ class Elimination:
         Those `guessed` from other symbols are iterated on in any case. Each is taken up only when
         its guess is known, so that no guess comes to depend on its own variable.
         """
-        self._assign(members - set(guessed), sorted(self.leftover))
-        while waiting := guessed.keys() - self._known:
-            ready = sorted(i for i in waiting if guessed[i] <= self._known) or [min(waiting)]
-            self.torn += ready
-            self.know(ready)
-            rows = [row for index in ready for row in self._used_in[index]]
-            self._assign(members - waiting, rows)
-        while waiting := members - self._known:
-            index = max(sorted(waiting), key=lambda i: (rank(i), len(self._used_in[i])))
-            self.torn.append(index)
-            self.know([index])
-            self._assign(members, self._used_in[index])
+        known, unguessed, guessers = self._known, members - set(guessed), defaultdict(list)
+        for index, sources in guessed.items():
+            for source in sources:
+                guessers[source].append(index)
+        self._assign(unguessed, sorted(self.leftover))
+        candidates = set(guessed)
+        for first in sorted(guessed):
+            while first not in known:
+                ready = sorted(i for i in candidates - known if guessed[i] <= known) or [first]
+                count = len(self._news)
+                self._iterate_on(ready, unguessed)
+                candidates = {i for source in self._news[count:] for i in guessers[source]}
+        waiting = sorted(members - known)
+        for index in sorted(waiting, key=lambda i: (rank(i), len(self._used_in[i])), reverse=True):
+            if index not in known:
+                self._iterate_on([index], members)
+
+    def _iterate_on(self, symbols: list[int], allowed: set[int]) -> None:
+        self.torn += symbols
+        self.know(symbols)
+        self._assign(allowed, [row for index in symbols for row in self._used_in[index]])
 
     def _assign(self, allowed: set[int], rows: Sequence[int]) -> None:
         pending = list(reversed(rows))

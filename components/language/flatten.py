@@ -1,7 +1,8 @@
 """Turn a model's inventory into one `Dae`: sort fast from slow, eliminate, substitute."""
 
-import itertools
 from collections.abc import Sequence
+from itertools import accumulate, compress, pairwise
+from typing import TypeVar
 
 import casadi as ca
 import numpy as np
@@ -9,12 +10,15 @@ import numpy as np
 from vanecycle.components.language.collect import Inventory
 from vanecycle.components.language.component import Assumption, Notice
 from vanecycle.components.language.elimination import Elimination
+from vanecycle.components.language.operators import Average, Reversal
+from vanecycle.components.language.shafts import Shafts, angle_names
 from vanecycle.components.language.symbol_table import SymbolTable
 from vanecycle.solvers.dae import Averages, Check, Dae, Level, Reversals, Role, Rotation, Shortcuts
 from vanecycle.solvers.errors import ModelError
-from vanecycle.solvers.structure import column, diagnose, incidence, zeroed
+from vanecycle.solvers.structure import column, diagnose, incidence, reachable, used, zeroed
 
 _ROLES: dict[type, Role] = {Assumption: "assumption", Notice: "notice"}
+T = TypeVar("T")
 
 
 def flatten(inventory: Inventory) -> Dae:
@@ -24,7 +28,7 @@ def flatten(inventory: Inventory) -> Dae:
     fast = table.angle_resolved(elimination.uses)
     for members, independent in (
         (table.unknown - fast, [table.time]),
-        (table.unknown & fast, [table.angle, *table.switches]),
+        (table.unknown & fast, [*table.angles, *table.switches]),
     ):
         guessed = table.guessed(members)
         arguments = {index: uses for index, uses in table.arguments.items() if index in members}
@@ -36,111 +40,146 @@ def flatten(inventory: Inventory) -> Dae:
 
 
 class _Reduction:
-    """The model in terms of the symbols that elimination left."""
+    """The model in terms of the symbols that elimination left.
+
+    Where a method takes a `shaft`, that is its index, or None for what is averaged.
+    """
 
     def __init__(self, table: SymbolTable, elimination: Elimination, fast: set[int]) -> None:
-        self.table, self.elimination, self.fast = table, elimination, fast
+        self.table, self.torn, self.fast = table, elimination.torn, fast
         self.inventory, self.record = table.inventory, table.inventory.record
-        replaced = [table.symbols[index] for index in elimination.definitions]
+        replaced = self.symbols(list(elimination.definitions))
         definitions = list(elimination.definitions.values())
         if definitions:
             definitions, _ = ca.substitute_inplace(replaced, definitions, [], False)
         self.replaced, self.definitions = column(replaced), column(definitions)
         self.shifts = column([reversal.symbol for reversal in self.record.reversals])
         self.shortcuts = column([shortcut.taken for shortcut in self.inventory.shortcuts])
-        self.leftover = [table.inventory.equations[row] for row in sorted(elimination.leftover)]
-        for index in elimination.kinematic:
-            self._differentiate(index)
-        self.turning = [table.symbols[i] for i in (table.angle, *table.switches)]
-        self.turning += [table.symbols[i] for i in elimination.torn if i in fast]
+        for derivatives in elimination.kinematic:
+            self._differentiate(derivatives)
+        self.stored = sorted(set(table.arguments).difference(*elimination.kinematic))
+        self.leftover = [self.inventory.equations[row] for row in sorted(elimination.leftover)]
+        self.residuals = self.reduce([left - right for _, left, right in self.leftover])
+        self.conserved = self.reduce([table.argument(index) for index in self.stored])
+        self.rates = self.reduce(self.symbols(self.stored))
+        self.integrands = self.reduce([table.argument(index) for index in table.averages])
+        self.phases = self.reduce([switch.argument for switch in self.record.switches])
+        turning = [*table.angles, *table.switches, *(i for i in self.torn if i in fast)]
+        self.shafts = Shafts(self.record.rotations, self.symbols(turning))
+        if len(table.angles) > 1:
+            self._link_shafts()
+        self.residual_shafts = self.shafts.of(self.residuals)
 
-    def _differentiate(self, index: int) -> None:
-        argument, symbol = self.reduce([self.table.argument(index)]), self.table.symbols[index]
-        if index in self.fast:
-            rate = self.reduce([self.record.speed]) * ca.jacobian(argument, self.record.angle)
+    def symbols(self, indices: Sequence[int]) -> list[ca.SX]:
+        return [self.table.symbols[index] for index in indices]
+
+    def _differentiate(self, derivatives: Sequence[int]) -> None:
+        """Define the derivatives of what is known in advance, as a function of time or angle."""
+        arguments = self.reduce([self.table.argument(index) for index in derivatives])
+        if derivatives[0] in self.fast:
+            angles = column(self.symbols(self.table.angles))
+            speeds = self.reduce([rotation.speed for rotation in self.record.rotations])
+            rates = ca.densify(ca.jacobian(arguments, angles) @ speeds)
         else:
-            rate = ca.jacobian(argument, self.record.time)
-        rate = ca.densify(rate)
-        self.definitions = ca.vertcat(ca.substitute(self.definitions, symbol, rate), rate)
-        self.replaced = ca.vertcat(self.replaced, symbol)
+            rates = ca.densify(ca.jacobian(arguments, self.record.time))
+        symbols = column(self.symbols(derivatives))
+        self.definitions = ca.vertcat(ca.substitute(self.definitions, symbols, rates), rates)
+        self.replaced = ca.vertcat(self.replaced, symbols)
+
+    def _link_shafts(self) -> None:
+        table = self.table
+        names = ["The argument of a turns(), wrap() or step()"] * len(table.switches)
+        names += [table.names[index] for index in (*self.stored, *table.averages)]
+        rest = ca.vertcat(self.integrands, self.residuals)
+        self.shafts.link(
+            names + [equation.name for equation in self.leftover],
+            column([*self.symbols(table.switches), self.conserved, rest]),
+            ca.vertcat(self.phases, self.rates, ca.SX.zeros(rest.numel())),
+        )
 
     def expand(self, expressions: Sequence[ca.SX]) -> ca.SX:
         """As `reduce`, but keeping the shortcuts, and the shifts that `reversing` adds."""
         return ca.substitute(column(expressions), self.replaced, self.definitions)
 
     def reduce(self, expressions: Sequence[ca.SX]) -> ca.SX:
+        """The expressions, with all that was eliminated replaced by its definition."""
         return zeroed(self.expand(expressions), ca.vertcat(self.shifts, self.shortcuts))
 
-    def stored(self, resolved: bool) -> list[int]:
-        """The derivatives of the conserved quantities of one time scale."""
-        derivatives = set(self.table.arguments) - set(self.elimination.kinematic)
-        return sorted(index for index in derivatives if (index in self.fast) == resolved)
-
-    def turns(self, expressions: ca.SX) -> list[bool]:
-        """Which of the expressions vary over a turn."""
-        return [bool(uses) for uses in incidence(expressions, self.turning)]
+    def on(self, shaft: int, items: Sequence[T], expressions: Sequence[ca.SX] | ca.SX) -> list[T]:
+        """The items whose expressions turn with this shaft. The constant ones go with the first."""
+        if len(self.table.angles) == 1:
+            return list(items)
+        return list(compress(items, [(k or {0}) == {shaft} for k in self.shafts.of(expressions)]))
 
     def dae(self) -> Dae:
         inventory, record = self.inventory, self.record
-        differences = [left - right for _, left, right in self.leftover]
-        residuals = self.reduce(differences)
-        turns = self.turns(residuals)
-        resolved_residuals = list(itertools.compress(differences, turns))
-        slow, fast = (
-            self._level(
-                resolved,
-                [
-                    (e.name, residuals[row])
-                    for row, e in enumerate(self.leftover)
-                    if turns[row] == resolved
-                ],
-            )
-            for resolved in (False, True)
-        )
         readings = self.reduce([reading.value for reading in inventory.readings.values()])
-        names = list(inventory.readings)
+        # What turns with two shafts, such as the sum of their flows, has no angle to be traced by.
+        shafts = self.shafts.of(readings)
+        rows = [row for row, found in enumerate(shafts) if len(found) < 2]
+        traced: list[list[str]] = [[] for _ in record.rotations]
+        for name, found in zip(inventory.readings, shafts, strict=True):
+            if len(found) == 1:
+                traced[min(found)].append(name)
+        names, angles = list(inventory.readings), angle_names(record.rotations, inventory.readings)
         return Dae(
             parameters=column(list(inventory.parameters.values())),
             parameter_names=list(inventory.parameters),
             time=record.time,
             relaxation=record.relaxation,
-            slow=slow,
-            rotation=None if record.speed is None else self._rotation(fast, resolved_residuals),
-            readings=readings,
-            reading_names=names,
-            resolved=dict(zip(names, self.turns(readings), strict=True)),
+            slow=self._level(None),
+            rotations=[self._rotation(k, angle, traced) for k, angle in enumerate(angles)],
+            readings=readings[rows, 0],
+            reading_names=[names[row] for row in rows],
             plumbing=inventory.plumbing,
             checks=self._checks(),
         )
 
-    def _level(self, resolved: bool, residuals: list[tuple[str, ca.SX]]) -> Level:
-        table, elimination = self.table, self.elimination
-        unknown = [index for index in elimination.torn if (index in self.fast) == resolved]
-        stored = self.stored(resolved)
+    def _balance_rows(self, shaft: int | None) -> list[int]:
+        if shaft is None:
+            return [row for row, index in enumerate(self.stored) if index not in self.fast]
+        rows = [row for row, index in enumerate(self.stored) if index in self.fast]
+        return self.on(shaft, rows, self.conserved[rows, 0])
+
+    def _residual_rows(self, shaft: int | None) -> list[int]:
+        wanted = set() if shaft is None else {shaft}
+        return [row for row, found in enumerate(self.residual_shafts) if found == wanted]
+
+    def _level(self, shaft: int | None) -> Level:
+        table, balances, rows = self.table, self._balance_rows(shaft), self._residual_rows(shaft)
+        unknown = [index for index in self.torn if (index in self.fast) == (shaft is not None)]
+        if shaft is not None:
+            unknown = self.on(shaft, unknown, self.symbols(unknown))
         variables = [table.variable(index) for index in unknown]
         guess = self.reduce([v.nominal if v.guess is None else v.guess for v in variables])
-        if not resolved and any(self.turns(guess)):
-            name = table.names[unknown[self.turns(guess).index(True)]]
-            raise ModelError(f"{name} is constant over a turn, so its guess must be too.")
+        for name, found in zip(
+            [table.names[i] for i in unknown], self.shafts.of(guess), strict=True
+        ):
+            if shaft is not None:
+                self.shafts.only(f"The guess of {name}", found | {shaft})
+            elif found:
+                raise ModelError(f"{name} is constant over a turn, so its guess must be too.")
         return Level(
-            unknowns=column([table.symbols[index] for index in unknown]),
+            unknowns=column(self.symbols(unknown)),
             names=[table.names[index] for index in unknown],
             guess=guess,
             scale=np.array([variable.nominal for variable in variables], float),
             lower=np.array([variable.lower for variable in variables], float),
             upper=np.array([variable.upper for variable in variables], float),
             step=np.array([variable.step for variable in variables], float),
-            conserved=self.reduce([table.argument(index) for index in stored]),
-            rates=self.reduce([table.symbols[index] for index in stored]),
-            residuals=column([residual for _, residual in residuals]),
+            conserved=self.conserved[balances, 0],
+            rates=self.rates[balances, 0],
+            residuals=self.residuals[rows, 0],
             equations=[
-                *(table.operator_name(table.symbols[index]) for index in stored),
-                *(name for name, _ in residuals),
+                *(table.operator_name(table.symbols[self.stored[row]]) for row in balances),
+                *(self.leftover[row].name for row in rows),
             ],
         )
 
-    def _rotation(self, fast: Level, residuals: list[ca.SX]) -> Rotation:
-        record = self.record
+    def _rotation(self, shaft: int, name: str, traced: Sequence[list[str]]) -> Rotation:
+        """`traced` holds the names of the readings that turn with each shaft."""
+        record, table, fast = self.record, self.table, self._level(shaft)
+        turning = record.rotations[shaft]
         diagnose(
             incidence(ca.vertcat(fast.conserved, fast.residuals), fast.unknowns),
             fast.equations,
@@ -148,70 +187,91 @@ class _Reduction:
             "Only averaged quantities can be fixed, and no equation may tie together quantities "
             "that stand under der().",
         )
-        arguments = self.reduce([switch.argument for switch in record.switches])
-        slopes = ca.densify(ca.jacobian(arguments, record.angle))
-        offsets = ca.substitute(arguments, record.angle, ca.SX(0))
-        speed = self.reduce([record.speed])
-        if any(self.turns(ca.vertcat(speed, slopes, offsets))):
+        switches = self.on(shaft, range(len(table.switches)), self.phases)
+        slopes = ca.densify(ca.jacobian(self.phases[switches, 0], turning.angle))
+        offsets = ca.substitute(self.phases[switches, 0], turning.angle, ca.SX(0))
+        speed = self.reduce([turning.speed])
+        if any(self.shafts.of([speed, slopes, offsets])):
             raise ModelError(
                 "The shaft's speed must be constant over a turn, and the argument of wrap() or "
                 "step() must be the shaft's angle, scaled and shifted by such constants."
             )
-        shortcuts, slow_shortcuts = self._shortcuts()
+        rows = self.on(shaft, range(len(table.averages)), self.integrands)
+        averages = [record.averages[row] for row in rows]
+        terms, reversals = self._terms(shaft, speed, averages)
+        shortcuts, other_shortcuts = self._shortcuts(shaft)
         return Rotation(
-            angle=record.angle,
+            name=name,
+            angle=turning.angle,
             speed=speed,
-            period=record.period,
+            period=turning.period,
             fast=fast,
-            switches=column([switch.symbol for switch in record.switches]),
+            switches=column([record.switches[row].symbol for row in switches]),
             switch_offsets=offsets,
             switch_slopes=slopes,
-            switch_lengths=np.array([switch.length for switch in record.switches], float),
+            switch_lengths=np.array([record.switches[row].length for row in switches], float),
             averages=Averages(
-                symbols=column([average.symbol for average in record.averages]),
-                names=[self.table.names[index] for index in self.table.averages],
-                integrands=self.reduce([average.argument for average in record.averages]),
-                least=np.array([average.least for average in record.averages], bool),
-                watched=np.array([average.watched for average in record.averages], bool),
+                symbols=column([average.symbol for average in averages]),
+                names=[table.names[table.averages[row]] for row in rows],
+                integrands=self.integrands[rows, 0],
+                least=np.array([average.least for average in averages], bool),
+                watched=np.array([average.watched for average in averages], bool),
             ),
-            reversals=Reversals(self.shifts, self.reduce([r.width for r in record.reversals])),
+            reversals=Reversals(
+                column([reversal.symbol for reversal in reversals]),
+                self.reduce([reversal.width for reversal in reversals]),
+            ),
             shortcuts=shortcuts,
-            terms=zeroed(self._terms(speed, residuals), slow_shortcuts),
-            successors=self.inventory.successors,
+            terms=zeroed(terms, other_shortcuts),
+            successors=self._successors(traced[shaft]),
+            readings=traced[shaft],
         )
 
-    def _terms(self, speed: ca.SX, residuals: list[ca.SX]) -> ca.SX:
-        stored = self.stored(resolved=True)
-        conserved = [speed * self.table.argument(index) for index in stored]
-        rates = [self.table.symbols[index] for index in stored]
-        integrands = [average.argument for average in self.record.averages]
-        differences = self.expand([reversal.argument for reversal in self.record.reversals])
-        return ca.vertcat(
-            self.expand([*conserved, *rates, *residuals, *integrands]),
-            zeroed(differences, self.shifts),
+    def _terms(
+        self, shaft: int, speed: ca.SX, averages: Sequence[Average]
+    ) -> tuple[ca.SX, list[Reversal]]:
+        """A rotation's `terms`, and the reversals that they hold."""
+        stored = [self.stored[row] for row in self._balance_rows(shaft)]
+        equations = [self.leftover[row] for row in self._residual_rows(shaft)]
+        terms = self.expand(
+            [
+                *(speed * self.table.argument(index) for index in stored),
+                *self.symbols(stored),
+                *(left - right for _, left, right in equations),
+                *(average.argument for average in averages),
+            ]
         )
+        reversals = [self.record.reversals[row] for row in used(terms, self.shifts)]
+        differences = self.expand([reversal.argument for reversal in reversals])
+        return ca.vertcat(terms, zeroed(differences, self.shifts)), reversals
 
-    def _shortcuts(self) -> tuple[Shortcuts, ca.SX]:
-        """Those whose condition varies over a turn, and the symbols of the others."""
+    def _shortcuts(self, shaft: int) -> tuple[Shortcuts, ca.SX]:
+        """The shortcuts whose condition turns with this shaft, and the symbols of the others."""
         conditions = self.reduce([shortcut.condition for shortcut in self.inventory.shortcuts])
-        turns = np.array(self.turns(conditions), bool)
-        fast, slow = np.flatnonzero(turns).tolist(), np.flatnonzero(~turns).tolist()
-        return Shortcuts(self.shortcuts[fast, 0], conditions[fast, 0]), self.shortcuts[slow, 0]
+        turns = np.array([found == {shaft} for found in self.shafts.of(conditions)], bool)
+        own, others = np.flatnonzero(turns).tolist(), np.flatnonzero(~turns).tolist()
+        return Shortcuts(self.shortcuts[own, 0], conditions[own, 0]), self.shortcuts[others, 0]
+
+    def _successors(self, readings: Sequence[str]) -> dict[str, str]:
+        """The successors in those rings whose members hold some of these readings."""
+        holders = {name[:end] for name in readings for end, c in enumerate(name) if c == "."}
+        successors = self.inventory.successors
+        members = reachable([set(pair) for pair in successors.items()], holders)
+        return {member: ahead for member, ahead in successors.items() if member in members}
 
     def _checks(self) -> list[Check]:
         limits = self.inventory.limits
         quoted = [[limit.margin, *limit.values.values()] for limit in limits]
         flat = self.reduce([value for values in quoted for value in values])
-        turns, starts = self.turns(flat), np.cumsum([0, *map(len, quoted)]).tolist()
-        return [
-            Check(
-                limit.name,
-                flat[start:end],
-                limit.message,
-                tuple(limit.values),
-                limit.fatal,
-                any(turns[start:end]),
-                _ROLES.get(type(limit), "limit"),
+        shafts, starts = self.shafts.of(flat), list(accumulate(map(len, quoted), initial=0))
+        checks = []
+        for limit, values, (start, end) in zip(
+            limits, ca.vertsplit(flat, starts) if limits else [], pairwise(starts), strict=True
+        ):
+            found, role = set().union(*shafts[start:end]), _ROLES.get(type(limit), "limit")
+            shaft = self.shafts.only(limit.name, found) if found else None
+            fields = tuple(limit.values)
+            checks.append(
+                Check(limit.name, values, limit.message, fields, limit.fatal, shaft, role)
             )
-            for limit, start, end in zip(limits, starts, starts[1:], strict=False)
-        ]
+        return checks

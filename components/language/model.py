@@ -42,6 +42,7 @@ class Model:
         self.units |= {name: symbol.unit for name, symbol in inventory.parameters.items()}
         self.units.setdefault("angle", "rad")
         self.dae = flatten(inventory)
+        self.units = {rotation.name: "rad" for rotation in self.dae.rotations} | self.units
 
     def _fix(self, inventory: Inventory, fix: Mapping[str, float]) -> None:
         for name in fix:

@@ -43,14 +43,22 @@ class Reversal(NamedTuple):
 
 
 @dataclass
+class Turning:
+    """One shaft's angle. Its `owner` is the dotted name of the component that asked for it."""
+
+    angle: ca.SX
+    speed: Expr
+    period: float
+    owner: str = ""
+
+
+@dataclass
 class Record:
     """The operators that one model's equations have used."""
 
-    angle: ca.SX = field(default_factory=lambda: symbol("angle"))
     time: ca.SX = field(default_factory=lambda: symbol("time"))
     relaxation: ca.SX = field(default_factory=lambda: symbol("relaxation"))
-    speed: Expr | None = None
-    period: float = 2 * math.pi
+    rotations: list[Turning] = field(default_factory=list)
     derivatives: dict[int, Derivative] = field(default_factory=dict)
     averages: list[Average] = field(default_factory=list)
     switches: list[Switch] = field(default_factory=list)
@@ -79,9 +87,10 @@ def der(quantity: Expr) -> Expr:
 
 
 def mean(quantity: Expr, watched: bool = True) -> Expr:
-    """The average over one period. Sum over a ring first, to get that of a whole turn.
+    """The average over one period of the shaft that `quantity` turns with.
 
-    The mesh is refined until every `watched` mean meets the tolerance.
+    Sum over a ring first, to get that of a whole turn. The mesh is refined until every `watched`
+    mean meets the tolerance.
     """
     average = Average(symbol("mean"), ca.SX(quantity), False, watched)
     _record("mean").averages.append(average)
@@ -136,9 +145,7 @@ def time() -> Expr:
 
 
 def rotation(speed: Expr, period: float) -> Expr:
-    """The angle, from 0 to `period`, of the one shaft whose turning the model resolves."""
-    record = _record("rotation")
-    if record.speed is not None:
-        raise ModelError("The model has two shafts. Connect all that turns to one Shaft.")
-    record.speed, record.period = speed, period
-    return record.angle
+    """A new angle, from 0 to `period`, that turns at `speed` and is resolved on its own mesh."""
+    turning = Turning(symbol("angle"), speed, period)
+    _record("rotation").rotations.append(turning)
+    return turning.angle

@@ -13,7 +13,7 @@ _PLAIN = Variable()
 
 
 class SymbolTable:
-    """Variables, then derivatives, averages, switches, the angle and the time."""
+    """Variables, then derivatives, averages, switches, the shafts' angles and the time."""
 
     def __init__(self, inventory: Inventory) -> None:
         self.inventory, record = inventory, inventory.record
@@ -23,8 +23,9 @@ class SymbolTable:
         averages = self._add("mean", [average.symbol for average in record.averages])
         self.unknown = set(range(len(self.symbols)))
         self.switches = self._add("wrap", [switch.symbol for switch in record.switches])
-        self.angle, self.time = self._add("clock", [record.angle, record.time])
-        if record.speed is None:
+        self.angles = self._add("clock", [rotation.angle for rotation in record.rotations])
+        (self.time,) = self._add("clock", [record.time])
+        if not record.rotations:
             if record.switches:
                 raise ModelError("wrap() and step() follow a shaft's angle, but there is no Shaft.")
             for index, average in zip(averages, record.averages, strict=True):
@@ -33,10 +34,9 @@ class SymbolTable:
         self.averages = averages
         self.unknown -= set(averages)
         self._require_declared()
-        self._arguments = dict(
-            zip(derivatives, (d.argument for d in record.derivatives.values()), strict=True)
-        )
-        found = incidence(list(self._arguments.values()), self.symbols)
+        operands = [operator.argument for operator in record.operators()]
+        self._arguments = dict(zip([*derivatives, *averages], operands, strict=False))
+        found = incidence(operands[: len(derivatives)], self.symbols)
         self.arguments = dict(zip(derivatives, found, strict=True))
         self._stored = set().union(*found)
 
@@ -52,8 +52,9 @@ class SymbolTable:
         symbol = self.symbols[index]
         return symbol if isinstance(symbol, Variable) else _PLAIN
 
-    def argument(self, derivative: int) -> ca.SX:
-        return self._arguments[derivative]
+    def argument(self, operator: int) -> ca.SX:
+        """What a derivative or an average is taken of."""
+        return self._arguments[operator]
 
     def guessed(self, members: set[int]) -> dict[int, set[int]]:
         """Those that have a guess, and the symbols that it is made from."""
@@ -67,12 +68,12 @@ class SymbolTable:
         return index in self._stored, index not in self.arguments, not plumbing
 
     def angle_resolved(self, uses: Sequence[set[int]]) -> set[int]:
-        """The symbols that equations link to the angle, other than through averaged ones."""
+        """The symbols that equations link to an angle, other than through averaged ones."""
         constant = {index for index in self.unknown if self.variable(index).averaged}
         constant |= {self.time, *self.averages}
         constant |= {index for index, found in self.arguments.items() if found <= constant}
         links = [*uses, *({index} | found for index, found in self.arguments.items())]
-        return reachable([link - constant for link in links], {self.angle, *self.switches})
+        return reachable([link - constant for link in links], {*self.angles, *self.switches})
 
     def require_well_posed(self, uses: Sequence[set[int]]) -> None:
         inventory, count = self.inventory, len(self.unknown) + len(self.averages)
@@ -81,9 +82,9 @@ class SymbolTable:
             integrands = [average.argument for average in inventory.record.averages]
             arguments |= zip(self.averages, incidence(integrands, self.symbols), strict=True)
         rows = [*uses, *({index} | found for index, found in arguments.items())]
-        if inventory.record.speed is not None:  # each angle-resolved rate depends on the speed
-            (speed,) = incidence([inventory.record.speed], self.symbols)
-            rows[len(uses) :] = [row | speed for row in rows[len(uses) :]]
+        speeds = [rotation.speed for rotation in inventory.record.rotations]
+        speed = set().union(*incidence(speeds, self.symbols))  # each resolved rate depends on one
+        rows[len(uses) :] = [row | speed for row in rows[len(uses) :]]
         edges = incidence([switch.argument for switch in inventory.record.switches], self.symbols)
         moved_by = dict(zip(self.switches, edges, strict=True))
         rows = [row.union(*(moved_by.get(index, ()) for index in row)) for row in rows]

@@ -1,12 +1,10 @@
 """From the components' guesses to a periodic solution of the exact equations, on a rough mesh."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from vanecycle.solvers.border import Block
 from vanecycle.solvers.dae import Inputs
 from vanecycle.solvers.periodic.iteration import (
     BOLD,
@@ -18,11 +16,11 @@ from vanecycle.solvers.periodic.iteration import (
     Stalled,
     come_near,
     converge,
-    remeshed,
 )
-from vanecycle.solvers.periodic.mesh import EULER, RADAU, Mesh, Profile, Scheme
-from vanecycle.solvers.periodic.node_model import NodeModel
+from vanecycle.solvers.periodic.mesh import EULER, RADAU, Mesh, Profiles, Scheme
+from vanecycle.solvers.periodic.model import PeriodicModel
 from vanecycle.solvers.periodic.pseudo_transient import pseudo_transient
+from vanecycle.solvers.stages import Block
 
 _SETTLED = 0.6  # of the longest step; the next approximation moves the profile as far again
 
@@ -40,11 +38,11 @@ class Plan(NamedTuple):
     approximations: tuple[Approximation, ...]  # the last is Radau's, with no relaxation
     work: float | None = None  # at most, in linearisations of the roughest mesh
 
-    def paced(self, model: NodeModel, point: np.ndarray, inputs: Inputs) -> Pace:
+    def paced(self, model: PeriodicModel, point: np.ndarray, inputs: Inputs) -> Pace:
         if self.work is None:
             return self.pace
-        roughest = Mesh.graded(*model.events(point, inputs), EULER)
-        return self.pace._replace(budget=Budget(self.work * len(roughest)))
+        roughest = [Mesh.graded(*shaft.events(point, inputs), EULER) for shaft in model.shafts]
+        return self.pace._replace(budget=Budget(self.work * sum(map(len, roughest))))
 
 
 _FINER = Approximation(EULER, 2, 1), Approximation(EULER, 3, 0.7), Approximation(EULER, 9, 0.2)
@@ -65,16 +63,6 @@ _GENTLE = Plan(
 )
 
 
-def guessed(model: NodeModel, point: np.ndarray, inputs: Inputs, density: float = 1) -> Profile:
-    """The components' guesses, on a mesh for the implicit Euler method."""
-    events, edges = model.events(point, inputs)
-    mesh = Mesh.graded(events, edges, EULER, density)
-    profile = Profile(mesh, edges, np.ones((len(mesh), model.width)), point.copy(), inputs)
-    for _ in range(model.guess_sweeps):
-        profile = replace(profile, nodes=model.guess(*profile.arguments))
-    return profile
-
-
 class ColdStart:
     """Settle with rounded corners and the border held, let the border go, then sharpen.
 
@@ -82,10 +70,10 @@ class ColdStart:
     """
 
     def __init__(
-        self, model: NodeModel, point: np.ndarray, unset: np.ndarray, inputs: Inputs
+        self, model: PeriodicModel, point: np.ndarray, unset: np.ndarray, inputs: Inputs
     ) -> None:
         self._model, self._point, self._unset, self._inputs = model, point, unset, inputs
-        self.settled: Profile | None = None  # by an earlier plan, with Euler's method
+        self.settled: Profiles | None = None  # by an earlier plan, with Euler's method
 
     def plans(self) -> Iterator[Plan]:
         yield from _PLANS
@@ -93,69 +81,60 @@ class ColdStart:
             yield _GENTLE
 
     def by(self, plan: Plan) -> PeriodicSolution:
-        (first, *later), pace = (
-            plan.approximations,
-            plan.paced(self._model, self._point, self._inputs),
-        )
-        profile = self.settled if first.scheme is EULER else None
-        return _sharpen(
-            self._model, profile or self._settle(first, pace), self._inputs, later, pace
-        )
+        first, *later = plan.approximations
+        pace = plan.paced(self._model, self._point, self._inputs)
+        settled = (first.scheme is EULER and self.settled) or self._settle(first, pace)
+        return _sharpen(self._model, settled, self._inputs, later, pace)
 
-    def _settle(self, approximation: Approximation, pace: Pace) -> Profile:
+    def _settle(self, approximation: Approximation, pace: Pace) -> Profiles:
         model, border = self._model, self._model.border
         inputs = self._inputs._replace(relaxation=approximation.relaxation)
-        profile = guessed(model, self._point, inputs, approximation.density)
+        profiles = model.guessed(self._point, inputs, approximation.density)
         if approximation.scheme is not EULER:
-            profile = remeshed(model, profile, inputs, approximation.scheme, approximation.density)
-        profile = _reach(model, profile, border.averages, _SETTLED, pace, pull=4)
+            profiles = model.remeshed(profiles, inputs, approximation.scheme, approximation.density)
+        profiles = _reach(model, profiles, border.averages, _SETTLED, pace, pull=4)
         # The averages may explain a failure.
-        self._point[border.slow_count :] = profile.border[border.slow_count :]
+        self._point[border.slow_count :] = profiles.border[border.slow_count :]
         if border.guesses.use_averages:  # such as a recuperator's duty from the machine's flow
-            border.guess(profile.border, inputs, self._unset)
-        profile = _reach(model, profile, border.coupled, _SETTLED, pace)
+            border.guess(profiles.border, inputs, self._unset)
+        profiles = _reach(model, profiles, border.stages.coupled, _SETTLED, pace)
         if approximation.scheme is EULER:
-            self.settled = profile
-        return profile
+            self.settled = profiles
+        return profiles
 
 
-def restart(model: NodeModel, profile: Profile, inputs: Inputs) -> PeriodicSolution:
-    """A solution from the profile of other inputs, when plain Newton's method has failed."""
-    return _sharpen(
-        model,
-        profile,
-        inputs,
-        _GRADUAL.approximations,
-        _GRADUAL.paced(model, profile.border, inputs),
-    )
+def restart(model: PeriodicModel, profiles: Profiles, inputs: Inputs) -> PeriodicSolution:
+    """A solution from the profiles of other inputs, when plain Newton's method has failed."""
+    pace = _GRADUAL.paced(model, profiles.border, inputs)
+    return _sharpen(model, profiles, inputs, _GRADUAL.approximations, pace)
 
 
 def _sharpen(
-    model: NodeModel,
-    profile: Profile,
+    model: PeriodicModel,
+    profiles: Profiles,
     inputs: Inputs,
     approximations: Sequence[Approximation],
     pace: Pace,
 ) -> PeriodicSolution:
     border = model.border
     for scheme, density, relaxation in approximations:
-        profile = remeshed(model, profile, inputs._replace(relaxation=relaxation), scheme, density)
+        profiles = model.remeshed(profiles, inputs._replace(relaxation=relaxation), scheme, density)
         if relaxation:
-            profile = _reach(model, profile, border.coupled, 0.01, pace)
-    return converge(model, profile, CLOSE, border.coupled, pace)
+            profiles = _reach(model, profiles, border.stages.coupled, 0.01, pace)
+    return converge(model, profiles, CLOSE, border.stages.coupled, pace)
 
 
 def _reach(
-    model: NodeModel,
-    profile: Profile,
+    model: PeriodicModel,
+    profiles: Profiles,
     active: Block,
     tolerance: float,
     pace: Pace,
     pull: float = 0.0,
-) -> Profile:
+) -> Profiles:
     try:
-        return come_near(model, profile, active, tolerance, pace, pull).profile
+        return come_near(model, profiles, active, tolerance, pace, pull).profiles
     except Stalled:
-        if profile.mesh.scheme is not EULER:  # Radau's equations may have no solution
+        if profiles[0].mesh.scheme is not EULER:  # Radau's equations may have no solution
             raise
-        return pseudo_transient(model, profile, active, tolerance, pace.budget).profile
+        return pseudo_transient(model, profiles, active, tolerance, pace.budget).profiles

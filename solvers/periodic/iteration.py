@@ -1,20 +1,20 @@
-"""Newton's method on a profile: from afar with limited steps, then to full precision."""
+"""Newton's method on profiles: from afar with limited steps, then to full precision."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from vanecycle.solvers.border import Block, not_closing
-from vanecycle.solvers.dae import Inputs
 from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.newton import Diverged, newton
 from vanecycle.solvers.periodic.collocation import Collocation
 from vanecycle.solvers.periodic.cyclic import CyclicInverse
-from vanecycle.solvers.periodic.mesh import Mesh, Profile, Scheme
-from vanecycle.solvers.periodic.node_model import NodeModel
+from vanecycle.solvers.periodic.mesh import Profiles
+from vanecycle.solvers.periodic.model import PeriodicModel
 from vanecycle.solvers.periodic.node_terms import Linearisation
 from vanecycle.solvers.periodic.signed_roots import SignedRoots
+from vanecycle.solvers.sections import not_closing
+from vanecycle.solvers.stages import Block
 
 EXACT, CLOSE = 1e-9, 1e-4  # Newton's tolerances: for a result, and for a step on the way to one
 _NEAR = 0.02  # of the longest step: from there on the old factors serve
@@ -24,10 +24,10 @@ _RUNAWAY = 8  # of its longest steps: an unknown that has gone so far is worth t
 
 @dataclass(frozen=True, eq=False)
 class PeriodicSolution:
-    profile: Profile
-    inverse: CyclicInverse  # from near the profile
+    profiles: Profiles
+    inverse: CyclicInverse  # from near the profiles
     error: float = np.inf  # estimated, of the watched averages
-    estimated_on: Profile | None = None
+    estimated_on: Profiles | None = None
 
 
 class Stalled(Exception):
@@ -39,8 +39,8 @@ class Stalled(Exception):
     def explained(self, began: np.ndarray | None = None) -> SolveError:
         """`began` is the border's first guess, if that came before these equations' own start."""
         equations, error = self.equations, not_closing(*self.equations.scaled_residuals(self.point))
-        border, ended = equations.model.border, equations.profile(self.point).border
-        began = equations.profile(equations.start).border if began is None else began
+        border, ended = equations.model.border, equations.profiles(self.point).border
+        began = equations.profiles(equations.start).border if began is None else began
         steps = np.nan_to_num(np.abs(ended - began) / border.box.step)
         if steps.max(initial=0) < _RUNAWAY:
             return error
@@ -69,43 +69,44 @@ BOLD, CAREFUL = Pace(1.0, 25), Pace(0.4, 45)
 class Iteration:
     """Newton's steps from afar, with the signed roots as unknowns of their own (`signed_roots`)."""
 
-    def __init__(self, model: NodeModel, profile: Profile, active: Block, pace: Pace) -> None:
-        self.equations, self._roots = (
-            Collocation(model, profile, active),
-            SignedRoots(model, profile),
-        )
-        self.profile, self._pace = profile, pace
+    def __init__(self, model: PeriodicModel, profiles: Profiles, active: Block, pace: Pace) -> None:
+        self.equations = Collocation(model, profiles, active)
+        self._roots = [SignedRoots(*pair) for pair in model.along(profiles)]
+        self.profiles, self._pace = profiles, pace
         self.point = self._before = self.equations.start
         self._step = np.zeros_like(self.point)
 
-    def linearise(self) -> Linearisation:
+    def linearise(self) -> list[Linearisation]:
         if budget := self._pace.budget:
-            budget.nodes -= len(self.profile.nodes)
+            budget.nodes -= sum(len(profile.nodes) for profile in self.profiles)
             if budget.nodes < 0:
                 raise Stalled(self.equations, self.point)
-        return self.equations.model.linearise(self.profile, self._roots.points)
+        each = zip(self.equations.model.shafts, self.profiles, self._roots, strict=True)
+        return [shaft.linearise(profile, roots.points) for shaft, profile, roots in each]
 
-    def take(self, correction: np.ndarray, known: Linearisation) -> tuple[float, float]:
-        """Returns the size of what the nodes asked for, in longest steps, and the error before."""
+    def take(self, correction: np.ndarray, known: list[Linearisation]) -> tuple[float, float]:
+        """Take a step. Return what the nodes asked for, in longest steps, and the error before."""
         equations, box, pace = self.equations, self.equations.box, self._pace
         # A long step of the border shortens all alike; the size is that of what is left.
-        nodes, border = equations.parts(np.abs(correction / box.step) / pace.share)
-        size = nodes.max() / np.maximum(1, border.max(initial=0))
+        asked = np.abs(correction / box.step) / pace.share
+        border = equations.border_part(asked)
+        size = asked[: len(asked) - len(border)].max() / np.maximum(1, border.max(initial=0))
         if np.isfinite(size):
-            shares = _shares(equations, correction, self._step, pace)
-            changes = equations.changes(-correction)
-            self._roots.advance(known, changes, equations.parts(shares)[0][:, :1])
+            shares, step = _shares(equations, correction, self._step, pace), -correction
+            for shaft, roots, each in zip(equations.shafts, self._roots, known, strict=True):
+                changes = shaft.changes(step, equations.border_part(step))
+                roots.advance(each, changes, shaft.nodes(shares)[:, :1])
             self._before, self._step = self.point, shares * correction
             self.point = np.clip(self.point - self._step, box.lower, box.upper)
         else:
             self.point = (self.point + self._before) / 2
-        self.profile = equations.profile(self.point, self._roots.values)
+        self.profiles = equations.profiles(self.point, [roots.values for roots in self._roots])
         return size, np.abs(correction / box.sizes(self.point)).max()
 
 
 def come_near(
-    model: NodeModel,
-    profile: Profile,
+    model: PeriodicModel,
+    profiles: Profiles,
     active: Block,
     tolerance: float,
     pace: Pace,
@@ -116,17 +117,17 @@ def come_near(
     This is pseudo-transient continuation: a `pull`, per period, holds the profile back while
     its steps are long. Where the border moves the events out of their order, the mesh is made anew.
     """
-    iteration = Iteration(model, profile, active, pace)
+    iteration = Iteration(model, profiles, active, pace)
     for _ in range(pace.steps):
-        iteration.equations.pull, known = pull / profile.mesh.events.period, iteration.linearise()
+        iteration.equations.pull, known = pull, iteration.linearise()
         residual, inverse = iteration.equations.linearise(iteration.point, known)
         size, error = iteration.take(inverse(residual), known)
-        profile = iteration.profile
-        if not in_order(model, profile):
-            profile = remeshed(model, profile, profile.inputs, profile.mesh.scheme)
-            iteration = Iteration(model, profile, active, pace)
+        profiles = iteration.profiles
+        if not model.in_order(profiles):
+            profiles = model.remeshed(profiles, profiles.inputs, profiles[0].mesh.scheme)
+            iteration = Iteration(model, profiles, active, pace)
         elif pull < 0.5 and error < tolerance:
-            return PeriodicSolution(profile, inverse)
+            return PeriodicSolution(profiles, inverse)
         if not size < 3:
             pull = min(max(2 * pull, 0.5), _STRONGEST_PULL)
         elif size < 1:
@@ -143,58 +144,46 @@ def _shares(
     it came, or Newton's method could hop for ever across a corner, such as the dew line.
     """
     shares = np.empty_like(correction)
-    scaled = [equations.parts(v / equations.box.step) for v in (correction, previous)]
-    for share, now, then in zip(equations.parts(shares), *scaled, strict=True):
+    scaled, scaled_before = correction / equations.box.step, previous / equations.box.step
+    for part in (*(shaft.nodes for shaft in equations.shafts), equations.border_part):
+        now, then = part(scaled), part(scaled_before)
         length, came = (np.abs(v).max(-1, keepdims=True, initial=0) for v in (now, then))
         turned = (now * then).sum(-1, keepdims=True) < 0
         longest = np.where(turned & (came > came.max() / 10), came / 2, pace.share)
-        share[:] = np.minimum(1, longest / (length + 1e-300))
-    return np.minimum(shares, pace.share / np.abs(scaled[0][1]).max(initial=1e-300))
+        part(shares)[:] = np.minimum(1, longest / (length + 1e-300))
+    return np.minimum(
+        shares, pace.share / np.abs(equations.border_part(scaled)).max(initial=1e-300)
+    )
 
 
 def converge(
-    model: NodeModel,
-    profile: Profile,
+    model: PeriodicModel,
+    profiles: Profiles,
     tolerance: float,
     active: Block | None = None,
     pace: Pace = BOLD,
 ) -> PeriodicSolution:
     """Come near, then polish; all of the border unless only some is `active`."""
     active = model.border.everything if active is None else active
-    near = come_near(model, profile, active, _NEAR, pace)
+    near = come_near(model, profiles, active, _NEAR, pace)
     try:
         return polish(model, near, tolerance, active, iterations=1)
     except Stalled:  # the pressure drops are so small that the profile was not near enough
-        return polish(model, come_near(model, near.profile, active, 1e-6, pace), tolerance, active)
+        return polish(model, come_near(model, near.profiles, active, 1e-6, pace), tolerance, active)
 
 
 def polish(
-    model: NodeModel,
+    model: PeriodicModel,
     near: PeriodicSolution,
     tolerance: float,
     active: Block | None = None,
     iterations: int = 15,
 ) -> PeriodicSolution:
     """Newton's method on the exact equations, on this very mesh, with the old factors first."""
-    equations = Collocation(model, near.profile, active or model.border.everything)
+    equations = Collocation(model, near.profiles, active or model.border.everything)
     try:
         point, inverse = newton(equations, equations.start, tolerance, iterations, near.inverse)
     except Diverged as failure:
         raise Stalled(equations, failure.point) from None
     assert isinstance(inverse, CyclicInverse)
-    return PeriodicSolution(equations.profile(point, near.profile.roots), inverse)
-
-
-def in_order(model: NodeModel, profile: Profile) -> bool:
-    """Whether the border's unknowns have left the events in the mesh's order."""
-    return not model.moving or model.events(profile.border, profile.inputs)[0].matches(
-        profile.mesh.events
-    )
-
-
-def remeshed(
-    model: NodeModel, profile: Profile, inputs: Inputs, scheme: Scheme, density: float = 1.0
-) -> Profile:
-    """The profile on the rough mesh for these `inputs`."""
-    events, edges = model.events(profile.border, inputs)
-    return replace(profile.on(Mesh.graded(events, edges, scheme, density), edges), inputs=inputs)
+    return PeriodicSolution(equations.profiles(point, near.profiles.roots), inverse)

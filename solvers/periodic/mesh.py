@@ -3,6 +3,7 @@ two events, so the mesh moves with the parameters, as the true solution's corner
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -99,7 +100,7 @@ class Mesh:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """The values of all unknowns over one period, on a mesh; not necessarily a solution."""
+    """One shaft's unknowns on a mesh over its period, with the border's; solved or not."""
 
     mesh: Mesh
     edges: np.ndarray
@@ -119,12 +120,45 @@ class Profile:
         values = _interpolate(self.mesh, self.edges, values, mesh.place(edges)[0].ravel())
         nodes, roots = np.split(values, [self.nodes.shape[1]], axis=1)
         known = None if self.roots is None else roots
-        return Profile(mesh, edges, nodes.copy(), self.border.copy(), self.inputs, known)
+        return Profile(mesh, edges, nodes.copy(), self.border, self.inputs, known)
 
     @property
     def arguments(self) -> tuple[tuple[np.ndarray, ...], tuple[np.ndarray, ...]]:
         """The arguments of a node kernel: those that vary, and those that all nodes share."""
         return (self.nodes, self.angles, self.mesh.settings), (self.border, self.inputs.vector)
+
+
+class Profiles(tuple[Profile, ...]):
+    """A profile for each shaft. All hold the very same `border` and `inputs`."""
+
+    @property
+    def border(self) -> np.ndarray:
+        return self[0].border
+
+    @property
+    def inputs(self) -> Inputs:
+        return self[0].inputs
+
+    @property
+    def meshes(self) -> list[Mesh]:
+        return [profile.mesh for profile in self]
+
+    @property
+    def roots(self) -> Sequence[np.ndarray | None]:
+        return [profile.roots for profile in self]
+
+    def under(self, inputs: Inputs) -> "Profiles":
+        """The same values, with other inputs."""
+        return Profiles(replace(profile, inputs=inputs) for profile in self)
+
+    def by_shaft(self, values: np.ndarray) -> list[np.ndarray]:
+        """Each shaft's share of `values`, which has one for every interval of all the meshes."""
+        return np.split(values, np.cumsum([len(profile.mesh) for profile in self[:-1]], dtype=int))
+
+    def split(self, pieces: np.ndarray) -> "Profiles":
+        """The profiles with each interval cut in so many pieces."""
+        cuts = zip(self, self.by_shaft(pieces), strict=True)
+        return Profiles(profile.on(profile.mesh.split(own)) for profile, own in cuts)
 
 
 def _interpolate(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import casadi as ca
 import numpy as np
 
-from vanecycle.solvers.border import Border
+from vanecycle.solvers.border import Border, Interface
 from vanecycle.solvers.dae import Inputs, Rotation
 from vanecycle.solvers.errors import ModelError
 from vanecycle.solvers.kernel import JacobianKernel, Kernel, NodeKernel
@@ -13,6 +13,7 @@ from vanecycle.solvers.newton import Box
 from vanecycle.solvers.periodic.events import Events
 from vanecycle.solvers.periodic.mesh import Profile
 from vanecycle.solvers.periodic.node_terms import Linearisation, NodeTerms
+from vanecycle.solvers.structure import used
 
 Arrays = Sequence[np.ndarray]
 
@@ -22,19 +23,25 @@ class NodeModel:
     the integrands. Keeping the speed on the left keeps the equations regular at rest.
     """
 
-    def __init__(self, border: Border, rotation: Rotation) -> None:
+    def __init__(self, border: Border, rotation: Rotation, interface: Interface) -> None:
         self.border, self.rotation, fast = border, rotation, rotation.fast
         if not fast.names:
-            raise ModelError("Nothing varies as the shaft turns. Add a chamber, or drop the Shaft.")
+            shaft = "the shaft" if rotation.name == "angle" else f"the shaft of {rotation.name}"
+            raise ModelError(f"Nothing varies as {shaft} turns. Add a chamber, or drop the Shaft.")
+        self.coupling, self.averages = interface
         self.stored, self.width = fast.conserved.numel(), len(fast.names)
         self.box = Box(fast.scale, fast.lower, fast.upper, fast.step)
         self.predecessors = self._predecessors()
         lines = ca.vertcat(rotation.switch_offsets, rotation.switch_slopes)
         self._lines = Kernel(border.arguments, lines)
-        self._line_rates = JacobianKernel(border.arguments, lines, ca.vcat(border.arguments))
-        self.moving = bool(border.size and ca.depends_on(lines, border.unknowns))
-        coupled = (border.unknowns[int(index)] for index in border.coupling)
-        self.variables = ca.vertcat(fast.unknowns, *coupled)
+        self.inputs = used([rotation.terms, lines], border.input_symbols)  # those that it feels
+        coupled = border.unknowns[self.coupling.tolist(), 0]
+        self._input_symbols = border.input_symbols[self.inputs.tolist(), 0]
+        self._line_rates = JacobianKernel(
+            border.arguments, lines, ca.vertcat(coupled, self._input_symbols)
+        )
+        self.moving = bool(len(used(lines, coupled)))
+        self.variables = ca.vertcat(fast.unknowns, coupled)
         self.widths = self.kernel(rotation.reversals.widths)
         self.guess = self.kernel(fast.guess)
         self.guess_sweeps = 4 if ca.depends_on(fast.guess, fast.unknowns) else 1
@@ -51,7 +58,7 @@ class NodeModel:
                 rotation.reversals.shifts,
                 self.kernel,
                 unknowns=ca.vcat([self.variables] + [rotation.angle] * self.moving),
-                everything=ca.vertcat(self.variables, self.border.input_symbols, rotation.angle),
+                everything=ca.vertcat(self.variables, self._input_symbols, rotation.angle),
             )
         return self._terms[quick]
 
@@ -92,7 +99,7 @@ class NodeModel:
         return events, events.edges(lines)
 
     def edge_rates(self, profile: Profile) -> np.ndarray:
-        """The edges' derivatives by the border's unknowns, then by the inputs."""
+        """The edges' derivatives by the unknowns in `coupling`, then by the `inputs`."""
         lines, rates = self._line_rates(profile.border, profile.inputs.vector)
         rates = rates.reshape(2, len(lines) // 2, rates.shape[1])
         return profile.mesh.events.edge_rates(lines.reshape(2, -1), rates)

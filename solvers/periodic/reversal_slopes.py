@@ -16,7 +16,7 @@ _REACH = 0.3  # of an interval: a reversal this far outside it still bends its s
 
 
 def slopes(model: NodeModel, profile: Profile) -> Linearisation:
-    """The terms' derivatives by the model's variables, then the inputs, and last the angle."""
+    """The terms' derivatives by the model's variables, then its inputs, and last the angle."""
     terms = model.terms(*profile.arguments)
     differences = terms.differences(*profile.arguments)
     gains = _gains(profile, differences, model.widths(*profile.arguments))

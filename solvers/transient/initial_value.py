@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import casadi as ca
 import numpy as np
 
-from vanecycle.solvers.border import TOLERANCE, not_closing
 from vanecycle.solvers.errors import InputError, ModelError, require_known
 from vanecycle.solvers.kernel import JacobianKernel
 from vanecycle.solvers.linear import DenseInverse
 from vanecycle.solvers.newton import DenseSystem, Diverged, newton
 from vanecycle.solvers.numerics import numerics
+from vanecycle.solvers.sections import TOLERANCE, not_closing
 from vanecycle.solvers.solution import Mode, Solution, listed
 from vanecycle.solvers.solver import Solver
 from vanecycle.solvers.structure import diagnose, incidence
@@ -47,7 +47,7 @@ class Trajectory(Mapping[str, np.ndarray]):
         rows = []
         for time, point in zip(self._times, points, strict=True):
             inputs = border.inputs(parameters, time)
-            review = solver.checks.review(point, inputs, None, strict=True)
+            review = solver.checks.review(point, inputs, (), strict=True)
             self.warnings = review.warnings or self.warnings
             rows.append(solver.readings.averaged(point, inputs.vector))
         self._end, self._values = (points[-1], inputs.vector), np.array(rows)
@@ -138,7 +138,9 @@ class Trajectory(Mapping[str, np.ndarray]):
         """
         border, stored = self._solver.border, len(self._sizes)
         conserved = border.balances(*self._end)[1][:stored] / self._sizes[:, None]
-        residuals = np.hstack([border.linearised(*self._end)[1], border.by_inputs(*self._end)[1]])
+        residuals = np.hstack(
+            [border.whole.linearised(*self._end)[1], border.by_inputs(*self._end)[1]]
+        )
         held = np.vstack([conserved, residuals[stored:]])
         partials = self._solver.readings.gradients(of)(*self._end)[1]
         inverse = DenseInverse(held[:, : border.size], border.box.scale)

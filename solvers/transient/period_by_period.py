@@ -8,14 +8,15 @@ from dataclasses import replace
 import casadi as ca
 import numpy as np
 
-from vanecycle.solvers.border import Block
 from vanecycle.solvers.dae import Inputs
 from vanecycle.solvers.errors import ModelError, SolveError
 from vanecycle.solvers.numerics import numerics
-from vanecycle.solvers.periodic.cold_start import guessed
+from vanecycle.solvers.periodic.mesh import Profile
 from vanecycle.solvers.periodic.node_model import NodeModel
+from vanecycle.solvers.sections import Batch, settle
 from vanecycle.solvers.solution import Solution
 from vanecycle.solvers.solver import Solver
+from vanecycle.solvers.stages import Block
 from vanecycle.solvers.structure import blocks, diagnose, incidence
 from vanecycle.solvers.transient import idas
 
@@ -39,46 +40,46 @@ def march(
         if hold is None:
             following = _following(solver)
             point, unset = border.started({})
-            border.settle(border.stages.before, point, inputs, unset)
+            settle(border.stages.before, point, inputs, unset)
             border.guess(point, inputs, unset)
         else:
             following, point, unset = [], hold.point.copy(), np.zeros(border.size, bool)
-        guess = guessed(periodic.model, point, inputs)
-        period = _Period(periodic.model, periodic.model.values(*guess.arguments), tolerance / 30)
-        nodes, states = period.wrapped(guess.nodes[-1], period.last_guess)
+        guesses = periodic.model.along(periodic.model.guessed(point, inputs))
+        periods = [_Period(shaft, guess, tolerance / 30) for shaft, guess in guesses]
+        longest_ring = max(rotation.longest_ring for rotation in solver.dae.rotations)
         for count in range(_MOST_PERIODS):
-            began, before = states, point[:slow].copy()
-            nodes, states, point[slow:] = period(nodes, states, point, inputs)
-            nodes, states = period.wrapped(nodes, states)
-            if count >= periodic.model.rotation.longest_ring:  # by then what entered has come out
-                border.settle(following, point, inputs, unset)
+            before = point[:slow].copy()
+            change = np.max([period.march(point, inputs) for period in periods])
+            if count >= longest_ring:  # by then what entered has come out
+                settle(following, point, inputs, unset)
                 moved = np.abs(point[:slow] - before) / border.box.scale[:slow]
-                if max(np.abs(states - began).max(), moved.max(initial=0)) < tolerance:
+                if max(change, moved.max(initial=0)) < tolerance:
                     values = solver.readings.averaged(point, inputs.vector).tolist()
                     return dict(zip(solver.readings.slow, values, strict=True))
     raise SolveError(f"The state did not repeat in {_MOST_PERIODS} periods. Loosen the tolerance.")
 
 
-def _following(solver: Solver) -> list[list[Block]]:
+def _following(solver: Solver) -> list[Batch]:
     """The averaged equations, in the order to solve them in once the averages are known."""
     level = solver.dae.slow
     rows = incidence(ca.vertcat(level.rates, level.residuals), level.unknowns)
     remedy = "To march it, give a solution at which to hold the averaged quantities."
     diagnose(rows, level.equations, level.names, remedy)
-    return [[Block(*map(np.array, block))] for block in blocks(rows)]
+    return [Batch(solver.border.whole, [Block(*map(np.array, block))]) for block in blocks(rows)]
 
 
 class _Period:
     """One period of a shaft, marched with IDAS from event to event."""
 
-    def __init__(self, model: NodeModel, terms: np.ndarray, tolerance: float) -> None:
+    def __init__(self, model: NodeModel, guess: Profile, tolerance: float) -> None:
+        terms = model.values(*guess.arguments)
         self._model, rotation, fast = model, model.rotation, model.rotation.fast
         sizes = np.abs(terms[:, : model.stored]).max(0) + 1e-300
         for _ in range(rotation.longest_ring):  # the members of a ring share one size
             sizes = np.maximum(sizes, sizes[model.predecessors])
-        self.last_guess = terms[-1, : model.stored] / sizes
         places = {rotation.successor(name): index for index, name in enumerate(fast.names)}
         self._order = [places.get(name, index) for index, name in enumerate(fast.names)]
+        self._wrap(guess.nodes[-1], terms[-1, : model.stored] / sizes)
         clock, start, length = (ca.SX.sym(name) for name in ("clock", "start", "length"))
         conserved, rates, residuals, integrands = ca.substitute(
             [
@@ -105,14 +106,13 @@ class _Period:
                 return self._integrator(share)(**inputs)
         return self._integrator(_RETRIES[-1])(**inputs)
 
-    def wrapped(self, nodes: np.ndarray, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The end of one period as the start of the next."""
-        return nodes[self._order], states[self._model.predecessors]
+    def _wrap(self, nodes: np.ndarray, states: np.ndarray) -> None:
+        """Take the end of one period as the start of the next."""
+        self._nodes, self._states = nodes[self._order], states[self._model.predecessors]
 
-    def __call__(
-        self, nodes: np.ndarray, states: np.ndarray, point: np.ndarray, inputs: Inputs
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The unknowns and the states at the period's end, and the averages over it."""
+    def march(self, point: np.ndarray, inputs: Inputs) -> float:
+        """March one period, and put its averages in `point`. Return how far the states moved."""
+        nodes, states, began = self._nodes, self._states, self._states
         model, least = self._model, self._model.rotation.averages.least
         events, edges = model.events(point, inputs)
         means, lowest = np.zeros(len(least)), np.full(len(least), np.inf)
@@ -126,4 +126,6 @@ class _Period:
             varying = sampled, start + length * self._grid, np.tile(settings, (len(sampled), 1))
             terms = model.values(varying, (point, inputs.vector))
             lowest = np.minimum(lowest, terms[:, model.stored + model.width :].min(0))
-        return nodes, states, np.where(least, lowest, means)
+        point[model.averages] = np.where(least, lowest, means)
+        self._wrap(nodes, states)
+        return float(np.abs(self._states - began).max())

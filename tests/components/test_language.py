@@ -34,7 +34,7 @@ from vanecycle.modelling import (
     time,
 )
 from vanecycle.solvers.periodic.iteration import converge
-from vanecycle.solvers.periodic.mesh import RADAU, Mesh
+from vanecycle.solvers.periodic.mesh import RADAU, Mesh, Profiles
 
 AIR = IdealGas(1005.0, 718.0)
 
@@ -273,10 +273,10 @@ def test_a_freed_edge_takes_its_mesh_point_along():
 def test_radau_converges_at_fifth_order():
     solution = Model(Lag(lambda angle: ca.sin(3 * angle))).solve()
     periodic, errors = solution.solver.periodic, []
-    profile = solution.periodic.profile
+    (profile,) = solution.periodic.profiles
     for density in (1, 2):
         mesh = Mesh.graded(profile.mesh.events, profile.edges, RADAU, density)
-        finer = converge(periodic.model, profile.on(mesh), 1e-13).profile
+        (finer,) = converge(periodic.model, Profiles([profile.on(mesh)]), 1e-13).profiles
         errors.append((len(mesh), abs(finer.nodes[-1, 0] + 6 / 37)))  # x = (sin - 6 cos)/37
     order = math.log(errors[0][1] / errors[1][1]) / math.log(errors[1][0] / errors[0][0])
     assert order == pytest.approx(5, abs=0.4)

@@ -30,7 +30,8 @@ def test_the_shortcut_is_exact_wherever_its_condition_holds(name):
 @pytest.mark.parametrize(("name", "wet"), [("piston-r245fa", False), ("piston-wet-steam", True)])
 def test_only_a_solution_that_is_dry_throughout_takes_it(name, wet):
     solution = vanecycle.load(name).problem.solve().solution
-    model, (varying, shared) = solution.solver.periodic.model, solution.periodic.profile.arguments
+    ((model, profile),) = solution.solver.periodic.model.along(solution.periodic.profiles)
+    varying, shared = profile.arguments
     flooded = varying[0].copy()
     flooded[-1, 0] += 4  # at one node, 55 times as dense
     general = model.terms((flooded, *varying[1:]), shared)

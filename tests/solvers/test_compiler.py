@@ -113,7 +113,8 @@ def routines(name, changes):
     """Of the kernel of the Jacobian: how often each is called."""
     with no_compiler():
         solution = vanecycle.load(name).set(changes).problem.solve().solution
-        terms = solution.solver.periodic.model.terms(*solution.periodic.profile.arguments)
+        ((model, profile),) = solution.solver.periodic.model.along(solution.periodic.profiles)
+        terms = model.terms(*profile.arguments)
     return Counter(call.routine for call in program(terms.lifted_kernel[1].function).calls)
 
 

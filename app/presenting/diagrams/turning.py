@@ -39,8 +39,8 @@ class Turning:
     @cached_property
     def frames(self) -> np.ndarray:
         """As many in each period, so that the shapes recur and are stored once."""
-        span, rotation = self.angles[-1] - self.angles[0], self.outcome.problem.model.dae.rotation
-        assert rotation is not None
+        span = self.angles[-1] - self.angles[0]
+        (rotation,) = self.outcome.problem.model.dae.rotations
         periods = max(1, round(span / rotation.period))
         count = min(_FRAMES_PER_TURN * span / math.tau, _MOST_FRAMES)
         return np.linspace(self.angles[0], self.angles[-1], periods * round(count / periods) + 1)

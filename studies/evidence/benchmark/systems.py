@@ -38,8 +38,8 @@ def real(bench: Bench) -> Iterator[Metric]:
 
 
 def chambers(problem: Problem) -> int:
-    rotation = problem.model.dae.rotation
-    return sum(name.endswith(".mass") for name in rotation.fast.equations) if rotation else 0
+    rotations = problem.model.dae.rotations
+    return sum(name.endswith(".mass") for each in rotations for name in each.fast.equations)
 
 
 def vane_machine_like(bench: Bench, problem: Problem) -> Problem:

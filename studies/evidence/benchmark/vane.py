@@ -129,7 +129,7 @@ def _finer_mesh(problem: Problem, repeats: int, note: str) -> Iterator[Metric]:
 
 def _intervals(outcome: Outcome) -> int:
     assert outcome.solution.periodic
-    return len(outcome.solution.periodic.profile.mesh)
+    return sum(map(len, outcome.solution.periodic.profiles.meshes))
 
 
 def _peak(job: Callable[[], object]) -> float:

@@ -106,7 +106,7 @@ def true_error(outcome: Outcome) -> float | None:
 def marched_difference(outcome: Outcome) -> float | None:
     """The difference from marching in time, if the machine is small enough and that succeeds."""
     problem, periodic = outcome.problem, outcome.solution.periodic
-    if periodic is None or periodic.profile.nodes.shape[1] > _WIDEST_MARCHED:
+    if periodic is None or max(p.nodes.shape[1] for p in periodic.profiles) > _WIDEST_MARCHED:
         return None
     try:
         marched = problem.model.march(problem.parameters, hold=outcome.solution, tolerance=1e-6)
