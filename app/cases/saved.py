@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from vanecycle.presenting.formats import FORMAT, column_title, csv_text, finite_
 from vanecycle.reading import files, limits
 from vanecycle.reading.tables import table_files
 from vanecycle.solvers.errors import InputError
+from vanecycle.solvers.traces import StoredTraces
 from vanecycle.systems.description import Table, Unit
 from vanecycle.systems.problem import Outcome
 
@@ -29,13 +31,13 @@ class SavedResult:
     warnings: list[str]
     margins: dict[str, float]
     units: dict[str, str]
-    traces: dict[str, np.ndarray]
+    traces: StoredTraces
 
 
 def save_result(case: BaseCase, outcome: Outcome, summary: dict[str, Any], folder: Path) -> None:
     """Write both files. The record is the result's `summary`, with its case and its units."""
     sources, units = case.document.files, outcome.problem.units
-    traces = sorted(outcome.traces, key=lambda name: name != "angle")
+    traces = outcome.solution.traces
     inputs = {path: _plain(leaf.value) for path, leaf in case.inputs.items()}
     inputs |= outcome.problem.parameters
     margins = {name: value for name, value in outcome.margins.items() if math.isfinite(value)}
@@ -49,9 +51,11 @@ def save_result(case: BaseCase, outcome: Outcome, summary: dict[str, Any], folde
         "traces": _TRACES if traces else None,
         "case": case.document.to_toml(folder),
     }
+    if traces and "angle" not in traces:  # each of several shafts has an angle of its own
+        record["angles"] = {name: traces.angle_of(name) for name in traces}
     if traces:
         titles = [column_title(name, units.get(name, "")) for name in traces]
-        values = np.column_stack([outcome.traces[name] for name in traces]).tolist()
+        values = zip_longest(*(trace.tolist() for trace in traces.values()), fillvalue=math.nan)
         rows = [[finite_or_none(value) for value in row] for row in values]
         files.write_file(folder / _TRACES, csv_text([titles, *rows]), sources)
     files.write_file(folder / _RECORD, json_text(record), sources)
@@ -70,14 +74,22 @@ def read_result(path: files.PathLike) -> SavedResult:
         version = record["format"]
         names = "title", "inputs", "outputs", "warnings", "margins", "units"
         fields = {name: record[name] for name in names} if version == FORMAT else {}
+        angles = {name: str(angle) for name, angle in dict(record.get("angles", {})).items()}
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{file} is not a result that `vanecycle run --out` wrote.") from None
     if version != FORMAT:
         raise InputError(f"{file} has format {version}, not {FORMAT}. Upgrade vanecycle.")
-    traces = {}
-    if record.get("traces"):
-        sheet = table_files.read(file.with_name(_TRACES)).sheet()
-        for column in sheet.columns:
-            unit = Unit(fields["units"].get(column.name, ""))
-            traces[column.name] = np.array(sheet.readings(column, unit), dtype=float)
-    return SavedResult(**fields, traces=traces)
+    arrays = _columns(file.with_name(_TRACES), fields["units"]) if record.get("traces") else {}
+    angles = {name: angles.get(name, "angle") for name in arrays}
+    for name, angle in angles.items():
+        if angle != "angle" and angle in arrays:  # the cells below its end only fill the table
+            arrays[name] = arrays[name][: np.isfinite(arrays[angle]).sum()]
+    return SavedResult(**fields, traces=StoredTraces(arrays, angles))
+
+
+def _columns(file: Path, units: dict[str, str]) -> dict[str, np.ndarray]:
+    sheet = table_files.read(file).sheet()
+    return {
+        column.name: np.array(sheet.readings(column, Unit(units.get(column.name, ""))), float)
+        for column in sheet.columns
+    }

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from types import SimpleNamespace
 
 import casadi as ca
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 import vanecycle
 from vanecycle import modelling as vm
+from vanecycle.cases.saved import save_result
 from vanecycle.solvers.errors import LimitError, ModelError
 from vanecycle.systems import description as paths
 from vanecycle.systems.fluid import make_fluid
@@ -98,6 +100,18 @@ def test_traces_keep_their_angles_when_pickled(stages):
     assert "angle" not in traces and model.units["first.angle"] == "rad"
     assert all(len(traces[name]) == len(traces[traces.angle_of(name)]) for name in both.traces)
     assert len(traces["first.angle"]) != len(traces["second.angle"])
+
+
+def test_traces_of_different_lengths_are_saved_and_read_back(stages, tmp_path):
+    (model, both), case = stages, alone("first")
+    problem = SimpleNamespace(units=model.units, parameters={})
+    outcome = SimpleNamespace(problem=problem, solution=both, margins={}, outputs={})
+    save_result(case, outcome, {"format": 1, "outputs": {}, "warnings": []}, tmp_path)
+    saved = vanecycle.read_result(tmp_path).traces
+    assert list(saved) == list(both.traces)
+    for name, values in both.traces.items():
+        assert saved.angle_of(name) == both.traces.angle_of(name)
+        assert saved[name] == pytest.approx(values, rel=1e-6, abs=1e-9)
 
 
 class Lag(vm.Component):
