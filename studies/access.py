@@ -16,7 +16,7 @@ UNSOLVED = (InputError, SolveError)
 
 
 def assign(problem: Problem, values: Mapping[str, Any]) -> Problem:
-    """As `Problem.set`, but structure may change too: a vane count, a fluid, a switch."""
+    """A problem with new values. Unlike in `Problem.set`, a count, fluid or switch may change."""
     changed = problem
     for path, value in values.items():
         if path not in problem.parameters:

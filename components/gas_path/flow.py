@@ -37,7 +37,7 @@ FlowLaw = Callable[[State, State, Passage], Expr]  # the mass flow from the firs
 
 
 class Restriction(Component):
-    """Passes what its `law` says from `a` to `b`, and stores nothing. Each end joins a volume."""
+    """A flow path from `a` to `b`, by its `law`. It stores nothing; each end joins a volume."""
 
     def __init__(self, law: FlowLaw, area: Expr = 0.0) -> None:
         self.a, self.b = FluidPort(), FluidPort()
@@ -99,7 +99,7 @@ class Drop(NamedTuple):
 
 
 def drop(a: State, b: State) -> Drop:
-    """`sign * sqrt(size)` is the usual Δp/(Δp² + ε²)^¼, whose slope is finite at zero."""
+    """The drop from `a` to `b`. `sign * sqrt(size)` is Δp/(Δp² + ε²)^¼, of finite slope at 0."""
     width = smoothing(_LINEAR_DROP / 2, _RELAXED_LINEAR_DROP / 2)
     difference = reversing((a.pressure - b.pressure) / (a.pressure + b.pressure), width)
     size = ca.sqrt(difference**2 + width**2)

@@ -69,7 +69,7 @@ class Slit(Restriction):
 
 
 class Cavity(State):
-    """Where many leaks meet. It holds one state over a turn, at which as much leaves as enters."""
+    """A volume where leaks meet. It holds the one state at which as much leaves as enters."""
 
     def __init__(self, fluid: Fluid, guess: Estimate) -> None:
         super().__init__(fluid, guess, averaged=True)

@@ -133,7 +133,7 @@ def _stray_readings(regression: Regression, fitted: np.ndarray) -> Iterator[str]
 
 
 def _model_warnings(regression: Regression) -> list[str]:
-    """Those that differ only in their numbers are told once, in the words of the first row."""
+    """The solves' warnings. Those that differ only in their numbers are told once."""
     kinds: dict[str, list[tuple[int | str, str]]] = {}
     for run, outcome in regression.outcomes.items():
         for warning in outcome.warnings:

@@ -40,7 +40,7 @@ class ModelComponent(om.ExplicitComponent):
 
 
 def _name(path: str) -> str:
-    """In OpenMDAO a dot separates subsystems."""
+    """A path as OpenMDAO's name for it, where a dot would separate subsystems."""
     return path.replace(".", ":").replace("[", ":").replace("]", "")
 
 

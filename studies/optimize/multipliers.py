@@ -37,7 +37,7 @@ def active_limits(descent: Descent) -> list[ActiveLimit]:
 
 
 def conflict(descent: Descent) -> Infeasible:
-    """At the least violation, the limits that are still broken are those in conflict."""
+    """The error that names the limits which the least infeasible design still breaks."""
     trial = descent.best
     missed = [
         Missed(_described(descent, limit), trial.value(limit.name, limit.point))

@@ -69,7 +69,7 @@ class PistonProcedure(DisplacementProcedure):
 
 
 def _valves(crank: Crank, ratio: float) -> dict[str, Any]:
-    """Each valve is half open at the instant at which the ideal cycle would switch it."""
+    """The valves' tables. Each is half open where the ideal cycle would switch it."""
     angles = np.linspace(0, math.pi, 91)
     volumes = [float(crank.volume(angle)) for angle in angles]
     cut_off = float(np.interp(volumes[-1] / ratio, volumes, angles))

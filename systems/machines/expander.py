@@ -58,7 +58,7 @@ class Machine(Section):
 
 
 class Expander(Component):
-    """Takes fluid in at `inlet`, lets it out at `outlet` and turns `drive`, all on average."""
+    """Any expander as its host sees it: mean flow from `inlet` to `outlet`, turning `drive`."""
 
     inlet: FluidPort
     outlet: FluidPort

@@ -118,7 +118,7 @@ class VaneDescription(Machine):
         None, ge=0, description="Effective area of a slot's feed; left out, it does not throttle"
     )
     dead_volume: Volume | None = Field(
-        None, ge=0, description="Dead volume of a chamber; left out, 1% with a seal and else none"
+        None, ge=0, description="Dead volume per chamber; left out, 1% of the largest, if sealed"
     )
     friction_coefficient: Number | None = Field(
         None, ge=0, le=1, description="Friction coefficient of a vane; left out, 0.075"

@@ -21,7 +21,7 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """With a seal, the first chamber of a lobe is born at the seal line and the last dies there."""
+    """Where vanes and chambers stand. With a seal, chambers begin and end at the seal line."""
 
     vanes: int
     lobes: int

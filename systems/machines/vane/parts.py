@@ -81,7 +81,9 @@ class VaneSpring(Section):
 
 
 class Bearings(Section):
-    friction_coefficient: Number = Field(0.0015, ge=0, le=1, description="Bearing friction factor")
+    friction_coefficient: Number = Field(
+        0.0015, ge=0, le=1, description="Friction coefficient of the bearings"
+    )
     radius: Length | None = Field(
         None, gt=0, description="Radius of the bearings' bore; left out, 0.3 of the rotor's"
     )
