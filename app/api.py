@@ -16,6 +16,7 @@ from vanecycle.reading.files import PathLike
 from vanecycle.solvers.solution import listed
 
 if TYPE_CHECKING:
+    from vanecycle.components.language import Component
     from vanecycle.features.calibrate.result import CalibrationResult
     from vanecycle.features.optimize.result import OptimizationResult
     from vanecycle.features.sensitivities.result import SensitivityResult
@@ -35,6 +36,16 @@ class Case(BaseCase):
         "transient": "vanecycle.features.transient.table:TransientSection",
         "size": "vanecycle.studies.sizing.description:SizeSection",
     }
+
+    @classmethod
+    def from_component(cls, root: "Component") -> Self:
+        """A case of your own components, with each `Parameter` under its dotted name.
+
+        It holds a copy of the root, so no later change to that or to its classes reaches it.
+        """
+        from vanecycle.cases.component_document import ComponentDocument
+
+        return cls(ComponentDocument.of(root))
 
     def _check_tolerances(self) -> None:
         if self.document.written("tolerances"):

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from vanecycle.solvers.errors import InputError, SolveError, require_known
-from vanecycle.systems.description import Section, leaves, unit_of
+from vanecycle.systems.description import Section, unit_of
 from vanecycle.systems.problem import Outcome, Problem
 
 # A point that raises one of these does not solve. Any other exception is a fault of ours.
@@ -44,14 +44,14 @@ def _restructured(node: Any, steps: Sequence[str], value: Any, path: str) -> Any
 
 def keys(problem: Problem) -> dict[str, Any]:
     """The value of every parameter and of every key of structure."""
-    return {leaf.path: leaf.value for leaf in leaves(problem.system)} | problem.parameters
+    return {leaf.path: leaf.value for leaf in problem.leaves} | problem.parameters
 
 
 def unit(problem: Problem, name: str) -> str:
     """The SI unit, even of a key that the case leaves out."""
     if name in problem.units:
         return problem.units[name]
-    marks = (unit_of(leaf.field) for leaf in leaves(problem.system) if leaf.path == name)
+    marks = (unit_of(leaf.field) for leaf in problem.leaves if leaf.path == name)
     return next((mark.symbol for mark in marks if mark), "")
 
 

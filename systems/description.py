@@ -6,7 +6,7 @@ numbers, and whether an optional field is given) is structure.
 """
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, TypeVar, cast, get_args
 
@@ -170,9 +170,9 @@ def bounds(field: FieldInfo) -> tuple[float, float]:
     return low, high
 
 
-def check_ranges(section: Section, values: Mapping[str, float]) -> None:
+def check_ranges(keys: Iterable[Leaf], values: Mapping[str, float]) -> None:
     """Refuse a new value that its field does not allow."""
-    for leaf in leaves(section):
+    for leaf in keys:
         if leaf.path in values:
             low, high = bounds(leaf.field)
             if not (low <= values[leaf.path] <= high and math.isfinite(values[leaf.path])):

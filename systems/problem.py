@@ -1,7 +1,8 @@
-"""A described system, ready to solve: the one interface that every study uses."""
+"""A system, ready to solve: the one interface that every study uses."""
 
+import re
 from collections import OrderedDict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -20,7 +21,35 @@ _models: OrderedDict[Hashable, Model] = OrderedDict()
 
 
 class System(Section):
-    """The description of a whole system: a machine on its rig, or a cycle."""
+    """A whole system. By default, its fields describe it and its floats are the parameters."""
+
+    def list_leaves(self) -> Iterable[Leaf]:
+        """Every key, with its value, its unit and its meaning."""
+        return paths.leaves(self)
+
+    def with_parameters(self, values: Mapping[str, float]) -> Self:
+        """A copy with new values for some parameters."""
+        return paths.with_values(self, values)
+
+    def structure_key(self) -> Hashable:
+        """A key that is equal for two systems exactly when they share one model."""
+        return paths.structure(self)
+
+    def fingerprints(self) -> dict[str, str]:
+        """Digests of whatever decides the results and is no key, by names that a message quotes."""
+        return {}
+
+    def flattened(self, fixed: Mapping[str, float], free: Sequence[str]) -> Model:
+        """The model, with a symbol under its path for each parameter."""
+        symbols: dict[str, Parameter] = {}
+
+        def symbol(leaf: Leaf) -> Parameter:
+            unit = paths.unit_of(leaf.field)
+            symbols[leaf.path] = Parameter(leaf.value, unit.symbol if unit else "")
+            return symbols[leaf.path]
+
+        root = paths.map_parameters(self, symbol).build()
+        return Model(root, fix=fixed, free=free, parameters=symbols)
 
     def check(self) -> list[str]:
         """Raise `InputError` for values that cannot go together; return any warnings."""
@@ -51,24 +80,26 @@ class Problem:
     def parameters(self) -> dict[str, float]:
         """By path. The value at which an output is held is the parameter `fixed.<output>`."""
         held = {f"fixed.{name}": value for name, value in self.fixed.items()}
-        return paths.parameters(self.system) | held
+        return {
+            each.path: each.value for each in self.leaves if isinstance(each.value, float)
+        } | held
 
     @cached_property
     def leaves(self) -> list[Leaf]:
         """Every key of the system, with its value, its unit and its meaning."""
-        return list(paths.leaves(self.system))
+        return list(self.system.list_leaves())
 
     @cached_property
     def model(self) -> Model:
         """Shared by all problems of the same structure."""
-        key = paths.structure(self.system), self.free, tuple(self.fixed)
-        if key not in _models:
+        if (model := _models.get(self._model_key)) is None:
             require_known(self.free, self.parameters, "parameter")
-            _models[key] = self._build()
-            if len(_models) > _MODELS_KEPT:
-                _models.popitem(last=False)
-        _models.move_to_end(key)
-        return _models[key]
+            model = self.system.flattened(self.fixed, self.free)
+        return remember(self, model)
+
+    @cached_property
+    def _model_key(self) -> Hashable:
+        return self.system.structure_key(), self.free, tuple(self.fixed)
 
     @property
     def units(self) -> Mapping[str, str]:
@@ -77,8 +108,13 @@ class Problem:
 
     @property
     def outputs(self) -> dict[str, str]:
-        """What each output means, by name."""
-        return self.model.outputs
+        """What each output means, by name. A model that states none offers its averaged values."""
+        model = self.model
+        if model.outputs:
+            return model.outputs
+        hidden = {*model.dae.plumbing, *model.parameters}
+        shown = (name for name in model.solver.readings.slow if name not in hidden)
+        return {name: "" for name in shown if not re.search(r"(^|\.)log_", name)}
 
     def check(self) -> list[str]:
         """The system's own check, made once."""
@@ -92,8 +128,8 @@ class Problem:
         """A new problem, with these parameters changed."""
         require_known(values, self.parameters, "parameter")
         fixed = {name: values.get(f"fixed.{name}", held) for name, held in self.fixed.items()}
-        paths.check_ranges(self.system, values)
-        return replace(self, system=paths.with_values(self.system, values), fixed=fixed)
+        paths.check_ranges(self.leaves, values)
+        return replace(self, system=self.system.with_parameters(values), fixed=fixed)
 
     def solve(self, start: "Outcome | None" = None, strict: bool = True) -> "Outcome":
         """Solve, warm if there is a `start`.
@@ -122,16 +158,14 @@ class Problem:
             held = ", ".join(self.fixed)
             raise SolveError(f"No buildable design gives the fixed {held}: {error}") from None
 
-    def _build(self) -> Model:
-        symbols: dict[str, Parameter] = {}
 
-        def symbol(leaf: Leaf) -> Parameter:
-            unit = paths.unit_of(leaf.field)
-            symbols[leaf.path] = Parameter(leaf.value, unit.symbol if unit else "")
-            return symbols[leaf.path]
-
-        root = paths.map_parameters(self.system, symbol).build()
-        return Model(root, fix=self.fixed, free=self.free, parameters=symbols)
+def remember(problem: Problem, model: Model) -> Model:
+    """Keep a problem's model for all others of its structure, and forget the longest unused."""
+    _models[problem._model_key] = model
+    _models.move_to_end(problem._model_key)
+    if len(_models) > _MODELS_KEPT:
+        _models.popitem(last=False)
+    return model
 
 
 @dataclass(frozen=True)

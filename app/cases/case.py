@@ -13,10 +13,9 @@ from vanecycle.cases import diagnosis
 from vanecycle.cases.document import Document
 from vanecycle.reading import files, input_warnings, limits, units
 from vanecycle.reading.sections import S
-from vanecycle.reading.toml import paths
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.solvers.solver import TOLERANCES
-from vanecycle.systems import catalogue, description
+from vanecycle.systems import description
 from vanecycle.systems.description import Leaf, Number, Section, Unit
 from vanecycle.systems.problem import DEFAULT_TOLERANCE, Problem
 
@@ -50,10 +49,7 @@ class BaseCase:
     def __init__(self, document: Document) -> None:
         self.document = document
         with input_warnings.gathered() as warnings, document.located():
-            if document.is_duty:
-                raise InputError("This is a duty with no [machine]. Use `vanecycle size` on it.")
-            kind = catalogue.system_type(_outline(document.tree))
-            system = document.system(kind, (*self.command_tables(), *Controls.model_fields))
+            system = document.read_system((*self.command_tables(), *Controls.model_fields))
             controls = document.reader.section(Controls, document.part(Controls))
             self.solver = controls.solver
             self.studies = document.studies(self.study_tables)
@@ -196,15 +192,3 @@ def _check(problem: Problem) -> None:
     except ArithmeticError:
         unknown = InputError("A value is too large or too small. Check its exponent and unit.")
         raise next(diagnosis.suspects(problem.parameters), unknown) from None
-
-
-def _outline(tree: dict[str, Any]) -> dict[str, Any]:
-    """The document with the keys and the word that choose its system in plain spelling."""
-    outline = {paths.folded(key): value for key, value in tree.items()}
-    spellings = [key for key in tree if paths.folded(key) == "machine"]
-    if len(spellings) > 1:
-        raise InputError(f"The same table is spelt {' and '.join(spellings)}. Use one spelling.")
-    kind = paths.lookup(tree, "machine.type")
-    if isinstance(kind, str):
-        outline["machine"] = {**outline.get("machine", {}), "type": kind.strip().lower()}
-    return outline

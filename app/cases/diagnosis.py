@@ -40,9 +40,13 @@ def _motoring(outcome: Outcome) -> list[str]:
 
 
 def _idle_backflow(outcome: Outcome) -> list[str]:
-    """Only the solution tells whether gas flows back, so this key is warned of, not refused."""
-    key = "exhaust.temperature"
-    if key not in outcome.problem.parameters or key in outcome.problem.free:
+    """Warn of a rig's exhaust.temperature that has no effect, which only a solution tells."""
+    key, problem = "exhaust.temperature", outcome.problem
+    if (
+        key not in problem.parameters
+        or key in problem.free
+        or not hasattr(problem.system, "machine")
+    ):
         return []
     try:
         effect = outcome.jacobian(["exhaust_temperature"], [key])[0, 0]

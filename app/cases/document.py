@@ -22,7 +22,9 @@ from vanecycle.reading.sections import SI, Reader, S
 from vanecycle.reading.toml import paths
 from vanecycle.reading.toml.parsing import parse_toml
 from vanecycle.solvers.errors import InputError
+from vanecycle.systems import catalogue
 from vanecycle.systems.description import Pressure, Section, Unit
+from vanecycle.systems.problem import System
 
 _FILE_KEYS = "calibrate.data", "sweep.points"  # files that only their command opens
 
@@ -123,6 +125,12 @@ class Document:
                 self.reader.section(Preamble, self.part(Preamble))
             return self.reader.section(kind, self.tree, "", (*Preamble.model_fields, *others))
 
+    def read_system(self, others: tuple[str, ...]) -> System:
+        """The system that the tables describe, apart from the `others`."""
+        if self.is_duty:
+            raise InputError("This is a duty with no [machine]. Use `vanecycle size` on it.")
+        return self.system(catalogue.system_type(_outline(self.tree)), others)
+
     def study(self, name: str, kind: type[S]) -> S:
         """One table, validated. If it is absent, that is as if it were empty."""
         table = self.written(name)
@@ -191,6 +199,10 @@ class Document:
         with self.located():
             return rewritten(self.text, self.rewrite(moved).tree, partial(self._spelt, exact))
 
+    def listing(self, folder: Path | None = None) -> str | None:
+        """The text that a result or a report keeps of its case, if there is such a text."""
+        return self.to_toml(folder)
+
     def _spelt(self, exact: bool, path: str, value: Any, old: Any) -> Any:
         if not isinstance(value, SI):
             return value
@@ -224,3 +236,15 @@ def _relative(file: Path, folder: Path) -> str:
         return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
     except ValueError:  # on another drive
         return file.resolve().as_posix()
+
+
+def _outline(tree: dict[str, Any]) -> dict[str, Any]:
+    """The document with the keys and the word that choose its system in plain spelling."""
+    outline = {paths.folded(key): value for key, value in tree.items()}
+    spellings = [key for key in tree if paths.folded(key) == "machine"]
+    if len(spellings) > 1:
+        raise InputError(f"The same table is spelt {' and '.join(spellings)}. Use one spelling.")
+    kind = paths.lookup(tree, "machine.type")
+    if isinstance(kind, str):
+        outline["machine"] = {**outline.get("machine", {}), "type": kind.strip().lower()}
+    return outline

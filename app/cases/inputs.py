@@ -45,6 +45,8 @@ def of_tables(read: Iterable[Account]) -> TableBlock:
 
 def _implied(system: Any) -> Iterator[description.Leaf]:
     """The values that a machine works out for keys that were left out, if it tells them."""
+    if not hasattr(system, "physics"):
+        return
     for path, value in system.machine.implied(system.physics).items():
         kind: Any = type(system)
         for key in (key for key in path.split(".") if not key.isdigit()):

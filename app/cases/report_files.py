@@ -27,7 +27,10 @@ def write(
     read = getattr(result, "tables_read", None) or document.reader.accounts.values()
     blocks = [*result.main_blocks(scales), *result.further_blocks(scales), inputs.of_tables(read)]
     blocks += inputs.of_case(case, system) if case else result.input_blocks(system)
-    listings = {f"The case, {Path(document.name).name}, with any changes made": document.to_toml()}
+    text = document.listing()
+    listings = (
+        {f"The case, {Path(document.name).name}, with any changes made": text} if text else {}
+    )
     warnings = result.report_warnings()
     report = page.Report(result.report_kind, document.title, figures, blocks, warnings, listings)
     with folders.writing(folder, result, sources, report_only=True):

@@ -49,7 +49,7 @@ def save_result(case: BaseCase, outcome: Outcome, summary: dict[str, Any], folde
         "margins": margins,
         "units": {name: units[name] for name in names if name in units},
         "traces": _TRACES if traces else None,
-        "case": case.document.to_toml(folder),
+        "case": case.document.listing(folder),
     }
     if traces and "angle" not in traces:  # each of several shafts has an angle of its own
         record["angles"] = {name: traces.angle_of(name) for name in traces}

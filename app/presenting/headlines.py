@@ -23,12 +23,13 @@ _MOST = 6
 
 
 def headlines(outputs: Collection[str]) -> list[str]:
+    """The outputs that matter most or, if a model has none of the usual ones, its first few."""
     names = _OF_A_CYCLE if "net_power" in outputs else _OF_A_MACHINE
-    return [name for name in names if name in outputs][:_MOST]
+    return ([name for name in names if name in outputs] or list(outputs))[:_MOST]
 
 
 def to_draw(outputs: Collection[str]) -> list[str]:
     """All of a few outputs, or the headlines of many."""
     if len(outputs) <= _MOST:
         return list(outputs)
-    return headlines(outputs) or list(outputs)[:_MOST]
+    return headlines(outputs)

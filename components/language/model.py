@@ -8,7 +8,7 @@ import numpy as np
 from vanecycle.components.language.collect import Inventory, collect
 from vanecycle.components.language.component import Component, Output
 from vanecycle.components.language.flatten import flatten
-from vanecycle.components.language.symbols import Parameter, Variable, number
+from vanecycle.components.language.symbols import Knob, Parameter, Variable, number
 from vanecycle.solvers.errors import ModelError, require_known
 from vanecycle.solvers.solution import Solution
 from vanecycle.solvers.solver import DEFAULT_TOLERANCE, Solver
@@ -35,6 +35,7 @@ class Model:
             raise ModelError(f"Model() takes an instance of a Component, not {root!r}.")
         inventory = collect(root, parameters or {})
         self.parameters = {name: symbol.value for name, symbol in inventory.parameters.items()}
+        self.knobs = {name for name, each in inventory.parameters.items() if isinstance(each, Knob)}
         self.outputs = {name: inventory.readings[name].meaning for name in inventory.outputs}
         self._fix(inventory, fix or {})
         self._free(inventory, [free] if isinstance(free, str) else free)

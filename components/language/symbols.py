@@ -75,6 +75,10 @@ class Parameter(_Named):
         self.value, self.unit = number(value, "A parameter"), unit
 
 
+class Knob(Parameter):
+    """A parameter that a solver or a study turns for its own ends. It is no input of the design."""
+
+
 class Shortcut:
     """A cheaper way to some expressions, which gives the same values wherever `condition` holds.
 

@@ -14,7 +14,7 @@ from typing import Self
 
 from vanecycle.studies import access
 from vanecycle.studies.sweep.plan import Plan
-from vanecycle.systems.description import Section, Table, leaves
+from vanecycle.systems.description import Section, Table
 from vanecycle.systems.problem import DEFAULT_TOLERANCE, Problem
 
 POINTS, OUTPUTS = "the points", "the outputs"
@@ -42,7 +42,8 @@ class Identity:
             if path not in plan.columns and value is not None
         }
         values |= {"solver.free": repr(problem.free), "solver.tolerance": repr(problem.tolerance)}
-        defaults = {leaf.path for leaf in leaves(problem.system) if not leaf.given}
+        values |= problem.system.fingerprints()
+        defaults = {leaf.path for leaf in problem.leaves if not leaf.given}
         if problem.tolerance == DEFAULT_TOLERANCE:
             defaults.add("solver.tolerance")
         stated = [path for path in values if path not in defaults]

@@ -30,7 +30,7 @@ def plots(outputs: Mapping[str, float], scales: Scales) -> dict[str, Plot]:
             note if words(_GAS) in breakdown(outputs, scales) else "",
         )
     leaks = _named(outputs, scales, "leak", "kg/s")
-    if leaks:
+    if leaks and outputs.get("mass_flow"):
         found["leaks"] = Plot("Leaks", partial(_draw_leaks, leaks, outputs["mass_flow"], scales))
     return found
 

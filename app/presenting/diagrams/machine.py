@@ -16,7 +16,7 @@ from vanecycle.systems.problem import Outcome
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FIRST = r"machine(\.[a-z_]+|\.0)*"  # a part that is not repeated, or the first of its ring
+_FIRST = r"[^.]+(\.(?!\d)[^.]+|\.0)*"  # a part that is not repeated, or the first of its ring
 _MOST_LINES = len(palette.SERIES)
 
 Lines = dict[str, list[str]]  # by label, the traces whose sum is drawn
@@ -80,8 +80,9 @@ def _ports(traces: Mapping[str, np.ndarray]) -> Lines:
 
 
 def _part(name: str) -> str:
-    """The label of a volume: Chamber for machine.chambers.0."""
-    return words(re.sub(r"s?(\.0)+$", "", name).rpartition(".")[2])
+    """The label of a volume: Chamber for machine.chambers.0, and Low cylinder for low.cylinder."""
+    part = re.sub(r"s?(\.0)+$", "", name)
+    return words(part.rpartition(".")[2] if name.startswith("machine.") else part.replace(".0", ""))
 
 
 def loop(outcome: Outcome, chamber: str, scales: Scales) -> list[np.ndarray]:
@@ -106,6 +107,8 @@ def _draw_loops(outcome: Outcome, names: list[str], scales: Scales, axes: "Axes"
         ("machine.suction.pressure", "supply", 1, (-4, 6), "right"),
         ("machine.discharge.pressure", "exhaust", 0, (4, -6), "left"),
     ):
+        if name not in outcome.solution:
+            continue
         level = scales.value(name, outcome.solution[name])
         axes.axhline(level, color=palette.FAINT, linewidth=0.9, linestyle="--", zorder=1)
         place = axes.get_yaxis_transform()

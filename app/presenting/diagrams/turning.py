@@ -59,6 +59,8 @@ class Turning:
         system: Any = problem.set(
             {path: self.outcome.outputs[path] for path in problem.free}
         ).system
+        if not hasattr(system, "physics"):  # only a described machine has an outline
+            return []
         outlines = [system.machine.outline(system.physics, float(angle)) for angle in self.frames]
         return outlines if outlines[0] else []
 

@@ -1,0 +1,63 @@
+"""The document of a case that was made from a component, and so has no file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NoReturn, Self
+
+from vanecycle.cases.document import CaseError, Document, Preamble
+from vanecycle.components.language import Component
+from vanecycle.reading.toml import paths
+from vanecycle.reading.units import unit_by_name
+from vanecycle.solvers.errors import InputError, require_known
+from vanecycle.systems.component_system import ComponentSystem
+from vanecycle.systems.problem import System
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ComponentDocument(Document):
+    """Its tree holds only the tables that every case has, such as [fixed] and [sweep].
+
+    The parameters' values are kept apart, since one may be named `size`, or `T` beside `t`.
+    """
+
+    components: ComponentSystem
+    settings: Mapping[str, Any] = field(default_factory=dict)  # of parameters, as they were written
+
+    @classmethod
+    def of(cls, root: Component) -> Self:
+        return cls(type(root).__name__, "", {}, components=ComponentSystem.of(root, unit_by_name))
+
+    def rewrite(self, values: Mapping[str, Any]) -> Self:
+        own = {path: value for path, value in values.items() if path in self.components.values}
+        settings = {path: v for path, v in {**self.settings, **own}.items() if v is not None}
+        rest = {path: value for path, value in values.items() if path not in own}
+        return replace(super().rewrite(rest), settings=settings)
+
+    def read_system(self, others: tuple[str, ...]) -> System:
+        system, tables = self.components, (*Preamble.model_fields, *others)
+        for key, value in self.tree.items():
+            if paths.matching(key, tables) is None:
+                while isinstance(value, Mapping) and value:  # the path that was set, in full
+                    inner, value = next(iter(value.items()))
+                    key = f"{key}.{inner}"
+                require_known([key], system.values, "parameter")
+                raise InputError("is set within a table. Set it by its dotted name.", key)
+        return system.with_parameters({path: self._value(path) for path in self.settings})
+
+    def _value(self, path: str) -> float:
+        written = self.settings[path]
+        try:
+            return self.reader.quantity(written, self.components.units[path], path)
+        except InputError as error:
+            message = f"{self.name}: {path} = {self._quoted(path, written)} {error.message}"
+            raise CaseError(message, path) from None
+
+    def to_toml(self, folder: Path | None = None, exact: bool = False) -> NoReturn:
+        raise InputError(
+            f"{self.name} is made of Python components, and a case file never runs code, so it "
+            "cannot be saved as one. Keep the script that makes it. Its results can be saved."
+        )
+
+    def listing(self, folder: Path | None = None) -> None:
+        return None

@@ -1,0 +1,95 @@
+"""A component tree as it was at one moment, from which any process can make a copy."""
+
+import io
+import pickle
+from typing import Any
+
+import casadi as ca
+import cloudpickle
+
+from vanecycle.components.language.component import Component
+from vanecycle.components.language.symbols import symbol
+from vanecycle.solvers.errors import InputError
+
+
+class Snapshot:
+    """Holds a root with its lambdas, and with any classes that a script or a notebook defines.
+
+    Building a model may change a root's parts, so each model is built from a copy of its own.
+    A root that cannot be pickled is kept as it is, and serves this process alone.
+    """
+
+    def __init__(self, root: Component) -> None:
+        stream = io.BytesIO()
+        pickler = _Pickler(stream)
+        self._unpicklable: tuple[Component, str] | None = None
+        try:
+            pickler.dump(root)
+        except Exception as error:  # a user's object may refuse with any error
+            self._unpicklable = root, str(error)
+            return
+        # A function lists its operations in order, where a bare expression is written by recursion.
+        symbols = ca.symvar(ca.SX(ca.veccat(*pickler.expressions)))
+        self._expressions = ca.Function("held", [ca.SX(ca.vcat(symbols))], pickler.expressions)
+        self._kinds = [each.name().split()[0] for each in symbols]
+        self._pickled = stream.getvalue()
+
+    def root(self) -> Component:
+        """A new copy of the root, with symbols of its own."""
+        if self._unpicklable:
+            return self._unpicklable[0]
+        symbols = ca.SX(ca.vcat([symbol(kind) for kind in self._kinds]))
+        return _Unpickler(io.BytesIO(self._pickled), self._expressions.call([symbols])).load()
+
+    def __getstate__(self) -> dict[str, Any]:
+        if self._unpicklable:
+            root, reason = self._unpicklable
+            raise InputError(
+                f"{type(root).__name__} cannot be sent to another process: {reason}. Do not keep "
+                "that object in a component, or sweep with workers=1."
+            )
+        return vars(self)
+
+
+class _Pickler(cloudpickle.Pickler):
+    """Sets every expression aside, so that the copies still share their symbols."""
+
+    def __init__(self, stream: io.BytesIO) -> None:
+        super().__init__(stream)
+        self.expressions: list[ca.SX] = []
+
+    def reducer_override(self, item: Any) -> Any:
+        if not isinstance(item, ca.SX):
+            return super().reducer_override(item)
+        self.expressions.append(item)
+        attributes = {name: value for name, value in vars(item).items() if name != "this"}
+        place = len(self.expressions) - 1
+        return _expression, (type(item), place), attributes, None, None, _set_attributes
+
+
+def _expression(kind: type[ca.SX], place: int) -> ca.SX:
+    """Stands in a pickle for `_Unpickler.expression`."""
+    raise pickle.UnpicklingError("Only a Snapshot can restore its expressions.")
+
+
+def _set_attributes(item: ca.SX, attributes: dict[str, Any]) -> None:
+    vars(item).update(attributes)
+
+
+class _Unpickler(pickle.Unpickler):
+    def __init__(self, stream: io.BytesIO, expressions: list[ca.SX]) -> None:
+        super().__init__(stream)
+        self._expressions = expressions
+
+    def expression(self, kind: type[ca.SX], place: int) -> ca.SX:
+        """An expression of this kind, such as a `Parameter`, without a new symbol of its own."""
+        restored = kind.__new__(kind)
+        ca.SX.__init__(restored, self._expressions[place])
+        return restored
+
+    def find_class(self, module: str, name: str) -> Any:
+        found = super().find_class(module, name)
+        if name == "_make_skeleton_class":
+            # Given the class's tracking id, cloudpickle would overwrite the user's own class here.
+            return lambda *given: found(*given[:-2], None, given[-1])
+        return self.expression if found is _expression else found
