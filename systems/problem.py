@@ -113,7 +113,8 @@ class Problem:
         if model.outputs:
             return model.outputs
         hidden = {*model.dae.plumbing, *model.parameters}
-        shown = (name for name in model.solver.readings.slow if name not in hidden)
+        shown = [name for name in model.solver.readings.slow if name not in hidden]
+        shown.sort(key=lambda name: name.count("."))  # the outer parts' first
         return {name: "" for name in shown if not re.search(r"(^|\.)log_", name)}
 
     def check(self) -> list[str]:

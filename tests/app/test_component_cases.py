@@ -44,10 +44,10 @@ class Priced(Lump):
 
 
 class Engine(vm.Component):
-    def __init__(self, fluid=None, speed=100.0, period=2 * math.pi):
-        air = fluid or vm.IdealGas(1005.0, 718.0)
+    def __init__(self, speed=100.0):
+        air = vm.IdealGas(1005.0, 718.0)
         self.supply, self.exhaust = vm.Reservoir(air, 3e5, 400.0), vm.Reservoir(air, 1e5, 400.0)
-        self.shaft, self.brake = vm.Shaft(period), vm.Dynamometer(speed)
+        self.shaft, self.brake = vm.Shaft(), vm.Dynamometer(speed)
         self.cut_off = vm.Parameter(2.0, "rad")
         self.cylinder = vm.Chamber(air, lambda angle: 5e-5 * (1.2 - ca.cos(angle)))
         self.inlet = vm.Port(vm.ideal_nozzle, 5e-5, lambda angle: 1 - vm.step(angle - self.cut_off))
@@ -204,6 +204,38 @@ def test_a_machine_of_ones_own_has_its_indicator_diagram(tmp_path):
     assert "cut_off" in report.write(result, tmp_path).read_text("utf-8")
     traces = vanecycle.read_result(result.save(tmp_path)).traces
     assert traces["cylinder.pressure"] == pytest.approx(result.traces["cylinder.pressure"])
+
+
+class Crank(vm.Component):
+    """A shaft with no chamber."""
+
+    def __init__(self):
+        self.shaft, self.brake, self.lift = vm.Shaft(), vm.Dynamometer(10.0), vm.Variable("m")
+        self.flange, self.throw = vm.Flange(), vm.Parameter(0.02, "m")
+        self.flow = vm.Variable(guess=0.0)
+        vm.connect(self.shaft.flange, self.flange)
+        vm.connect(self.shaft.drive, self.brake.drive)
+
+    def equations(self):
+        yield "lift", self.lift, self.throw * ca.sin(self.flange.angle)
+        yield "lag", vm.der(self.flow), self.lift - self.flow
+        yield "torque", self.flange.torque, 0
+
+
+def test_each_of_several_shafts_is_drawn_along_its_own_angle(tmp_path):
+    class Works(vm.Component):
+        def __init__(self):
+            self.engines, self.crank = [Engine(), Engine(speed=300.0)], Crank()
+
+    result = Case.from_component(Works()).solve()
+    figures = result.figures()
+    for key, number, speed in (("pv", 0, 100), ("pv.engines.1", 1, 300)):
+        volume, pressure = figures[key].axes[0].lines[0].get_data()
+        power = np.trapezoid(pressure * 1e3, volume * 1e-6) * speed / math.tau
+        assert power == pytest.approx(result.outputs[f"engines.{number}.power"], rel=1e-2)
+    angle, lift = figures["trace.crank.lift"].axes[0].lines[0].get_data()
+    assert lift == pytest.approx(20 * np.sin(np.radians(angle)), abs=1e-9)
+    assert report.write(result, tmp_path).is_file()
 
 
 SCRIPT = """

@@ -22,23 +22,48 @@ _MOST_LINES = len(palette.SERIES)
 Lines = dict[str, list[str]]  # by label, the traces whose sum is drawn
 
 
-def chambers(outcome: Outcome) -> list[str]:
-    """The first of each ring of volumes that do work, the largest first."""
-    traces = outcome.traces
-    names = [
-        name.removesuffix(".volume") for name in traces if re.fullmatch(rf"{_FIRST}\.volume", name)
-    ]
-    strokes = {
-        name: np.ptp(traces[f"{name}.volume"]) for name in names if f"{name}.pressure" in traces
-    }
-    return sorted((name for name in strokes if strokes[name] > 0), key=lambda name: -strokes[name])
+def chambers(outcome: Outcome, angle: str | None = None) -> list[str]:
+    """The first of each ring of volumes that do work, the largest first.
+
+    All are on the shaft of this `angle` or, by default, on that of the largest.
+    """
+    traces, strokes = outcome.solution.traces, {}
+    for name in (name.removesuffix(".volume") for name in traces if name.endswith(".volume")):
+        shaft = traces.angle_of(f"{name}.volume")
+        is_first = re.fullmatch(_FIRST, name.removeprefix(shaft.removesuffix("angle")))
+        if is_first and f"{name}.pressure" in traces:
+            strokes[name, shaft] = np.ptp(traces[f"{name}.volume"])
+    working = sorted((each for each in strokes if strokes[each] > 0), key=lambda e: -strokes[e])
+    return [name for name, shaft in working if shaft == (angle or working[0][1])]
 
 
 def turning(outcome: Outcome, scales: Scales, others: Mapping[str, Plot]) -> Turning | None:
-    """The `others` stand after its own plots."""
-    names, traces = chambers(outcome)[:_MOST_LINES], outcome.traces
-    if not names:
+    """The machine with the largest chamber, for the slider. The `others` follow its own plots."""
+    if not (names := chambers(outcome)):
         return None
+    return Turning(outcome, names[0], scales, {**_plots(outcome, names, scales), **others})
+
+
+def other_shafts(outcome: Outcome, scales: Scales) -> dict[str, Plot]:
+    """The plots of each shaft that `turning` leaves out: its chambers, or else its first traces."""
+    traces, plots = outcome.solution.traces, {}
+    followed = [traces.angle_of(f"{name}.volume") for name in chambers(outcome)[:1]]
+    for angle in (name for name in traces if traces.angle_of(name) == name not in followed):
+        if names := chambers(outcome, angle):
+            shaft = angle.removesuffix(".angle")
+            for key, plot in _plots(outcome, names, scales).items():
+                plots[f"{key}.{shaft}"] = plot._replace(title=f"{words(shaft)}: {plot.title}")
+            continue
+        own = [name for name in traces if traces.angle_of(name) == angle != name]
+        for name in [name for name in own if np.ptp(traces[name])][:_MOST_LINES]:
+            draw = partial(_draw_by_angle, outcome, {"": [name]}, words(name), scales)
+            plots[f"trace.{name}"] = Plot(words(name), draw)
+    return plots
+
+
+def _plots(outcome: Outcome, names: list[str], scales: Scales) -> dict[str, Plot]:
+    """The plots of these chambers, which are on one shaft."""
+    names, traces, machine = names[:_MOST_LINES], outcome.traces, _machine_of(names[0])
 
     def of_chambers(quantity: str) -> Lines:
         paths = (f"{name}.{quantity}" for name in names)
@@ -47,7 +72,7 @@ def turning(outcome: Outcome, scales: Scales, others: Mapping[str, Plot]) -> Tur
         }
 
     def of_vane(*forces: str) -> Lines:
-        paths = {words(force): f"machine.vanes.0.{force}_force" for force in forces}
+        paths = {words(force): f"{machine}.vanes.0.{force}_force" for force in forces}
         return {text: [path] for text, path in paths.items() if np.any(traces.get(path, 0))}
 
     wet = any(traces[paths[0]].min() < 1 for paths in of_chambers("quality").values())
@@ -57,7 +82,7 @@ def turning(outcome: Outcome, scales: Scales, others: Mapping[str, Plot]) -> Tur
     for key, title, label, lines in (
         ("pressure", "Pressure", "Pressure", of_chambers("pressure")),
         ("temperature", "Temperature", "Temperature", of_chambers("temperature")),
-        ("flows", "Flow into the chamber", "Mass flow", _ports(traces)),
+        ("flows", "Flow into the chamber", "Mass flow", _ports(traces, machine)),
         ("volume", "Volume", "Volume", of_chambers("volume")),
         ("quality", "Vapour quality", "Quality", of_chambers("quality") if wet else {}),
         ("forces", "Radial forces on a vane", "Force", pressing),
@@ -65,15 +90,21 @@ def turning(outcome: Outcome, scales: Scales, others: Mapping[str, Plot]) -> Tur
     ):
         if lines:
             plots[key] = Plot(title, partial(_draw_by_angle, outcome, lines, label, scales))
-    return Turning(outcome, names[0], scales, {**plots, **others})
+    return plots
 
 
-def _ports(traces: Mapping[str, np.ndarray]) -> Lines:
-    """Those of the first chamber. A machine lists one for each chamber, window after window."""
-    count = sum(bool(re.fullmatch(r"machine\.chambers\.\d+\.volume", name)) for name in traces)
+def _machine_of(chamber: str) -> str:
+    """The name of the machine that holds a chamber."""
+    return chamber.partition(".chambers." if ".chambers." in chamber else ".")[0]
+
+
+def _ports(traces: Mapping[str, np.ndarray], machine: str) -> Lines:
+    """The flows of the first chamber's ports. Each window has a port for every chamber."""
+    prefix = re.escape(machine)
+    count = sum(bool(re.fullmatch(rf"{prefix}\.chambers\.\d+\.volume", name)) for name in traces)
     lines: Lines = {}
     for name in traces:
-        match = re.fullmatch(r"machine\.(inlet|outlet)s\.(\d+)\.mass_flow", name)
+        match = re.fullmatch(rf"{prefix}\.(inlet|outlet)s\.(\d+)\.mass_flow", name)
         if match and int(match[2]) % max(count, 1) == 0:
             lines.setdefault(words(match[1]), []).append(name)
     return lines
@@ -86,7 +117,7 @@ def _part(name: str) -> str:
 
 
 def loop(outcome: Outcome, chamber: str, scales: Scales) -> list[np.ndarray]:
-    """Volume and pressure, as they are shown."""
+    """A chamber's volume and pressure, in the units that are shown."""
     names = f"{chamber}.volume", f"{chamber}.pressure"
     return [scales.value(name, outcome.traces[name]) for name in names]
 
@@ -103,9 +134,10 @@ def _draw_loops(outcome: Outcome, names: list[str], scales: Scales, axes: "Axes"
         volume, pressure = loop(outcome, name, scales)
         (line,) = axes.plot(volume, pressure, label=_part(name), gid="followed")
         axes.fill(volume, pressure, color=line.get_color(), alpha=0.08, linewidth=0)
+    machine = _machine_of(names[0])
     for name, text, across, offset, align in (
-        ("machine.suction.pressure", "supply", 1, (-4, 6), "right"),
-        ("machine.discharge.pressure", "exhaust", 0, (4, -6), "left"),
+        (f"{machine}.suction.pressure", "supply", 1, (-4, 6), "right"),
+        (f"{machine}.discharge.pressure", "exhaust", 0, (4, -6), "left"),
     ):
         if name not in outcome.solution:
             continue
@@ -120,12 +152,13 @@ def _draw_loops(outcome: Outcome, names: list[str], scales: Scales, axes: "Axes"
 def _draw_by_angle(
     outcome: Outcome, lines: Lines, label: str, scales: Scales, axes: "Axes"
 ) -> None:
-    angle = np.degrees(outcome.traces["angle"])
+    traces = outcome.solution.traces
+    angle = np.degrees(traces[traces.angle_of(next(iter(lines.values()))[0])])
     for text, names in lines.items():
-        total = sum(outcome.traces[name] for name in names)
+        total = sum(traces[name] for name in names)
         axes.plot(angle, scales.value(names[0], total), label=text, gid="followed")
     axes.set_xticks(np.arange(0, angle[-1] + 1, 90 * np.ceil(np.ptp(angle) / 600)))
     axes.set_xlim(angle[0], angle[-1])
     axes.set_xlabel("Shaft angle [°]")
     axes.set_ylabel(scales.label(names[0], label))
-    marks.legend(axes, least=2 if "Chamber" in lines else 1)
+    marks.legend(axes, least=2 if "Chamber" in lines or "" in lines else 1)

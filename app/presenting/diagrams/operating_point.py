@@ -13,6 +13,8 @@ def figures(outcome: Outcome, scales: Scales) -> Figures:
     turning = machine.turning(outcome, scales, breakdown)
     return Figures(
         [scales.tile(name, outputs[name]) for name in headlines(outputs)],
-        cycle.plots(outcome, scales.system) | ({} if turning else breakdown),
+        cycle.plots(outcome, scales.system)
+        | machine.other_shafts(outcome, scales)
+        | ({} if turning else breakdown),
         turning,
     )

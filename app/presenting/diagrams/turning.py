@@ -23,14 +23,21 @@ _GRID = 4000  # steps across the drawing, to which its points are rounded
 
 @dataclass
 class Turning:
+    """A solved machine at evenly spaced shaft angles, with one chamber that the plots follow."""
+
     outcome: Outcome
     chamber: str  # the one that is followed
     scales: Scales
     plots: dict[str, Plot]  # each line whose gid is "followed" gets a marker
 
     @property
+    def angle(self) -> str:
+        """The name of the trace of its shaft's angle."""
+        return self.outcome.solution.traces.angle_of(self.pressure)
+
+    @property
     def angles(self) -> np.ndarray:
-        return self.outcome.traces["angle"]
+        return self.outcome.traces[self.angle]
 
     @property
     def pressure(self) -> str:
@@ -38,23 +45,23 @@ class Turning:
 
     @cached_property
     def frames(self) -> np.ndarray:
-        """As many in each period, so that the shapes recur and are stored once."""
+        """The frames' angles: as many in each period, so that shapes recur and are stored once."""
         span = self.angles[-1] - self.angles[0]
-        (rotation,) = self.outcome.problem.model.dae.rotations
+        (rotation,) = (r for r in self.outcome.problem.model.dae.rotations if r.name == self.angle)
         periods = max(1, round(span / rotation.period))
         count = min(_FRAMES_PER_TURN * span / math.tau, _MOST_FRAMES)
         return np.linspace(self.angles[0], self.angles[-1], periods * round(count / periods) + 1)
 
     @property
     def opening_frame(self) -> int:
-        """Where the chamber is half grown, which shows a machine best."""
+        """The frame at which the chamber is half grown, which shows a machine best."""
         volume = self._sampled(f"{self.chamber}.volume")
         growing = np.gradient(volume) > 0
         return int(np.argmin(np.where(growing, abs(volume - volume.max() / 2), np.inf)))
 
     @cached_property
     def outlines(self) -> list[list[Shape]]:
-        """One for each frame, or none at all."""
+        """The cross-section's shapes in each frame, or none at all."""
         problem = self.outcome.problem
         system: Any = problem.set(
             {path: self.outcome.outputs[path] for path in problem.free}
@@ -103,7 +110,7 @@ class Turning:
 
     def film(self) -> dict[str, Any]:
         """What the page's script plays."""
-        names = "angle", self.pressure, f"{self.chamber}.volume"
+        names = self.angle, self.pressure, f"{self.chamber}.volume"
         columns = [[self.scales.text(name, v) for v in self._sampled(name)] for name in names]
         film = {
             "readouts": [" · ".join(row) for row in zip(*columns, strict=True)],
@@ -146,6 +153,6 @@ class Turning:
 
 
 def _path(points: np.ndarray) -> str:
-    """In SVG's notation: the first point, and then the short step to each of the others."""
+    """A polygon as an SVG path: the first point, and then the step to each of the others."""
     steps = np.diff(np.rint(points).astype(int), axis=0, prepend=0)
     return f"m{' '.join(map(str, steps.ravel().tolist()))}z"
