@@ -39,33 +39,76 @@ from vanecycle.components.language import (
     wrap,
 )
 from vanecycle.components.mechanics.shaft import Dynamometer, Shaft
+from vanecycle.components.plant.balance import Ambient
+from vanecycle.components.plant.combustor import Combustor
+from vanecycle.components.plant.ends import Drain, Source
+from vanecycle.components.plant.fittings import Mixer, Separator, Valve
+from vanecycle.components.plant.heat import Cooler, Exchanger, Heater, Pipe
+from vanecycle.components.plant.heat_passage import Receiver
+from vanecycle.components.plant.shafts import Driveline, Flywheel, Generator, Load
+from vanecycle.components.plant.turbomachines import Compressor, Expander, Pump
 from vanecycle.components.state import State
+from vanecycle.systems.plant.expanders import (
+    PistonExpander,
+    RadialTurbine,
+    ScrewExpander,
+    ScrollExpander,
+    SpoolExpander,
+    TabulatedExpander,
+    VaneExpander,
+)
 
 __all__ = [
+    "Ambient",
     "Chamber",
+    "Combustor",
     "Component",
+    "Compressor",
     "Connector",
+    "Cooler",
     "Coupling",
+    "Drain",
+    "Driveline",
     "Dynamometer",
+    "Exchanger",
+    "Expander",
     "Flange",
     "FluidPort",
+    "Flywheel",
     "Gap",
+    "Generator",
     "HeatPort",
+    "Heater",
     "IdealGas",
     "LaminarLaw",
     "Limit",
     "LinearLaw",
+    "Load",
+    "Mixer",
     "Model",
     "Output",
     "Parameter",
     "Passage",
+    "Pipe",
+    "PistonExpander",
     "Port",
+    "Pump",
+    "RadialTurbine",
+    "Receiver",
     "Reservoir",
     "Restriction",
+    "ScrewExpander",
+    "ScrollExpander",
+    "Separator",
     "Shaft",
     "Sink",
     "Slide",
+    "Source",
+    "SpoolExpander",
     "State",
+    "TabulatedExpander",
+    "Valve",
+    "VaneExpander",
     "Variable",
     "Vessel",
     "connect",

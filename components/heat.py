@@ -134,6 +134,7 @@ class Surroundings(Component):
 
     def __init__(self, temperature: Expr) -> None:
         self.port, self.temperature = HeatPort(), parameter(temperature, "K")
+        self.port._hint = self.temperature
 
     def equations(self) -> Equations:
         yield "temperature", self.port.temperature, self.temperature

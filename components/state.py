@@ -28,6 +28,8 @@ class State(Component):
 
     _shuns_dome = False  # true of a state that is evaluated at every node
     dry: Shortcut | None = None
+    _frost = 0.0  # K, by which it may be colder than its fluid's data
+    is_reference = False  # true of a state that no fluid reaches, such as an isentropic one
 
     def __init__(
         self,
@@ -65,6 +67,11 @@ class State(Component):
         self.heat_capacity = found.heat_capacity
         self.ideal_heat_capacity = found.ideal_heat_capacity
 
+    def expect(self, guess: Estimate) -> None:
+        """Guess this state anew, from ports that could not be made before it."""
+        self.log_density.guess = ca.log(guess.density)
+        self.log_temperature.guess = ca.log(guess.temperature)
+
     @property
     def estimate(self) -> Estimate:
         """This state as the guess for another."""
@@ -89,9 +96,13 @@ class State(Component):
         fluid = self.fluid
         ends = f"where the equation of state of {fluid.name} ends"
         if fluid.minimum_temperature > 0:
+            margin = (self.temperature + self._frost) / fluid.minimum_temperature - 1
+            if self.is_reference:  # a gas's equation holds below the triple point too
+                dryness = 1 - self.density / fluid.saturation(self.temperature).vapour_density
+                margin = ca.if_else(margin < 0, ca.fmax(margin, dryness), margin)
             yield Limit(
                 "lowest_temperature",
-                self.temperature / fluid.minimum_temperature - 1,
+                margin,
                 f"cools to {{value:.1f}} K, below {fluid.minimum_temperature:g} K, {ends}. "
                 "Keep it warmer, or at a higher pressure.",
                 {"value": self.temperature},

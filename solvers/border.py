@@ -123,7 +123,7 @@ class Border:
         return batches
 
     @cached_property
-    def _before(self) -> Block:
+    def before_averages(self) -> Block:
         return Block.of([block for batch in self.stages.before for block in batch.blocks])
 
     def started(self, values: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray]:
@@ -148,7 +148,7 @@ class Border:
         It tries the `old` factors first, and returns the last ones; or None, if it fails, and then
         it changes nothing.
         """
-        block, start = self._before, point.copy()
+        block, start = self.before_averages, point.copy()
         self.guess(start, inputs, unset)
         equations = BlockEquations(self.whole, block, start, inputs)
         try:

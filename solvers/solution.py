@@ -79,6 +79,10 @@ class Solution:
     def _limits(self) -> dict[str, float]:
         return self.margins | self.cautions
 
+    def solves(self, inputs: Inputs, tolerance: float) -> bool:
+        """Whether it is the solution for these very inputs, and is within the tolerance."""
+        return self.error <= tolerance and np.array_equal(self.inputs.vector, inputs.vector)
+
     def __iter__(self) -> Iterator[str]:
         return iter(dict.fromkeys([*self.solver.readings.slow, *self._parameters, *self._limits]))
 

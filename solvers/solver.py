@@ -48,7 +48,7 @@ class Solver:
     ) -> Solution:
         """A `start` that leads nowhere, or to a root that breaks an assumption, is dropped.
 
-        The solve then begins where `cold_start` says, and last of all from the components' guesses.
+        The solve then begins where `cold_start` says or, if that is None, at the guesses.
         """
         if not TOLERANCES[0] <= tolerance <= TOLERANCES[1]:
             raise InputError("must lie between {:g} and {:g}.".format(*TOLERANCES), "tolerance")
@@ -59,12 +59,15 @@ class Solver:
             warm = self._attempt(start, inputs, tolerance, strict)
             if warm is not None and not warm.doubtful:
                 return warm
-        if (start := cold_start()) is not None and (
-            cold := self._attempt(start, inputs, tolerance, strict)
-        ):
-            return cold
+        start = cold_start()
         with numerics():
-            return self._cold({}, inputs, tolerance, strict)
+            if start is None:
+                return self._cold({}, inputs, tolerance, strict)
+            if not (isinstance(start, Solution) and start.solves(inputs, tolerance)):
+                return self._from(start, inputs, tolerance, strict)
+            if start.periodic:
+                return self._reviewed(start.periodic, tolerance, strict)
+            return Solution(self, start.point, inputs, None, strict)
 
     def advance(
         self,

@@ -84,7 +84,7 @@ def diagnose(
     The parts concerned are those of the Dulmage-Mendelsohn decomposition. The `minor` variables
     are named last.
     """
-    over, under = _unmatched_parts(rows, len(variables))
+    over, under = unmatched_parts(rows, len(variables))
     faults = []
     for part in (over, under):
         excess = len(part.rows) - len(part.columns)
@@ -103,7 +103,7 @@ class _Part(NamedTuple):
     columns: list[int]
 
 
-def _unmatched_parts(rows: Sequence[set[int]], width: int) -> tuple[_Part, _Part]:
+def unmatched_parts(rows: Sequence[set[int]], width: int) -> tuple[_Part, _Part]:
     """The over-determined and the under-determined part."""
     if not rows or not width:
         return _Part(list(range(len(rows))), []), _Part([], list(range(width)))

@@ -9,34 +9,33 @@ from typing import Any
 from pydantic import Field, create_model
 
 from vanecycle.solvers.errors import InputError
+from vanecycle.systems.machines import MACHINES, machine_type
 from vanecycle.systems.problem import System
 
-_MACHINES = {
-    "vane": "vanecycle.systems.machines.vane:VaneMachine",
-    "piston": "vanecycle.systems.machines.piston:PistonMachine",
-    "scroll": "vanecycle.systems.machines.scroll:ScrollMachine",
-    "screw": "vanecycle.systems.machines.screw:ScrewMachine",
-    "spool": "vanecycle.systems.machines.spool:SpoolMachine",
-    "tabulated": "vanecycle.systems.machines.tabulated:TabulatedMachine",
-    "radial": "vanecycle.systems.machines.radial:RadialMachine",
-    "efficiency": "vanecycle.systems.cycle:EfficiencyMachine",
-}
 _HOSTS = {
     "rig": "vanecycle.systems.rig:Rig",
-    "cycle": "vanecycle.systems.cycle:Cycle",
+    "cycle": "vanecycle.systems.rankine.description:Cycle",
 }
 _CYCLE_TABLES = {"boiler", "condenser", "pump", "cycle", "combustor"}
 
 
+def is_plant(document: Mapping[str, Any]) -> bool:
+    return any(key.strip().casefold() == "circuits" for key in document)
+
+
 def system_type(document: Mapping[str, Any]) -> type[System]:
     """The description that a case file, as read, is to be held against."""
+    if is_plant(document):
+        from vanecycle.systems.plant.description import outline_of, plant_type
+
+        return plant_type(outline_of(document))
     table = document.get("machine")
     machine = table.get("type") if isinstance(table, Mapping) else None
-    choices = ", ".join(_MACHINES)
+    choices = ", ".join(MACHINES)
     if machine is None:
         raise InputError(f"is missing. Give [machine] a type: one of {choices}.", "machine.type")
-    if not isinstance(machine, str) or machine not in _MACHINES:
-        nearest = difflib.get_close_matches(str(machine).lower(), _MACHINES, n=1)
+    if not isinstance(machine, str) or machine not in MACHINES:
+        nearest = difflib.get_close_matches(str(machine).lower(), MACHINES, n=1)
         hint = f"Did you mean {nearest[0]}? " if nearest else ""
         raise InputError(f"is not a known machine. {hint}The types are {choices}.", "machine.type")
     in_cycle = not _CYCLE_TABLES.isdisjoint(document)
@@ -52,21 +51,21 @@ def system_type(document: Mapping[str, Any]) -> type[System]:
 def system_types() -> dict[str, type[System]]:
     """By names such as "vane rig" and "vane cycle"."""
     return {
-        f"{machine} {host}": _combined(machine, host) for host in _HOSTS for machine in _MACHINES
+        f"{machine} {host}": _combined(machine, host) for host in _HOSTS for machine in MACHINES
     }
 
 
 @cache
 def _combined(machine: str, host: str) -> type[System]:
-    machine_type = pkgutil.resolve_name(_MACHINES[machine])
+    table = machine_type(machine)
     base = pkgutil.resolve_name(_HOSTS[host])
     meaning = {name: field.description for name, field in base.model_fields.items()}
-    physics = machine_type.physics_type
+    physics = table.physics_type
     return create_model(
         f"{machine}_{host}",
         __base__=base,
         __module__=__name__,
-        machine=(machine_type, Field(description=meaning["machine"])),
+        machine=(table, Field(description=meaning["machine"])),
         physics=(physics, Field(default_factory=physics, description=meaning["physics"])),
     )
 
@@ -74,6 +73,6 @@ def _combined(machine: str, host: str) -> type[System]:
 def __getattr__(name: str) -> type[System]:
     """Lets pickle find a combined type by its name, in a process that has not made it yet."""
     machine, _, host = name.partition("_")
-    if machine in _MACHINES and host in _HOSTS:
+    if machine in MACHINES and host in _HOSTS:
         return _combined(machine, host)
     raise AttributeError(name)

@@ -62,10 +62,6 @@ class System(Section):
         """
         raise NotImplementedError
 
-    def start(self, problem: "Problem") -> Solution | Mapping[str, float] | None:
-        """Where a cold solve should begin, if the components' own guesses are not enough."""
-        return None
-
 
 @dataclass(frozen=True)
 class Problem:
@@ -138,12 +134,9 @@ class Problem:
         With `strict` false, a negative margin is no error: an optimiser reads it instead.
         """
         warnings = self.check()
-        solution = self.model.solver.solve(
-            self.model.vector(self.parameters),
-            start.solution if start else None,
-            self.tolerance,
-            strict,
-            cold_start=lambda: self.system.start(self),
+        begun = start.solution if start else None
+        solution = self.model.solve(
+            self.parameters, start=begun, tolerance=self.tolerance, strict=strict
         )
         if self.free:
             self._check_freed(solution)

@@ -240,6 +240,8 @@ def _relative(file: Path, folder: Path) -> str:
 
 def _outline(tree: dict[str, Any]) -> dict[str, Any]:
     """The document with the keys and the word that choose its system in plain spelling."""
+    if catalogue.is_plant(tree):
+        return tree
     outline = {paths.folded(key): value for key, value in tree.items()}
     spellings = [key for key in tree if paths.folded(key) == "machine"]
     if len(spellings) > 1:

@@ -61,6 +61,10 @@ class Fluid(ABC):
     def single_phase(self, density: Expr, temperature: Expr) -> Properties:
         """The same, but continued smoothly through the saturation line into metastable states."""
 
+    def same_as(self, other: object) -> bool:
+        """Whether the two may flow into each other."""
+        return type(other) is type(self) and getattr(other, "name", None) == self.name
+
     def is_vapour(self, density: Expr, temperature: Expr) -> Expr:
         """Of a fluid that condenses: whether it is dry, or above its critical temperature."""
         dry = density <= self.saturation(temperature).vapour_density

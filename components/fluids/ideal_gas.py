@@ -25,6 +25,12 @@ class IdealGas(Fluid):
     def __init__(self, cp: Expr, cv: Expr) -> None:
         self.cp, self.cv, self.gas_constant = cp, cv, cp - cv
 
+    def same_as(self, other: object) -> bool:
+        if not isinstance(other, IdealGas):
+            return False
+        pairs = (self.cp, other.cp), (self.cv, other.cv)
+        return all(ca.SX(mine - theirs).is_zero() for mine, theirs in pairs)
+
     def properties(self, density: Expr, temperature: Expr) -> Properties:
         cp, cv, r = self.cp, self.cv, self.gas_constant
         pressure = density * r * temperature

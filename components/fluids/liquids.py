@@ -1,5 +1,6 @@
 """CoolProp's incompressible liquids, such as thermal oils and brines, for sources and sinks."""
 
+import contextlib
 from typing import Any
 
 import casadi as ca
@@ -41,6 +42,15 @@ class Incompressible:
         beyond = self.heat_capacity(temperature) * ca.log(temperature / self._held(temperature))
         return self._curve("S", temperature) + pressure * self._curve("dS", temperature) + beyond
 
+    @traced
+    def vapour_pressure(self, temperature: Expr) -> Expr:
+        """Zero wherever CoolProp has none; ln p is taken as linear in 1/T between its samples."""
+        temperatures, pressures = np.reshape(self._record["boiling"], (-1, 2)).T
+        if len(temperatures) < 2:
+            return 0 * temperature
+        line = ca.pw_lin(-1 / temperature, ca.DM(-1 / temperatures), ca.DM(np.log(pressures)))
+        return ca.if_else(temperature < temperatures[0], 0, ca.exp(line))
+
     def _held(self, temperature: Expr) -> Expr:
         return clip(temperature, self.minimum_temperature, self.maximum_temperature)
 
@@ -70,7 +80,12 @@ def _describe(name: str) -> dict[str, Any]:
     for key in "HS":
         once, twice = sample(key), sample(key, 2 * _PRESSURE)
         curves |= {key: 2 * once - twice, f"d{key}": (twice - once) / _PRESSURE}
-    return {"temperatures": [low, high]} | {
+    boiling = []
+    for sampled in np.linspace(low, high, 16)[1:].tolist():
+        with contextlib.suppress(ValueError):  # many liquids have no such data, or only when hot
+            if (pressure := look_up("P", "T", sampled, "Q", 0, liquid)) > 0:
+                boiling.append([sampled, pressure])
+    return {"temperatures": [low, high], "boiling": boiling} | {
         key: fit_series(x, values, np.ones_like(x), 1e-11 * abs(values).max(), 30)
         for key, values in curves.items()
     }

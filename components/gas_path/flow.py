@@ -16,6 +16,7 @@ from vanecycle.components.language import (
     reversing,
     smoothing,
 )
+from vanecycle.components.language.connectors import require_one_fluid
 from vanecycle.components.state import State
 from vanecycle.solvers.errors import ModelError
 
@@ -52,6 +53,7 @@ class Restriction(Component):
             raise ModelError(
                 f"Each end of a {type(self).__name__} must be connected to a volume or reservoir."
             )
+        require_one_fluid([a.fluid, b.fluid])
         flow = self.law(a, b, self.passage())
         yield "flow", self.a.mass_flow, flow
         yield "mass", self.b.mass_flow, -self.a.mass_flow

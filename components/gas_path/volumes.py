@@ -99,6 +99,7 @@ class Reservoir(Component):
         self._exact = None if quality is None else guess
         self.state = State(fluid, guess, averaged=True, single_phase=quality is None)
         self.port = FluidPort(self.state, storage=True)
+        self.port._hint = self.pressure
 
     def equations(self) -> Equations:
         state = self.state
@@ -121,6 +122,7 @@ class Sink(Component):
 
     def __init__(self, pressure: Expr, enthalpy: Expr | None = None) -> None:
         self.pressure, self.port = parameter(pressure, "Pa"), FluidPort()
+        self.port._hint = self.pressure
         self._enthalpy = self.port.inflow if enthalpy is None else enthalpy
 
     def equations(self) -> Equations:

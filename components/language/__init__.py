@@ -1,6 +1,7 @@
 """The modelling language: components state equations, connectors join them, `Model` solves them."""
 
 from vanecycle.components.language.component import (
+    Assembly,
     Assumption,
     Component,
     Equations,
@@ -31,9 +32,17 @@ from vanecycle.components.language.operators import (
     turns,
     wrap,
 )
-from vanecycle.components.language.symbols import Expr, Parameter, Shortcut, Variable, parameter
+from vanecycle.components.language.symbols import (
+    Expr,
+    Knob,
+    Parameter,
+    Shortcut,
+    Variable,
+    parameter,
+)
 
 __all__ = [
+    "Assembly",
     "Assumption",
     "Component",
     "Connector",
@@ -43,6 +52,7 @@ __all__ = [
     "Flange",
     "FluidPort",
     "HeatPort",
+    "Knob",
     "Limit",
     "Model",
     "Notice",

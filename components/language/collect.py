@@ -1,5 +1,6 @@
 """Walk a component tree: name all that it holds and gather all its equations."""
 
+import pkgutil
 import string
 from collections import deque
 from collections.abc import Iterator, Mapping
@@ -8,7 +9,7 @@ from typing import NamedTuple
 
 import casadi as ca
 
-from vanecycle.components.language.component import Component, Limit, Output
+from vanecycle.components.language.component import Assembly, Component, Limit, Output
 from vanecycle.components.language.connectors import Connector
 from vanecycle.components.language.operators import RECORD, Record
 from vanecycle.components.language.symbols import Expr, Parameter, Shortcut, Variable
@@ -31,12 +32,13 @@ class Inventory:
     parameters: dict[str, Parameter] = field(default_factory=dict)
     variables: dict[str, Variable] = field(default_factory=dict)
     readings: dict[str, Output] = field(default_factory=dict)  # every variable and output
-    outputs: list[str] = field(default_factory=list)  # of the root component
+    outputs: list[str] = field(default_factory=list)  # of the root component, or shown
     plumbing: set[str] = field(default_factory=set)  # variables of connectors
     equations: list[Equation] = field(default_factory=list)
     limits: list[Limit] = field(default_factory=list)
     shortcuts: list[Shortcut] = field(default_factory=list)
     successors: dict[str, str] = field(default_factory=dict)
+    assembly: Assembly | None = None
     operator_names: dict[int, str] = field(default_factory=dict)  # by the symbol's hash
 
     def add_equation(self, name: str, left: Expr, right: Expr) -> None:
@@ -46,7 +48,13 @@ class Inventory:
 def collect(root: Component, parameters: Mapping[str, Parameter]) -> Inventory:
     """Gather the model under `root`; the `parameters` keep the names given here."""
     inventory = Inventory(parameters=dict(parameters))
-    paths = _name_members(root, inventory)
+    paths = _name_members([root], inventory)
+    for kind in {member._assembly for member in paths if isinstance(member, Component)}:
+        if kind is not None:
+            assembly = pkgutil.resolve_name(kind)(paths)
+            inventory = Inventory(parameters=dict(parameters), assembly=assembly)
+            paths = _name_members([root, assembly], inventory)
+            assembly.named(paths, inventory.parameters | inventory.variables)
     token = RECORD.set(inventory.record)
     try:
         for member, path in paths.items():
@@ -63,14 +71,23 @@ def collect(root: Component, parameters: Mapping[str, Parameter]) -> Inventory:
     return inventory
 
 
-def _name_members(root: Component, inventory: Inventory) -> dict[Component | Connector, str]:
+def members(root: Component) -> dict[Component | Connector, str]:
+    """Every component and connector under `root`, with its dotted name."""
+    return _name_members([root], Inventory())
+
+
+def _name_members(roots: list[Component], inventory: Inventory) -> dict[Component | Connector, str]:
     """Breadth first, so that what two components hold is named after the outer one."""
-    paths: dict[Component | Connector, str] = {root: ""}
+    paths: dict[Component | Connector, str] = dict.fromkeys(roots, "")
     named = {id(symbol) for symbol in inventory.parameters.values()}
-    pending: deque[tuple[str, Component | Connector]] = deque([("", root)])
+    pending: deque[tuple[str, Component | Connector]] = deque(("", root) for root in roots)
     while pending:
         path, holder = pending.popleft()
-        for name, item in _contents(path, vars(holder)):
+        held = dict(vars(holder))
+        if isinstance(body := held.get("body"), Component):
+            paths[held.pop("body")] = path
+            held |= {f"body.{k}" if k in held else k: v for k, v in vars(body).items()}
+        for name, item in _contents(path, held):
             if isinstance(item, Variable):
                 inventory.readings[name] = Output(name, item, item.unit)
                 if isinstance(holder, Connector):
@@ -90,7 +107,7 @@ def _name_members(root: Component, inventory: Inventory) -> dict[Component | Con
 
 def _contents(path: str, members: Mapping) -> Iterator[tuple[str, object]]:
     for key, item in members.items():
-        if str(key).startswith("_"):
+        if str(key).removeprefix("body.").startswith("_"):
             continue
         name = _dotted(path, str(key))
         if isinstance(item, dict):
@@ -120,7 +137,7 @@ def _add_component(component: Component, path: str, inventory: Inventory) -> Non
         # The root's own output stands, with its meaning, if a part has one of the same name.
         if isinstance(item, Output) and name not in inventory.outputs:
             inventory.readings[name] = replace(item, name=name, value=_scalar(name, item.value))
-            if not path:
+            if not path or item.shown:
                 inventory.outputs.append(name)
         elif isinstance(item, Limit):
             if any(limit.name == name for limit in inventory.limits[limits:]):

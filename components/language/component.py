@@ -2,19 +2,25 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from vanecycle.components.language.symbols import Expr
 
 
 @dataclass(frozen=True)
 class Output:
-    """A named expression that can be read back, fixed and differentiated."""
+    """A named expression that can be read back, fixed and differentiated.
+
+    Those of the root component are the model's outputs, and so are any others that are `shown`.
+    A value that is flat beyond its range, as a quality is, can be fixed through a `continued` one.
+    """
 
     name: str
     value: Expr
     unit: str = ""
     meaning: str = ""
+    shown: bool = False
+    continued: Expr | None = None
 
 
 @dataclass(frozen=True)
@@ -54,14 +60,33 @@ class Component:
     """Parameters, variables, connectors and other components, and the equations between them.
 
     Whatever of these a public attribute holds, alone or in a list, tuple or dict, takes that
-    attribute's dotted name.
+    attribute's dotted name. What a component in `body` holds is named as if this one held it.
     """
 
     _successor: "Component | None" = None
+    _assembly: ClassVar[str | None] = None  # the `Assembly` that completes it, as "module:Class"
 
     def equations(self) -> Equations:
         """Yield `(name, left, right)` for each equation, and any `Output` and `Limit`."""
         yield from ()
+
+
+class Assembly(Component):
+    """Completes the components that cannot state their equations until they know the whole wiring.
+
+    It is made once for each model, from every component and connector by its dotted name, and its
+    own outputs count as the root's.
+    """
+
+    def __init__(self, paths: Mapping[Any, str]) -> None:
+        raise NotImplementedError
+
+    def named(self, paths: Mapping[Any, str], symbols: Mapping[str, Expr]) -> None:
+        """Learn the names of what it has added, and of all parameters and variables."""
+
+    def start(self, model: Any, parameters: Any, tolerance: float) -> Any:
+        """A solution, or start values by name, from which the `model` solves for `parameters`."""
+        raise NotImplementedError
 
 
 C = TypeVar("C", bound=Component)

@@ -1,7 +1,7 @@
 """Connectors and `connect`. Flow into a component is positive, everywhere."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import casadi as ca
 
@@ -22,6 +22,7 @@ class Connector:
     flows: ClassVar[tuple[str, ...]] = ()
 
     _junction: list[Self]
+    _hint: Expr | None = None  # about what its first potential will be, if its holder knows
 
     def __new__(cls, *_: object, **__: object) -> Self:
         """Not in `__init__`, so that a new kind of connector need not call its base's."""
@@ -120,13 +121,14 @@ class FluidPort(Connector):
         self.outflow = Variable("J/kg", nominal=1e5, averaged=averaged)
         self.inflow = Variable("J/kg", nominal=1e5, averaged=averaged)
         self._state, self._storage = state, storage
+        self._offered = state  # a holder that equates pressure and outflow itself may set it later
 
     @property
     def arriving(self) -> "State | None":
         """The state of what would enter, if it comes unmixed from a port that gives its state."""
         others = [port for port in self._junction if port is not self]
         sources = [port for port in others if port._storage] or others
-        return sources[0]._state if len(sources) == 1 else None
+        return sources[0]._offered if len(sources) == 1 else None
 
     @classmethod
     def join(cls, junction: Sequence[Self]) -> Joins:
@@ -136,6 +138,7 @@ class FluidPort(Connector):
             raise ModelError(
                 "Two volumes are connected directly. Put a Port or a Gap between them."
             )
+        require_one_fluid([port._offered.fluid for port in junction if port._offered])
         for port in junction:
             others = [other for other in junction if other is not port]
             if port._state is not None:
@@ -147,6 +150,16 @@ class FluidPort(Connector):
             else:
                 carried = port.mass_flow * ca.if_else(port.mass_flow > 0, port.inflow, port.outflow)
             yield port, "enthalpy_flow", port.enthalpy_flow, carried
+
+
+def require_one_fluid(fluids: Sequence[Any]) -> None:
+    """Refuse fluids that meet, unless all are the same: the model knows no mixtures."""
+    for fluid in fluids[1:]:
+        if fluid is not fluids[0] and not fluid.same_as(fluids[0]):
+            raise ModelError(
+                f"{fluids[0].name} and {fluid.name} would meet here, but one flow has one fluid. "
+                "Give both sides the same fluid, or keep them apart with an exchanger."
+            )
 
 
 def _mixed(sources: Sequence[FluidPort]) -> Expr:

@@ -42,7 +42,7 @@ class Model:
         self.units = {name: reading.unit for name, reading in inventory.readings.items()}
         self.units |= {name: symbol.unit for name, symbol in inventory.parameters.items()}
         self.units.setdefault("angle", "rad")
-        self.dae = flatten(inventory)
+        self.dae, self.assembly = flatten(inventory), inventory.assembly
         self.units = {rotation.name: "rad" for rotation in self.dae.rotations} | self.units
 
     def _fix(self, inventory: Inventory, fix: Mapping[str, float]) -> None:
@@ -53,7 +53,8 @@ class Model:
         for name, value in fix.items():
             reading, held = inventory.readings[name], f"fixed.{name}"
             inventory.parameters[held] = Parameter(number(value, name), reading.unit)
-            inventory.add_equation(held, reading.value, inventory.parameters[held])
+            found = reading.value if reading.continued is None else reading.continued
+            inventory.add_equation(held, found, inventory.parameters[held])
             self.parameters[held] = float(value)
 
     def _free(self, inventory: Inventory, free: Sequence[str]) -> None:
@@ -85,7 +86,12 @@ class Model:
         the same names, or start values by name. `tolerance` is the relative error allowed in the
         averages. With `strict` false, a negative margin is reported but not refused.
         """
-        return self.solver.solve(self.vector(values), start, tolerance, strict)
+        parameters = self.vector(values)
+
+        def cold_start() -> Solution | Mapping[str, float] | None:
+            return self.assembly.start(self, parameters, tolerance) if self.assembly else None
+
+        return self.solver.solve(parameters, start, tolerance, strict, cold_start)
 
     def simulate(
         self,

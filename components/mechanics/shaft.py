@@ -41,6 +41,7 @@ class Dynamometer(Component):
 
     def __init__(self, speed: Expr) -> None:
         self.speed, self.drive = parameter(speed, "rad/s"), Coupling()
+        self.drive._hint = self.speed
 
     def equations(self) -> Equations:
         yield "speed", self.drive.speed, self.speed

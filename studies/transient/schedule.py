@@ -8,25 +8,21 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from vanecycle.solvers.errors import InputError, require_known
+from vanecycle.solvers.solution import Solution
 from vanecycle.solvers.transient.averaged_steps import Dwell
 from vanecycle.studies import access
-from vanecycle.systems.cycle import Cycle
 from vanecycle.systems.problem import Problem
+from vanecycle.systems.rig import Rig
 
 DEFAULT_TOLERANCE = 1e-4
 DURATION = "transient.duration"
-_BOILING, _CONDENSING = (
-    (f"{name}.pressure", f"{name}.saturation_temperature") for name in ("boiler", "condenser")
+_SUDDEN = 1e7  # 1/s
+_NOTICEABLE = 1e-3  # of what is stored
+_STORES = "heat_capacity", "volume", "charge", "lithium", "fuel_use", "inertia"
+_JUMP = (
+    "cannot jump, as stored heat, fluid or momentum would jump with it. Step what drives it, such "
+    "as a heat, a flow or a load."
 )
-_STORES = {  # and the keys that say how full each is
-    "boiler.heat_capacity": _BOILING,
-    "boiler.volume": (*_BOILING, "boiler.outlet_temperature", "boiler.superheat"),
-    "condenser.heat_capacity": (*_CONDENSING, "condenser.subcooling"),
-    "receiver.volume": (*_CONDENSING, "condenser.subcooling", "receiver.charge"),
-    "combustor.heat_capacity": ("combustor.temperature",),
-    "combustor.lithium": ("combustor.fuel_use",),
-    "shaft.inertia": ("shaft.speed",),
-}
 
 
 class Step(NamedTuple):
@@ -55,28 +51,57 @@ class Schedule:
         return own
 
 
+def fuels(problem: Problem) -> list[str]:
+    """The outputs that tell how much lithium each combustor has left."""
+    return [name for name in problem.outputs if name.rpartition(".")[2] == "lithium_left"]
+
+
+def free_shafts(problem: Problem) -> list[str]:
+    """The flywheels whose speed is not held."""
+    balances = (name.removesuffix(".torque") for name in problem.model.dae.slow.equations)
+    found = [name for name in balances if f"{name}.momentum" in problem.units]
+    given = access.inputs(problem)
+    return [name for name in found if f"{name.removesuffix('.flywheel')}.speed" not in given]
+
+
+def refuse_jumps(problem: Problem, schedule: Schedule, steady: Solution) -> None:
+    """Refuse a step of a value that says how full a store is, such as a boiler's pressure.
+
+    In a time step of almost no length, only such a value moves what is stored.
+    """
+    if not schedule.steps:
+        return
+    held, names = steady.conserved, list(problem.model.parameters)
+    instant = steady.solver.advance(
+        steady.inputs.parameters, steady, 0.0, _SUDDEN, held, 0.1, False
+    )
+    columns = np.array([names.index(step.path) for step in schedule.steps])
+    slopes = instant.total(instant.balances[1][: len(held)], columns)[held != 0]
+    sizes = np.abs(steady.inputs.parameters[columns]) + np.abs([s.value for s in schedule.steps])
+    for index, moved in enumerate(np.abs(slopes * sizes / held[held != 0, None]).T):
+        if moved.max(initial=0) > _NOTICEABLE:
+            raise InputError(_JUMP, _key(index, "path"))
+
+
 def check_schedule(problem: Problem, schedule: Schedule) -> None:
-    cycle = problem.system
-    if not isinstance(cycle, Cycle):
+    if isinstance(problem.system, Rig):
         raise InputError(
             "A transient needs a cycle, and this is a machine on its rig. Put [boiler], "
             "[condenser] and [pump] in place of [supply] and [exhaust]."
         )
-    if schedule.duration is None and cycle.combustor is None:
-        raise InputError("is missing. Only a [combustor] ends a transient by itself.", DURATION)
-    if schedule.start == "rest" and (cycle.has("shaft.speed") or not cycle.has("shaft.inertia")):
+    if not problem.model.dae.slow.conserved.numel():
+        raise InputError("Nothing in this model stores anything, so it has no transient.")
+    if schedule.duration is None and not fuels(problem):
+        raise InputError("is missing. Only a combustor's lithium ends a transient.", DURATION)
+    if schedule.start == "rest" and not free_shafts(problem):
         raise InputError(
-            "needs a free shaft: give shaft.inertia and a load's torque, and no shaft.speed.",
+            "needs a free shaft: give its inertia and a load's torque, and no speed.",
             "transient.start",
         )
     for index, step in _in_order(schedule):
         require_known([step.path], access.inputs(problem), "given value")
-        if any(step.path in (store, *tied) and cycle.has(store) for store, tied in _STORES.items()):
-            raise InputError(
-                "cannot jump, as stored heat, fluid or momentum would jump with it. Step what "
-                "drives it, such as a heat, a flow or a load.",
-                _key(index, "path"),
-            )
+        if step.path.rpartition(".")[2] in _STORES:
+            raise InputError(_JUMP, _key(index, "path"))
         if schedule.duration is not None and step.time >= schedule.duration:
             raise InputError(f"is not before {DURATION}, so it has no effect.", _key(index, "time"))
         try:
@@ -109,7 +134,9 @@ def parameter_tangent(problem: Problem, stepped: dict[str, str], wrt: Sequence[s
 
 def legs_of(problem: Problem, schedule: Schedule, wrt: Sequence[str]) -> list[Dwell]:
     """One up to each step, and one to the end, with their tangents along each of `wrt`."""
-    values = problem.parameters | {"running": 1.0}
+    values = problem.parameters | (
+        {"running": 1.0} if "running" in problem.model.parameters else {}
+    )
     stepped: dict[str, str] = {}
 
     def leg_until(end: float, key: str) -> Dwell:

@@ -1,7 +1,7 @@
 """A transient from end to end: from the steady state, step by step, to the histories."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -9,14 +9,17 @@ from vanecycle.solvers.errors import SolveError, require_known
 from vanecycle.solvers.solution import Solution
 from vanecycle.solvers.transient.averaged_steps import Instant, Stepper
 from vanecycle.studies import access
-from vanecycle.studies.transient.rest import at_rest
+from vanecycle.studies.transient.rest import at_rest, shaft_of
 from vanecycle.studies.transient.result import Transient
 from vanecycle.studies.transient.schedule import (
     Schedule,
     check_schedule,
+    free_shafts,
+    fuels,
     legs_of,
     overridden_steps,
     parameter_tangent,
+    refuse_jumps,
 )
 from vanecycle.systems.problem import Problem
 
@@ -37,24 +40,26 @@ def simulate(
     require_known(wrt, problem.parameters | schedule.parameters, "parameter")
     access.require_inputs(problem, [path for path in problem.free if path in wrt])
     readings = {name: name for name in (*problem.outputs, *problem.free)}
-    readings["net_energy"] = "energy.total"
+    if "energy.total" in problem.units:
+        readings["net_energy"] = "energy.total"
     require_known(of or (), ["time", *readings], "output")
     outcome = problem.solve()
     steady, legs = outcome.solution, legs_of(problem, schedule, wrt)
+    refuse_jumps(problem, schedule, steady)
     start = Instant.steady(steady, parameter_tangent(problem, {}, wrt))
     stepper = _stepper(problem, schedule, steady)
     if schedule.start == "rest":
-        start = at_rest(start, legs[0], stepper)
+        start = at_rest(start, free_shafts(problem), legs[0], stepper)
     log = _Log(readings, start, outcome.warnings)
     for instant in stepper.run(start, legs, _sizes(schedule, steady)):
         log.add(instant)
         if watch is not None:
             watch(instant.time)
     end = log.latest
-    if end.event == "shaft.speed":
+    if end.event and end.event not in fuels(problem):
         raise SolveError(
-            f"At {end.time:.4g} s, shaft stalls: the expander cannot turn its load. Lighten the "
-            "load, or raise the boiler's pressure or heat."
+            f"At {end.time:.4g} s, {shaft_of(end.event.removesuffix('.momentum'))} stalls: the "
+            "expander cannot turn its load. Lighten the load, or raise the pressure or the heat."
         )
     return Transient(
         np.array(log.times),
@@ -83,39 +88,43 @@ class _Log:
 
     def histories(self) -> dict[str, np.ndarray]:
         histories = dict(zip(self._readings, np.transpose(self._rows), strict=True))
-        if "mission_hours" in histories:  # the model's are those that are left
-            histories["mission_hours"] = histories["mission_hours"] + np.array(self.times) / _HOUR
+        for name in _missions(histories):  # the model's hours are those that are left
+            histories[name] = histories[name] + np.array(self.times) / _HOUR
         return histories
 
     def _row(self, instant: Instant) -> list[float]:
         return [instant.solution[reading] for reading in self._readings.values()]
 
 
+def _missions(names: Iterable[str]) -> list[str]:
+    return [name for name in names if name.rpartition(".")[2] == "mission_hours"]
+
+
 def _span(schedule: Schedule, steady: Solution) -> float:
     """About how long the transient lasts."""
-    mission = steady["mission_hours"] * _HOUR if "mission_hours" in steady else math.inf
-    return min(schedule.duration or math.inf, mission)
+    missions = [steady[name] * _HOUR for name in _missions(steady)]
+    return min([schedule.duration or math.inf, *missions])
 
 
 def _sizes(schedule: Schedule, steady: Solution) -> np.ndarray:
     """Of what is stored. An integral starts at zero, so it is judged by what it will come to."""
-    sizes, balances = steady.conserved.copy(), steady.solver.dae.slow.equations
-    for integral, rate in (("energy.total", "shaft_power"), ("burnt.total", "lithium_flow")):
-        if integral in balances:
-            sizes[balances.index(integral)] = steady[rate] * _span(schedule, steady)
+    sizes = steady.conserved.copy()
+    for row, name in enumerate(steady.solver.dae.slow.equations[: len(sizes)]):
+        if (rate := f"{name.removesuffix('.total')}.usual_rate") in steady:
+            sizes[row] = steady[rate] * _span(schedule, steady)
     return sizes
 
 
 def _stepper(problem: Problem, schedule: Schedule, steady: Solution) -> Stepper:
-    span, events = _span(schedule, steady), {}
+    span, events = _span(schedule, steady), dict.fromkeys(fuels(problem), 0.0)
     first = span / 1e3
-    if "lithium_left" in steady:
-        events["lithium_left"] = 0.0
-    if "shaft.flywheel.momentum" in steady and "shaft.speed" in problem.outputs:
-        events["shaft.speed"] = _STALLED * steady["shaft.speed"]
+    momenta = [f"{flywheel}.momentum" for flywheel in free_shafts(problem)]
+    events |= {name: _STALLED * steady[name] for name in momenta}
     if schedule.start == "rest":
-        run_up = steady["shaft.flywheel.momentum"] / abs(steady["shaft_torque"])
-        first = min(span, run_up) / 50
+        run_ups = [
+            steady[name] / steady[name.replace(".momentum", ".usual_torque")] for name in momenta
+        ]
+        first = min(span, *run_ups) / 50
     return Stepper(schedule.tolerance, problem.tolerance, first, span / _LEAST_POINTS, events)
 
 
@@ -126,6 +135,6 @@ def _sensitivities(
         return {}
     rows = dict(zip(readings, end.tangents(list(readings.values())), strict=True))
     rows["time"] = end.time_tangent
-    if "mission_hours" in rows:
-        rows["mission_hours"] = rows["mission_hours"] + end.time_tangent / _HOUR
+    for name in _missions(rows):
+        rows[name] = rows[name] + end.time_tangent / _HOUR
     return {name: dict(zip(wrt, rows[name].tolist(), strict=True)) for name in of}

@@ -14,6 +14,7 @@ from vanecycle.components.state import State
 from vanecycle.systems.machines.expander import SECOND_LAW_SLACK, Expander, Setting
 
 _GUESSED_EFFICIENCY = 0.6
+_LEAK_SPEED = 5.0  # rad/s
 
 
 class DisplacementMachine(Expander):
@@ -45,6 +46,10 @@ class DisplacementMachine(Expander):
         self.isentropic = State(self.fluid, guess, averaged=True)
         enthalpy = self.suction.enthalpy - _GUESSED_EFFICIENCY * self.isentropic_drop
         return self.fluid.estimate_ph(outlet.pressure, enthalpy)
+
+    def rough_flow(self, density: Expr, high: Expr, low: Expr, speed: Expr) -> Expr:
+        """What fills its intake volume, and leaks as at a crawl."""
+        return density * self._intake_volume * (speed + _LEAK_SPEED) / (2 * math.pi)
 
     @property
     def friction_power(self) -> Expr:

@@ -38,6 +38,20 @@ class Machine(Section):
     expander_type: ClassVar[Callable[..., "Expander"]]  # of (machine, physics, setting)
     turns: ClassVar[bool] = True  # false if it needs no `[shaft]` speed
 
+    @property
+    def needs_speed(self) -> bool:
+        return self.turns
+
+    @property
+    def sets_flow(self) -> bool:
+        """Whether its size decides how much it swallows."""
+        return True
+
+    @property
+    def rough_efficiency(self) -> Expr:
+        """The isentropic efficiency from which a plant's solve starts."""
+        return 0.65
+
     def check(self, physics: Any) -> list[str]:
         """Raise `InputError` for what cannot be built or has no effect; return any warnings."""
         return []
@@ -66,6 +80,18 @@ class Expander(Component):
     suction: State
     discharge: State
     isentropic: State  # at the suction's entropy and the discharge's pressure
+
+    def rough_flow(self, density: Expr, high: Expr, low: Expr, speed: Expr) -> Expr:
+        """About what it swallows of a supply of this density, between these pressures."""
+        raise NotImplementedError
+
+    @property
+    def mass_flow(self) -> Expr:
+        return self.inlet.mass_flow
+
+    @property
+    def exhaust_enthalpy(self) -> Expr:
+        return self.discharge.enthalpy
 
     @property
     def isentropic_drop(self) -> Expr:
@@ -114,6 +140,7 @@ class Expander(Component):
         return (given_up - self.shaft_power - heats) / self.power_scale
 
     def equations(self) -> Equations:
+        self.isentropic.is_reference = True
         yield "isentropic_pressure", self.isentropic.pressure, self.outlet.pressure
         yield "isentropic_entropy", self.isentropic.entropy, self.suction.entropy
         suction, discharge = self.suction, self.discharge

@@ -4,15 +4,12 @@ from graphlib import TopologicalSorter
 
 import grimp
 
-BEING_REPLACED = "vanecycle.systems.cycle.", "vanecycle.components.loop."
-
 
 def imports(with_type_checking):
     graph = grimp.build_graph(
         "vanecycle", exclude_type_checking_imports=not with_type_checking, cache_dir=None
     )
-    modules = (name for name in graph.modules if not name.startswith(BEING_REPLACED))
-    return {name: graph.find_modules_directly_imported_by(name) for name in modules}
+    return {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
 
 
 def test_no_import_circle_at_run_time():

@@ -9,8 +9,8 @@ import vanecycle
 from vanecycle import report
 from vanecycle.presenting.diagrams import isobars, losses
 from vanecycle.presenting.scales import Scales
-from vanecycle.systems.cycle.diagrams import StatePoint
 from vanecycle.systems.fluid import make_fluid
+from vanecycle.systems.rankine.diagrams import StatePoint
 
 REAL_VANE = {
     "physics": None,

@@ -6,7 +6,7 @@ from CoolProp.CoolProp import PropsSI
 
 import vanecycle
 from vanecycle import InputError, SolveError
-from vanecycle.systems.cycle.diagrams import profiles, state_points
+from vanecycle.systems.rankine.diagrams import profiles, state_points
 
 TESPY = {  # shaft power, pump power, heat input, thermal efficiency
     "orc-simple": (13439.10, 503.182, 143460.24, 0.0901708),
@@ -95,12 +95,17 @@ def test_no_part_lowers_entropy_and_carnot_is_not_passed():
     outputs, solution = result.outputs, result.outcome.solution
     s = {point.name: point.entropy for point in state_points(result.outcome)}
     flow = outputs["mass_flow"]
+    gained = {
+        name: solution[f"{name}.mass_flow"]
+        * (solution[f"{side}.leaving.entropy"] - solution[f"{name}.leaving.entropy"])
+        for name, side in (("source", "boiler.hot"), ("sink", "condenser.cold"))
+    }
     made = [
         s["pump outlet"] - s["pump inlet"],
         s["expander outlet"] - s["boiler outlet"],
         s["boiler inlet"] - s["pump outlet"] + s["condenser inlet"] - s["expander outlet"],
-        flow * (s["boiler outlet"] - s["boiler inlet"]) + solution["source.entropy_gain"],
-        flow * (s["pump inlet"] - s["condenser inlet"]) + solution["sink.entropy_gain"],
+        flow * (s["boiler outlet"] - s["boiler inlet"]) + gained["source"],
+        flow * (s["pump inlet"] - s["condenser inlet"]) + gained["sink"],
     ]
     assert min(made) > 0
     assert outputs["thermal_efficiency"] < outputs["carnot_efficiency"] < 1 - 293 / 423
@@ -164,8 +169,12 @@ def test_efficiency_machine_works_on_a_rig_once_it_has_a_size():
     [
         ("orc-recuperated", {"source.temperature": 410}, "boiler is hotter than its source"),
         ("orc-recuperated", {"sink.temperature": 305}, "condenser is colder than its sink"),
-        ("orc-recuperated", {"sink.mass_flow": 0.05}, "sink would boil"),
-        ("orc-recuperated", {"source.mass_flow": 0.01}, "source would condense"),
+        (
+            "orc-recuperated",
+            {"sink.mass_flow": 0.05},
+            "condenser is colder than its sink at the cold side",
+        ),
+        ("orc-recuperated", {"source.mass_flow": 0.01}, "source would pass .* K, where"),
         ("orc-recuperated", {"recuperator.cold_end_difference": 90}, "recuperator would pass heat"),
         ("steam", {"condenser.subcooling": 0}, "pump cavitates"),
         ("steam-simple", {"load.power": 4e4, "generator.efficiency": 1}, "shaft stalls"),

@@ -7,8 +7,8 @@ from CoolProp.CoolProp import PropsSI
 
 import vanecycle
 from vanecycle import SolveError
-from vanecycle.components.loop.combustor import Reaction
-from vanecycle.components.loop.convection import nusselt
+from vanecycle.components.plant.combustor import Reaction
+from vanecycle.components.plant.convection import nusselt
 
 
 @pytest.fixture(scope="module")

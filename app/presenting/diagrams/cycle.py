@@ -11,10 +11,10 @@ from vanecycle.presenting.blocks import Plot, TableBlock
 from vanecycle.presenting.diagrams import isobars
 from vanecycle.presenting.scales import Scales, words
 from vanecycle.reading.units import UnitSystem
-from vanecycle.systems.cycle.description import Cycle
-from vanecycle.systems.cycle.diagrams import Profile, StatePoint, profiles, state_points
 from vanecycle.systems.fluid import make_fluid
 from vanecycle.systems.problem import Outcome
+from vanecycle.systems.rankine.description import Cycle
+from vanecycle.systems.rankine.diagrams import Profile, StatePoint, profiles, state_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

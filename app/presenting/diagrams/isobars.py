@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from vanecycle.components.fluids import Fluid
-from vanecycle.systems.cycle.diagrams import StatePoint
+from vanecycle.systems.rankine.diagrams import StatePoint
 
 _DOME_POINTS = 60
 _ZONE_POINTS = 24

@@ -15,7 +15,7 @@ from vanecycle.components.language import (
     Output,
     Variable,
 )
-from vanecycle.components.loop.inline import expect
+from vanecycle.components.plant.turbomachines import swallowed
 from vanecycle.components.state import State
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.machines.expander import Expander, Setting
@@ -45,7 +45,7 @@ class RadialTurbine(Expander):
         self.inlet, self.outlet = FluidPort(self.suction), FluidPort(self.discharge)
         self.drive = Coupling()
         supply, exhaust = self.inlet.pressure, self.outlet.pressure
-        expect(self.suction, fluid.estimate_ph(supply, self.inlet.inflow))
+        self.suction.expect(fluid.estimate_ph(supply, self.inlet.inflow))
         self.isentropic = State(
             fluid, fluid.estimate_ps(exhaust, self.suction.entropy), averaged=True
         )
@@ -54,7 +54,8 @@ class RadialTurbine(Expander):
 
         ring = math.pi * machine.rotor_diameter * machine.blade_height * machine.blockage
         eye = math.pi * 2 * self._losses.mid_radius * self._losses.exit_height * machine.blockage
-        throats = ring * ca.sin(machine.nozzle_angle) / (eye * ca.sin(machine.exit_angle))
+        self._throat = ring * ca.sin(machine.nozzle_angle)
+        throats = self._throat / (eye * ca.sin(machine.exit_angle))
         # ln ln of the nozzle's pressure ratio, so that no iterate flows backwards.
         self.nozzle_drop = Variable(guess=self._guess_drop(throats), step=0.5, averaged=True)
         self._gap_pressure = supply * ca.exp(-ca.exp(self.nozzle_drop))
@@ -71,7 +72,11 @@ class RadialTurbine(Expander):
         self.relative = State(fluid, self._guess_relative(), averaged=True)
         self.rotor = BladeRow(self.relative, exhaust, eye, machine.exit_angle, self._rotor_loss)
         at_rest = self.rotor.exit.enthalpy + self._leaving_loss
-        expect(self.discharge, fluid.estimate_ph(exhaust, at_rest))
+        self.discharge.expect(fluid.estimate_ph(exhaust, at_rest))
+
+    def rough_flow(self, density: Expr, high: Expr, low: Expr, speed: Expr) -> Expr:
+        """Stodola's law, with a choked nozzle's usual flux."""
+        return swallowed(density, high, low, speed, None, 0.62 * self._throat)
 
     def _guess_drop(self, throats: Expr) -> Expr:
         """The rotor takes its centrifugal head, and more if its throat is the smaller.

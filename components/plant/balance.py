@@ -1,0 +1,104 @@
+"""A whole plant's net power, and its balances of energy and exergy."""
+
+from typing import Any
+
+import casadi as ca
+
+from vanecycle.components.language import Equations, Expr, Output, parameter
+from vanecycle.components.plant.kit import Law
+from vanecycle.components.plant.part import Part, Quantity
+from vanecycle.components.plant.wiring import Circuit, Node, Wiring
+
+STANDARD_AMBIENT = 298.15  # K
+
+
+class Ambient(Part):
+    """The `temperature` from which a plant's exergy counts; without this part, 298.15 K.
+
+    It may also hold the plant's `net_power` at a given value.
+    """
+
+    kind, keys = "ambient", ("net_power",)
+
+    def __init__(self, temperature: Expr = STANDARD_AMBIENT, **conditions: Expr | None) -> None:
+        super().__init__(**conditions)
+        self.temperature = parameter(temperature, "K")
+        self._wiring: Wiring
+
+    def quantities(self) -> dict[str, Quantity]:
+        return {"net_power": Quantity(lambda: net_power(self._wiring), "")}
+
+    def condition(self, key: str, wanted: Expr) -> Law:
+        return Law(key, net_power(self._wiring), wanted, 0.1 * turnover(self._wiring), wide=True)
+
+    def equations(self) -> Equations:
+        for law in self.all_laws():
+            yield law[:3]
+
+
+def net_power(wiring: Wiring) -> Expr:
+    """What the expanders give, less what pumps and compressors take and generators lose."""
+    return sum(part.shaft_power() for part in wiring.parts)
+
+
+def turnover(wiring: Wiring) -> Expr:
+    """The size of all the machines' powers, whatever their signs."""
+    return ca.sqrt(sum(part.shaft_power() ** 2 for part in wiring.parts) + 1e-6)
+
+
+def balances(wiring: Wiring) -> Equations:
+    """Each part's destruction of exergy, and the sums. They close in a steady state."""
+    stated = (part for part in wiring.parts if isinstance(part, Ambient))
+    ambient = next((part.temperature for part in stated), STANDARD_AMBIENT)
+    destroyed = {part._path: part.exergy_destroyed(ambient) for part in wiring.parts}
+    for node in wiring.nodes:
+        if node.mixes and node.upstream and not node.foreign:
+            owner = node.downstream[0][0]._path
+            owner = owner.rpartition(".")[0] if node.downstream[0][0].kind == "side" else owner
+            earlier = 0 if destroyed[owner] is None else destroyed[owner]
+            destroyed[owner] = earlier + ambient * _entropy_of_mixing(node)
+    destroyed = {name: value for name, value in destroyed.items() if value is not None}
+    supplied = [part.exergy_supplied(ambient) for part in wiring.parts]
+    supplied = [value for value in supplied if value is not None]
+    supplied += [_carried(circuit, ambient) for circuit in wiring.circuits]
+    brought, lost = (sum(ca.fmax(sign * value, 0) for value in supplied) for sign in (1, -1))
+    power, destruction = net_power(wiring), sum(destroyed.values())
+    unexplained = (brought - lost - destruction - power) / (brought + ca.fmax(-power, 0) + 1e-9)
+    heats = [part.heat_supplied() for part in wiring.parts]
+    heats += [_carried(circuit, 0) for circuit in wiring.circuits]
+    all_energy = sum(map(ca.fabs, [*heats, power, *(part.heat_passed() for part in wiring.parts)]))
+    yield Output("net_power", power, "W", "What the expanders give, less what all machines take")
+    for name, value in destroyed.items():
+        meaning = "Exergy destroyed in the part, and by mixing at its inlet"
+        yield Output(f"{name}.exergy_destruction" if name else "destruction", value, "W", meaning)
+    for name, value, unit, meaning in (
+        ("exergy_supplied", brought, "W", "Exergy that heat and open circuits bring"),
+        ("exergy_rejected", lost, "W", "Exergy that heat and open circuits take away"),
+        ("exergy_destruction", destruction, "W", "Exergy destroyed in all parts"),
+        ("exergy_imbalance", unexplained, "", "Unexplained exergy over all that is supplied"),
+        (
+            "plant_imbalance",
+            (sum(heats) - power) / (all_energy + 1e-9),
+            "",
+            "Unexplained energy over all heat and power",
+        ),
+    ):
+        yield Output(name, value, unit, meaning)
+
+
+def _entropy_of_mixing(node: Node) -> Expr:
+    streams = [part.stream(port) for part, port in node.upstream]
+    return sum(flow * (node.point.entropy - point.entropy) for flow, point in streams)
+
+
+def _carried(circuit: Circuit, ambient: Expr) -> Expr:
+    """The exergy that flows bring into a circuit, less what they take out; at 0 K, the energy."""
+    total: Any = 0
+    for part in circuit.parts:
+        for port, node in part._nodes.items():
+            is_end = len(part._nodes) == 1
+            if is_end != bool(node.foreign):
+                flow, point = part.stream(port)
+                sign = 1 if (port in part.outlets()) == is_end else -1
+                total += sign * flow * (point.enthalpy - ambient * point.entropy)
+    return total

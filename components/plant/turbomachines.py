@@ -1,0 +1,321 @@
+"""Pumps, compressors and expanders that are known by their isentropic efficiency."""
+
+import math
+from typing import Any, ClassVar
+
+import casadi as ca
+
+from vanecycle.components.fluids import Fluid
+from vanecycle.components.language import (
+    Coupling,
+    Equations,
+    Expr,
+    HeatPort,
+    Limit,
+    Notice,
+    Output,
+    parameter,
+)
+from vanecycle.components.plant.kit import Expectation, Kit, Law, Point
+from vanecycle.components.plant.part import Expectations, Laws, Quantity
+from vanecycle.components.plant.passage import PASSAGE_KEYS, Passage
+
+GRAVITY = 9.80665  # heads are metres of liquid on Earth, as on a pump's data sheet
+_TRACE = 1e-6  # of vapour, that rounding may leave in a saturated liquid
+
+
+def swallowed(
+    density: Expr, high: Expr, low: Expr, speed: Expr, volume: Expr | None, area: Expr | None
+) -> Expr:
+    """The flow that fills a `volume` in each turn, and that passes an `area` by Stodola's law."""
+    flow = 0 if volume is None else density * volume * speed / (2 * math.pi)
+    if area is not None:
+        flow += area * ca.sqrt(density * high * ca.fmax(1 - (low / high) ** 2, 1e-12))
+    return flow
+
+
+class ShaftPassage(Passage):
+    """A passage that exchanges work at its `drive` or, if that is on no shaft, with the outside."""
+
+    isobaric = False
+    sense: ClassVar[int]  # 1 if it raises the pressure, −1 if it lets it fall
+
+    def __init__(self, fluid: Any = None, **conditions: Expr | None) -> None:
+        super().__init__(fluid, **conditions)
+        self.drive = Coupling()
+
+    def links(self) -> list[Coupling | HeatPort]:
+        return [self.drive]
+
+    @property
+    def shaft_speed(self) -> Expr:
+        return self._buses[self.drive].potential
+
+    @property
+    def log_ratio(self) -> Expr:
+        """Of the pressures; positive when it does what its type says."""
+        return self.sense * (self.leaving.level.log_pressure - self.entering.level.log_pressure)
+
+    def shaft_power(self) -> Expr:
+        return -self.flow * self.enthalpy_rise
+
+    def quantities(self) -> dict[str, Quantity]:
+        verb = "takes" if self.sense > 0 else "gives"
+        found = super().quantities()
+        found["power"] = Quantity(lambda: -self.sense * self.shaft_power(), f"Power that it {verb}")
+        if self.needs_speed or "speed" in self._given:
+            found["speed"] = Quantity(lambda: self.shaft_speed, "Speed of its shaft")
+        return found
+
+    def isentropic_point(self, kit: Kit) -> Point:
+        """The state at its outlet's pressure, for which `isentropic_law` holds."""
+        point: Any = kit.point(self.leaving.level, "", self.stated)
+        point.is_reference = True
+        return point
+
+    def isentropic_law(self, point: Point) -> Law:
+        return Law("isentropic", point.entropy, self.entering.entropy, 0.1 * self.medium.span / 400)
+
+    def swallowing_law(self, flow: Expr) -> Law:
+        key = f"the flow that {self._path} swallows"
+        return Law("flow", self.flow, flow, 0.03 * self.flow, wide=True, key=key)
+
+    def expectations(self) -> Expectations:
+        yield Expectation(self.log_ratio - 1.3)
+        yield Expectation(self.log_ratio, firm=True)
+        if self.entering.level.boils and self.stated != "liquid":
+            dryness = self._kit.edges(self.entering.level).vapour.enthalpy - self.entering.enthalpy
+            yield Expectation(2 * (dryness / self.medium.span + 0.1))
+
+    def limits(self) -> Equations:
+        inlet, outlet = self.entering.pressure, self.leaving.pressure
+        effect = "nothing expands" if self.sense < 0 else "it would lower the pressure"
+        yield Limit(
+            "pressure_ratio",
+            ca.expm1(self.log_ratio),
+            f"has {{inlet:.5g}} Pa at its inlet and {{outlet:.5g}} Pa at its outlet, so {effect}. "
+            "Check the pressures on both sides, and what is lost on the way.",
+            {"inlet": inlet, "outlet": outlet},
+        )
+        yield from super().limits()
+
+
+class Turbomachine(ShaftPassage):
+    """All that it loses heats the flow."""
+
+    keys = (*PASSAGE_KEYS, "efficiency", "power", "speed")
+
+    def complete(self, kit: Kit) -> None:
+        self.isentropic = self.isentropic_point(kit)
+
+    @property
+    def isentropic_rise(self) -> Expr:
+        return self.isentropic.enthalpy - self.entering.enthalpy
+
+    @property
+    def isentropic_efficiency(self) -> Expr:
+        rises = self.isentropic_rise + 1e-12, self.enthalpy_rise + 1e-12
+        return (rises[0] / rises[1]) ** self.sense
+
+    def swallows(self) -> Expr | None:
+        """The flow that its size lets through, if it has a size."""
+        return None
+
+    def laws(self) -> Laws:
+        yield self.isentropic_law(self.isentropic)
+        if (flow := self.swallows()) is not None:
+            yield self.swallowing_law(flow)
+
+    def quantities(self) -> dict[str, Quantity]:
+        efficiency = Quantity(lambda: self.isentropic_efficiency, "Isentropic efficiency")
+        return super().quantities() | {"efficiency": efficiency}
+
+    def condition(self, key: str, wanted: Expr) -> Law:
+        if key != "efficiency":
+            return super().condition(key, wanted)
+        rise = self.isentropic_rise / wanted if self.sense > 0 else self.isentropic_rise * wanted
+        return Law(key, self.enthalpy_rise, rise, 0.1 * self.medium.span)
+
+    def expectations(self) -> Expectations:
+        yield from super().expectations()
+        if "efficiency" not in self._given:
+            usual = self.condition("efficiency", 0.7)
+            yield Expectation((usual.left - usual.right) / usual.scale)
+
+    def limits(self) -> Equations:
+        yield from super().limits()
+        if "efficiency" not in self._given:
+            efficiency = self.isentropic_efficiency
+            yield Limit(
+                "efficiency_range",
+                ca.fmin(efficiency, 1 - efficiency),
+                "would need an isentropic efficiency of {value:.4g}, outside 0 to 1. Check the "
+                "states that are given on its two sides.",
+                {"value": efficiency},
+            )
+        yield self.second_law()
+
+
+class Pump(Turbomachine):
+    """Raises the pressure of a liquid, with an isentropic `efficiency`.
+
+    With a `displacement` it delivers that volume in each turn, times its `volumetric_efficiency`.
+    It cavitates when the suction head, to which a column of `inlet_height` adds, is below
+    `npsh_required`.
+    """
+
+    kind, sense, stated = "pump", 1, "liquid"
+
+    def __init__(
+        self,
+        fluid: Any = None,
+        *,
+        displacement: Expr | None = None,
+        volumetric_efficiency: Expr | None = None,
+        npsh_required: Expr | None = None,
+        inlet_height: Expr | None = None,
+        **conditions: Expr | None,
+    ) -> None:
+        super().__init__(fluid, **conditions)
+        self.displacement = parameter(displacement, "m^3")
+        self.volumetric_efficiency = parameter(volumetric_efficiency)
+        self.npsh_required = parameter(npsh_required, "m")
+        self.inlet_height = parameter(inlet_height, "m")
+        self.needs_speed = displacement is not None
+
+    def swallows(self) -> Expr | None:
+        if self.displacement is None:
+            return None
+        share = 1 if self.volumetric_efficiency is None else self.volumetric_efficiency
+        density = self.entering.density
+        if not self._kit.exact and self.medium.condenses:  # a trace of vapour would hide the flow
+            density = ca.fmax(density, self._kit.edges(self.entering.level).liquid.density)
+        return swallowed(density, 0, 0, self.shaft_speed, share * self.displacement, None)
+
+    @property
+    def suction_head(self) -> Expr:
+        """The net positive suction head that is available."""
+        fluid: Any = self.medium.fluid
+        liquid = self.entering
+        if isinstance(fluid, Fluid):
+            # A blend's `saturation` is its dew line, so the ratio of two points on it is taken.
+            bubble = self._kit.edges(liquid.level).liquid.temperature
+            share = (
+                fluid.saturation(liquid.temperature).pressure / fluid.saturation(bubble).pressure
+            )
+        else:
+            share = fluid.vapour_pressure(liquid.temperature) / liquid.pressure
+        height = 0 if self.inlet_height is None else self.inlet_height
+        return liquid.pressure * (1 - share) / (liquid.density * GRAVITY) + height
+
+    @property
+    def vapour_share(self) -> Expr:
+        """Of what enters, by the lever rule: negative if it is subcooled."""
+        return self._kit.edges(self.entering.level).quality(self.entering.enthalpy)
+
+    def expectations(self) -> Expectations:
+        yield from super().expectations()
+        if self.medium.condenses:
+            liquid = self._kit.edges(self.entering.level).liquid.enthalpy
+            subcooled = (liquid - self.entering.enthalpy) / self.medium.span
+            yield Expectation(2 * subcooled)
+            yield Expectation(subcooled + 1e-3, firm=True)
+
+    def limits(self) -> Equations:
+        fluid: Any = self.medium.fluid
+        if isinstance(fluid, Fluid) and not self.medium.condenses:
+            yield Limit("liquid_feed", -1.0, "is fed with a gas. Make it a compressor.")
+            return
+        stated = self._nodes[self.inlet].stated
+        if self.medium.condenses and stated != "liquid":
+            dense = self.entering.pressure >= fluid.critical_pressure
+            if stated == "saturated":  # a margin that is always zero would hinder an optimiser
+                dense = self.vapour_share < _TRACE
+            yield Limit(
+                "liquid_feed",
+                ca.if_else(dense, 1, _TRACE - self.vapour_share),
+                "is fed with vapour, at a quality of {quality:.3g}. Cool its feed more, or give "
+                "the part ahead of it an outlet_quality of 0 or a subcooling.",
+                {"quality": ca.fmin(self.vapour_share, 1)},
+            )
+        yield from super().limits()
+        head = self.suction_head
+        if self._labels is None:
+            yield Output("npsh_available", head, "m", "Suction head above boiling", shown=True)
+        if self.npsh_required is None:
+            yield Notice(
+                "flashing",
+                head + 1e-3,
+                "has {available:.3g} m of suction head, so its feed flashes on the way in. Subcool "
+                "the liquid more, or set the pump lower.",
+                {"available": head},
+            )
+        else:
+            yield Limit(
+                "cavitation",
+                head / self.npsh_required - 1,
+                "cavitates: it has {available:.3g} m of suction head and needs {required:.3g} m. "
+                "Subcool the condensate more, or set the pump lower.",
+                {"available": head, "required": self.npsh_required},
+            )
+
+
+class Compressor(Turbomachine):
+    """Raises the pressure of a gas or a vapour, with an isentropic `efficiency`.
+
+    With an `intake_volume` it takes in that much of its suction's state in each turn.
+    """
+
+    kind, sense = "compressor", 1
+
+    def __init__(
+        self, fluid: Any = None, *, intake_volume: Expr | None = None, **conditions: Expr | None
+    ) -> None:
+        super().__init__(fluid, **conditions)
+        self.intake_volume = parameter(intake_volume, "m^3")
+        self.needs_speed = intake_volume is not None
+
+    def swallows(self) -> Expr | None:
+        if self.intake_volume is None:
+            return None
+        return swallowed(self.entering.density, 0, 0, self.shaft_speed, self.intake_volume, None)
+
+    def limits(self) -> Equations:
+        yield from super().limits()
+        if self.medium.condenses:
+            fluid: Any = self.medium.fluid
+            dense = self.entering.pressure >= fluid.critical_pressure
+            yield Notice(
+                "wet_suction",
+                ca.if_else(dense, 1, self.entering.quality - 1 + _TRACE),
+                "draws liquid, at a quality of {quality:.3g}. Superheat its suction.",
+                {"quality": self.entering.quality},
+            )
+
+
+class Expander(Turbomachine):
+    """Expands a flow with a fixed isentropic `efficiency`.
+
+    It may have a size: an `intake_volume` in each turn, a `flow_area` in Stodola's law, or both.
+    """
+
+    kind, sense, lowers_pressure = "expander", -1, True
+
+    def __init__(
+        self,
+        fluid: Any = None,
+        *,
+        intake_volume: Expr | None = None,
+        flow_area: Expr | None = None,
+        **conditions: Expr | None,
+    ) -> None:
+        super().__init__(fluid, **conditions)
+        self.intake_volume = parameter(intake_volume, "m^3")
+        self.flow_area = parameter(flow_area, "m^2")
+        self.needs_speed = intake_volume is not None
+
+    def swallows(self) -> Expr | None:
+        if self.intake_volume is None and self.flow_area is None:
+            return None
+        state = self.entering.density, self.entering.pressure, self.leaving.pressure
+        return swallowed(*state, self.shaft_speed, self.intake_volume, self.flow_area)

@@ -1,0 +1,103 @@
+"""What is wrong with a plant's values, as far as can be told before it is solved."""
+
+import re
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from vanecycle.components.fluids import Fluid, Incompressible
+from vanecycle.components.language.collect import members
+from vanecycle.components.plant.network import sketched
+from vanecycle.solvers.errors import InputError
+from vanecycle.systems.description import Section, structure
+from vanecycle.systems.plant.fluids import covers
+from vanecycle.systems.problem import System
+
+_ON_THE_LINE = 1e-4  # of the pressure: what a saturation pressure written to five digits can miss
+_NEEDS = {
+    "rated_flow": ("pressure_drop",),
+    "volumetric_efficiency": ("displacement",),
+    "turn_down": ("maximum_heat",),
+    "charge": ("volume",),
+    "exponent": ("rated_speed",),
+    "rated_speed": ("torque", "power"),
+}
+_well_posed: set[Hashable] = set()
+
+
+def check_wiring(system: System) -> None:
+    """Refuse an open end, or a condition too many or too few. Each structure is checked once."""
+    if (key := structure(system)) not in _well_posed:
+        sketched(members(system.build()))
+        _well_posed.add(key)
+
+
+def check_needs(name: str, table: Section) -> None:
+    """Refuse a key that has no effect without another."""
+    given = {key for key, value in table if value is not None}
+    needs = _NEEDS | ({"volume": ("charge",)} if "charge" in type(table).model_fields else {})
+    for key in given & needs.keys():
+        if given.isdisjoint(needs[key]):
+            wanted = " or ".join(f"{name}.{other}" for other in needs[key])
+            raise InputError(f"needs {wanted}. Give that, or leave this out.", f"{name}.{key}")
+    if {"torque", "power"} <= given:
+        raise InputError(f"cannot be given with {name}.torque. Leave one out.", f"{name}.power")
+
+
+def check_states(name: str, table: Any, fluid: Fluid | Incompressible) -> None:
+    """Refuse a temperature that the fluid cannot have, or that leaves its phase open."""
+    for side in ("", "inlet_", "outlet_"):
+        temperature, pressure = (
+            getattr(table, side + k, None) for k in ("temperature", "pressure")
+        )
+        key = f"{name}.{side}temperature"
+        if temperature is None:
+            continue
+        hottest = fluid.maximum_temperature  # a fluid's equation is extrapolated, with a warning
+        if not covers(
+            fluid, min(temperature, hottest) if isinstance(fluid, Fluid) else temperature
+        ):
+            raise InputError(
+                f"is outside the {fluid.minimum_temperature:.5g} to {hottest:.5g} K that the data "
+                f"of {fluid.name} cover. Change it, or take another fluid.",
+                key,
+            )
+        if pressure is not None and _is_saturated(fluid, pressure, temperature):
+            raise InputError(
+                f"is on the saturation line of {fluid.name}, where pressure and temperature do not "
+                f"tell how much is vapour. Give {name}.{side.replace('inlet_', 'outlet_')}quality "
+                "instead.",
+                key,
+            )
+    boiling, critical = getattr(table, "saturation_temperature", None), _critical(fluid)
+    if boiling is not None and critical and not fluid.minimum_temperature <= boiling < critical:
+        raise InputError(
+            f"is outside the {fluid.minimum_temperature:.5g} to {critical:.5g} K in which "
+            f"{fluid.name} boils. Change it, or give {name}.outlet_pressure.",
+            f"{name}.saturation_temperature",
+        )
+
+
+def _critical(fluid: Fluid | Incompressible) -> float | None:
+    return fluid.critical_temperature if isinstance(fluid, Fluid) else None
+
+
+def _is_saturated(fluid: Any, pressure: float, temperature: float) -> bool:
+    if temperature >= (_critical(fluid) or 0) or fluid.has_glide:
+        return False
+    return bool(abs(pressure / fluid.saturation(temperature).pressure - 1) < _ON_THE_LINE)
+
+
+def renamed(text: str, name: str) -> str:
+    """A message about `[machine]` and `[physics]`, for the machine of this name in a plant."""
+    text = re.sub(r"(?<![\w.])physics(?=[.\]]\w?)", lambda _: f"{name}.physics", text)
+    return re.sub(r"(?<![\w.])machine(?=\.\w|\])", lambda _: name, text)
+
+
+@contextmanager
+def speaking_of(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        key = error.key and renamed(f"{error.key}.x", name).removesuffix(".x")
+        raise InputError(renamed(error.message, name), key) from None

@@ -1,0 +1,38 @@
+"""The fluids of a plant's circuits and of its ambient, which may be plain liquids too."""
+
+from vanecycle.components.fluids import Fluid, Incompressible, incompressible, named
+from vanecycle.components.fluids.liquid_names import states_basis
+from vanecycle.components.plant.points import MELTING
+from vanecycle.solvers.errors import InputError
+
+ATMOSPHERE = 101325.0  # Pa: theirs, if the case gives none
+
+
+def stream_fluid(name: str, key: str) -> Fluid | Incompressible:
+    try:
+        return incompressible(name) or named(name)
+    except InputError as error:
+        raise InputError(f"cannot be used. {error.message}", key) from None
+
+
+def covers(fluid: Fluid | Incompressible, temperature: float) -> bool:
+    """Whether a stream may have this temperature."""
+    return fluid.minimum_temperature - MELTING <= temperature <= fluid.maximum_temperature
+
+
+def concentration_warnings(name: str, key: str) -> list[str]:
+    """Most solutions count by mass, so one that does not is pointed out."""
+    fluid = stream_fluid(name, key)
+    if not isinstance(fluid, Incompressible) or not fluid.by_volume or states_basis(name):
+        return []
+    return [
+        f"{key} = {name!r} counts its concentration by volume, not by mass. If that is meant, "
+        'write "by volume" after a percentage.'
+    ]
+
+
+def ambient_fluid(name: str) -> Fluid:
+    fluid = stream_fluid(name, "ambient.fluid")
+    if isinstance(fluid, Incompressible):
+        raise InputError("is a liquid, and must be a gas. Give it as a [sink].", "ambient.fluid")
+    return fluid

@@ -1,0 +1,113 @@
+"""Any of our machines as a part of a plant."""
+
+from dataclasses import replace
+from typing import Any
+
+import casadi as ca
+
+from vanecycle.components.fluids import Fluid
+from vanecycle.components.language import Coupling, Equations, Expr, FluidPort, Output, connect
+from vanecycle.components.plant.kit import Kit, Law
+from vanecycle.components.plant.part import Laws
+from vanecycle.components.plant.passage import PASSAGE_KEYS
+from vanecycle.components.plant.turbomachines import ShaftPassage
+from vanecycle.solvers.errors import ModelError
+from vanecycle.systems.description import Section
+from vanecycle.systems.fluid import TransportSection
+from vanecycle.systems.machines.expander import Expander, Machine, Setting
+
+
+class MachinePart(ShaftPassage):
+    """A machine's own model, its `body`, between the steady states on its two sides.
+
+    The initialiser knows it only by a rough flow and efficiency. The plant is solved on those
+    first, and the body then takes over by degrees.
+    """
+
+    keys = (*PASSAGE_KEYS, "power", "speed")
+    sense, lowers_pressure = -1, True
+
+    def __init__(
+        self,
+        machine: Machine,
+        physics: Section,
+        transport: TransportSection | None = None,
+        fluid: Any = None,
+        **conditions: Expr | None,
+    ) -> None:
+        super().__init__(fluid, **conditions)
+        self._machine, self._physics, self._transport = machine, physics, transport
+        self.kind = machine.type  # type: ignore[misc, attr-defined]
+        self.is_resolved, self.needs_speed = machine.turns, machine.needs_speed
+        self.body: Expander | None = None
+
+    def prepare(self) -> None:
+        if not isinstance(fluid := self.medium.fluid, Fluid):
+            raise ModelError(f"{self._path} cannot expand {fluid.name}, which is only a liquid.")
+        setting = Setting(fluid, self._transport, closed_loop=True)
+        self.body = body = self._machine.build(setting, self._physics)
+        self.feed, self.drain, self.hub = FluidPort(), FluidPort(), Coupling()
+        connect(self.feed, body.inlet)
+        connect(self.drain, body.outlet)
+        connect(self.hub, body.drive)
+
+    def complete(self, kit: Kit) -> None:
+        if not kit.exact:  # the body has an isentropic state of its own
+            self._ideal = kit.spare_point(self.leaving.level)
+
+    def boundary(self) -> list[Expr]:
+        ends = [end.level.log_pressure for end in (self.entering, self.leaving)]
+        return [*ends, self.entering.enthalpy, self.shaft_speed] if self.is_resolved else []
+
+    def _blend(self, rough: Expr, name: str) -> Expr:
+        """Of the rough law and of the body's quantity of this name."""
+        if not self._kit.exact:
+            return rough
+        own, share = getattr(self.body, name), self._kit.resolution if self.is_resolved else 1
+        return share * own + (1 - share) * rough
+
+    def shaft_power(self) -> Expr:
+        return self._blend(super().shaft_power(), "shaft_power")
+
+    def laws(self) -> Laws:
+        entering, leaving, body = self.entering, self.leaving, self.body
+        ideal = self._ideal if body is None or not self._kit.exact else body.isentropic
+        if not self._kit.exact:
+            yield self.isentropic_law(self._ideal)
+        drop = self._machine.rough_efficiency * (entering.enthalpy - ideal.enthalpy)
+        exhaust = self._blend(entering.enthalpy - drop, "exhaust_enthalpy")
+        yield Law("exhaust", leaving.enthalpy, exhaust, 0.1 * self.medium.span)
+        if not self._machine.sets_flow:
+            return
+        state = entering.density, entering.pressure, leaving.pressure, self.shaft_speed
+        if body is None:  # only the pattern of the law is asked for
+            yield self.swallowing_law(ca.sum1(ca.vcat(state)))
+        else:
+            rough = body.rough_flow(*state) * (self._kit.filling if self.is_resolved else 1)
+            yield self.swallowing_law(self._blend(rough, "mass_flow"))
+
+    def heat_supplied(self) -> Expr:
+        assert self.body is not None
+        return -self.body.heat_loss
+
+    def exergy_destroyed(self, ambient: Expr) -> Expr:
+        """The heat that it loses counts as destroyed."""
+        return ambient * self.entropy_gain - self.heat_supplied()
+
+    def limits(self) -> Equations:
+        assert self.body is not None
+        for name, port, point in (
+            ("feed", self.feed, self.entering),
+            ("drain", self.drain, self.leaving),
+        ):
+            yield f"{name}_pressure", port.pressure, point.pressure
+            yield f"{name}_enthalpy", port.outflow, point.enthalpy
+        yield "hub", self.hub.speed, self.shaft_speed
+        if not self._machine.sets_flow:
+            yield "feed_flow", self.feed.mass_flow, -self.flow
+        yield from super().limits()
+        for item in self.body.report() if self._labels is None else ():
+            if not isinstance(item, Output):
+                yield item
+            elif item.name not in self.keys:
+                yield replace(item, shown=True)

@@ -1,0 +1,307 @@
+"""The table of each type of part in a plant's case. A key that is left out becomes an output."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field
+
+from vanecycle.components.plant import (
+    combustor,
+    ends,
+    fittings,
+    heat,
+    heat_passage,
+    shafts,
+    turbomachines,
+)
+from vanecycle.components.plant.part import Part
+from vanecycle.systems.description import (
+    Area,
+    Conductance,
+    Length,
+    Mass,
+    MassFlow,
+    Number,
+    Power,
+    Pressure,
+    PressureDifference,
+    Section,
+    Speed,
+    Temperature,
+    TemperatureDifference,
+    Torque,
+    Unit,
+    Volume,
+)
+
+Coefficient = Annotated[float, Unit("W/(m^2*K)")]
+HeatCapacity = Annotated[float, Unit("J/K")]
+Inertia = Annotated[float, Unit("kg*m^2")]
+
+
+def optional(description: str, **bounds: float) -> Any:
+    """A key that may be left out. Unless it has other bounds, it must be positive."""
+    return Field(None, description=description, **(bounds or {"gt": 0}))  # type: ignore[call-overload]
+
+
+def keys_of(section: Section, *left_out: str) -> dict[str, Any]:
+    """Those that have a value, as the arguments of a part."""
+    return {k: v for k, v in section if v is not None and k not in ("type", *left_out)}
+
+
+class PartTable(Section):
+    part_type: ClassVar[Any]
+
+    def part(self, ambient: Any) -> Part:
+        """The part, in the surroundings of this `[ambient]` table, which may be None."""
+        return self.part_type(**keys_of(self))
+
+
+class Flow(Section):
+    """The keys that every passage has."""
+
+    mass_flow: MassFlow | None = optional("Mass flow through the part")
+    inlet_pressure: Pressure | None = optional("Absolute pressure at the inlet")
+    inlet_temperature: Temperature | None = optional("Temperature at the inlet, after any mixing")
+    outlet_pressure: Pressure | None = optional("Absolute pressure at the outlet")
+    outlet_temperature: Temperature | None = optional("Temperature at the outlet")
+    outlet_quality: Number | None = optional("Vapour's share of a saturated outlet", ge=0, le=1)
+    saturation_temperature: Temperature | None = optional("Dew point at the outlet's pressure")
+    superheat: TemperatureDifference | None = optional("Outlet above its dew point", ge=0)
+    subcooling: TemperatureDifference | None = optional("Outlet below its bubble point", ge=0)
+
+
+class Friction(Section):
+    pressure_drop: PressureDifference | None = optional("Loss of pressure; left out, none", ge=0)
+    rated_flow: MassFlow | None = optional("Flow at which the drop holds; it grows with the square")
+
+
+class Side(Friction, Flow):
+    """One passage of an exchanger."""
+
+    liquid_coefficient: Coefficient | None = optional("Overall U where this fluid is liquid")
+    vapour_coefficient: Coefficient | None = optional("Overall U where this fluid is vapour")
+    heat_capacity: HeatCapacity | None = optional("Heat capacity of the metal, for transients")
+    volume: Volume | None = optional("Volume of the passage, which holds fluid in a transient")
+
+
+class Sizes(Section):
+    duty: Power | None = optional("Heat passed")
+    pinch: TemperatureDifference | None = optional("Least temperature difference of the two sides")
+    conductance: Conductance | None = optional("UA, summed over the zones")
+    area: Area | None = optional("Area of heat transfer; needs the coefficient")
+    coefficient: Coefficient | None = optional("Overall heat transfer coefficient, U")
+
+
+class EndTable(PartTable):
+    pressure: Pressure | None = optional("Absolute pressure of the flow")
+    temperature: Temperature | None = optional("Temperature of the flow")
+    quality: Number | None = optional("Vapour's share of a saturated flow", ge=0, le=1)
+    mass_flow: MassFlow | None = optional("Mass flow")
+
+
+class SourceTable(EndTable):
+    part_type = ends.Source
+    type: Literal["source"] = Field(description="Feeds an open circuit")
+
+
+class SinkTable(EndTable):
+    part_type = ends.Drain
+    type: Literal["sink"] = Field(description="Takes what an open circuit delivers")
+
+
+class Work(Flow):
+    power: Power | None = optional("Shaft power, positive when the part does what its type says")
+    speed: Speed | None = optional("Speed of the part's shaft")
+
+
+class TurbomachineTable(Work, PartTable):
+    efficiency: Number | None = optional("Isentropic efficiency", gt=0, le=1)
+
+
+class PumpSize(Section):
+    displacement: Volume | None = optional("Volume that the pump sweeps in one turn")
+    volumetric_efficiency: Number | None = optional(
+        "Delivered over swept volume; left out, 1", gt=0, le=1
+    )
+    npsh_required: Length | None = optional("Suction head below which the pump cavitates")
+    inlet_height: Length | None = Field(
+        None, description="Height of the liquid's surface above the inlet; adds to the suction head"
+    )
+
+
+class PumpTable(PumpSize, TurbomachineTable):
+    part_type = turbomachines.Pump
+    type: Literal["pump"] = Field(description="Raises the pressure of a liquid")
+
+
+class CompressorTable(TurbomachineTable):
+    part_type = turbomachines.Compressor
+    type: Literal["compressor"] = Field(description="Raises the pressure of a gas or a vapour")
+    intake_volume: Volume | None = optional("Volume of suction gas that it takes in one turn")
+
+
+class ExpanderTable(TurbomachineTable):
+    part_type = turbomachines.Expander
+    type: Literal["expander"] = Field(description="An expander of a fixed efficiency")
+    intake_volume: Volume | None = optional("Volume of supply vapour that it takes in one turn")
+    flow_area: Area | None = optional("A in Stodola's law, ṁ = A √(ρ p (1 − (p_out/p)²))")
+
+
+class WalledTable(Sizes, Side, PartTable):
+    wall_temperature: Temperature | None = optional("Temperature of the bath or ambient it faces")
+
+
+class HeaterTable(WalledTable):
+    part_type = heat.Heater
+    type: Literal["heater"] = Field(description="Heats a flow, from outside the circuits")
+
+
+class CoolerTable(WalledTable):
+    part_type = heat.Cooler
+    type: Literal["cooler"] = Field(description="Cools a flow, to outside the circuits")
+
+
+class ExchangerTable(Sizes, PartTable):
+    type: Literal["exchanger"] = Field(description="Passes heat from one flow to another")
+    flow: Literal["counter", "parallel"] = Field(
+        "counter", description="Whether the two sides flow against each other or alongside"
+    )
+    hot: Side = Field(default_factory=Side, description="The passage that gives heat")
+    cold: Side = Field(default_factory=Side, description="The passage that takes heat")
+    cold_end_difference: TemperatureDifference | None = optional("Hot outlet less cold inlet")
+    hot_end_difference: TemperatureDifference | None = optional("Hot inlet less cold outlet")
+    effectiveness: Number | None = optional("Duty over the greatest possible duty", gt=0, le=1)
+
+    def part(self, ambient: Any) -> Part:
+        own, parallel = keys_of(self, "flow", "hot", "cold"), self.flow == "parallel"
+        return heat.Exchanger(keys_of(self.hot), keys_of(self.cold), parallel=parallel, **own)
+
+
+class PipeTable(Friction, Flow, PartTable):
+    type: Literal["pipe"] = Field(description="Loses pressure, and heat to the ambient")
+    conductance: Conductance | None = optional("UA to the ambient; left out, none", ge=0)
+
+    def part(self, ambient: Any) -> Part:
+        return heat.Pipe(ambient_temperature=ambient and ambient.temperature, **keys_of(self))
+
+
+class Opening(Section):
+    pressure_drop: PressureDifference | None = optional("Loss of pressure across the valve", ge=0)
+    area: Area | None = optional("Effective area of flow of the valve")
+
+
+class ValveTable(Opening, Flow, PartTable):
+    part_type = fittings.Valve
+    type: Literal["valve"] = Field(description="An isenthalpic throttle")
+
+
+class MixerTable(Friction, Flow, PartTable):
+    part_type = fittings.Mixer
+    type: Literal["mixer"] = Field(description="An adiabatic vessel that carries a condition")
+
+
+class SeparatorTable(PartTable):
+    part_type = fittings.Separator
+    type: Literal["separator"] = Field(description="Parts saturated liquid from saturated vapour")
+    mass_flow: MassFlow | None = optional("Mass flow that enters")
+    inlet_pressure: Pressure | None = optional("Absolute pressure at the inlet")
+    inlet_temperature: Temperature | None = optional("Temperature at the inlet, after any mixing")
+    outlet_pressure: Pressure | None = optional("Absolute pressure at both outlets")
+    saturation_temperature: Temperature | None = optional("Dew point in the vessel")
+    quality: Number | None = optional("Vapour's share of what enters", ge=0, le=1)
+
+
+class ReceiverTable(Flow, PartTable):
+    part_type = heat_passage.Receiver
+    type: Literal["receiver"] = Field(description="Holds the condensate of a closed circuit")
+    volume: Volume | None = optional("Volume of the receiver and its condenser together")
+    charge: Mass | None = optional("Mass of all the fluid in the circuit")
+
+
+class Burner(Section):
+    fuel_use: Number = Field(1.0, gt=0, le=1, description="Share of the lithium that can be burnt")
+    carbonate: Number = Field(
+        0.0, ge=0, le=1, description="Share of the burnt lithium that ends as Li₂CO₃, not Li₂O"
+    )
+    monoxide: Number = Field(
+        0.0, ge=0, le=1, description="Share of the reduced carbon that ends as CO, not C"
+    )
+    burn_rate: MassFlow | None = optional("Mass flow of lithium burnt")
+    heat: Power | None = optional("Heat released, in place of the burn rate")
+    temperature: Temperature | None = optional("Temperature of the bath and its products")
+    loss_conductance: Conductance = Field(0.0, ge=0, description="UA from the bath to the ambient")
+    maximum_heat: Power | None = optional("The most heat that the combustor can release")
+    turn_down: Number | None = optional("The maximum heat over the least", ge=1)
+    heat_capacity: HeatCapacity | None = optional("Of the bath and its vessel, for transients")
+
+
+class CombustorTable(Burner, PartTable):
+    type: Literal["combustor"] = Field(description="Burns lithium in the ambient's CO₂")
+    heats: str | tuple[str, ...] = Field(description="The heater, or heaters, in its bath")
+    lithium: Mass | None = optional("Mass of lithium on board at the start")
+
+    def part(self, ambient: Any) -> Part:
+        return combustor.Combustor(ambient.temperature, **keys_of(self, "heats"))
+
+
+class ShaftLoad(Section):
+    torque: Torque | None = optional("Torque taken from the shaft", ge=0)
+    power: Power | None = optional(
+        "Power delivered, in place of the torque; a generator's is electric", ge=0
+    )
+    rated_speed: Speed | None = optional(
+        "Speed at which the torque or power holds; left out, it holds at any speed"
+    )
+    exponent: Number | None = optional(
+        "Torque goes as speed to this power; left out, 1", ge=-1, le=3
+    )
+
+    @property
+    def has_law(self) -> bool:
+        return self.torque is not None or self.power is not None
+
+
+class Generator(ShaftLoad):
+    efficiency: Number = Field(1.0, gt=0, le=1, description="Electric over shaft power")
+
+
+class Turning(Section):
+    speed: Speed | None = optional("Speed at which the shaft is held; left out, it is found")
+    inertia: Inertia | None = optional("Moment of inertia of all that turns, for transients")
+
+
+def driveline(load: ShaftLoad | None, generator: Generator | None, **keys: Any) -> shafts.Driveline:
+    return shafts.Driveline(
+        load=shafts.Load(**keys_of(load)) if load else None,
+        generator=shafts.Generator(**keys_of(generator)) if generator else None,
+        **keys,
+    )
+
+
+class ShaftTable(Turning):
+    parts: str | tuple[str, ...] = Field(description="The machines and pumps on this shaft")
+    power: Power | None = Field(
+        None, description="Power that the shaft delivers; 0 if an expander only drives a compressor"
+    )
+    load: ShaftLoad | None = Field(None, description="Takes shaft work, as a compressor does")
+    generator: Generator | None = Field(
+        None, description="With no torque or power, it takes all that the load leaves"
+    )
+
+
+PART_TABLES: dict[str, type[PartTable]] = {
+    "source": SourceTable,
+    "sink": SinkTable,
+    "pump": PumpTable,
+    "compressor": CompressorTable,
+    "expander": ExpanderTable,
+    "heater": HeaterTable,
+    "cooler": CoolerTable,
+    "exchanger": ExchangerTable,
+    "valve": ValveTable,
+    "pipe": PipeTable,
+    "mixer": MixerTable,
+    "separator": SeparatorTable,
+    "receiver": ReceiverTable,
+    "combustor": CombustorTable,
+}

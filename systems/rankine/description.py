@@ -1,0 +1,16 @@
+"""A whole Rankine cycle as a case describes it."""
+
+from vanecycle.components.language import Component
+from vanecycle.systems.rankine.checks import check
+from vanecycle.systems.rankine.tables import CycleTables
+from vanecycle.systems.rankine.template import Rankine
+
+
+class Cycle(CycleTables):
+    """A boiler, one machine, a condenser and a pump, with any of their fittings."""
+
+    def check(self) -> list[str]:
+        return check(self)
+
+    def build(self) -> Component:
+        return Rankine(self)

@@ -1,0 +1,182 @@
+"""The tables of a cycle's case. What they leave out is solved for, and becomes an output."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from vanecycle.systems.description import (
+    Conductance,
+    Length,
+    Mass,
+    MassFlow,
+    Number,
+    Power,
+    Pressure,
+    PressureDifference,
+    Section,
+    Speed,
+    Temperature,
+    TemperatureDifference,
+    Unit,
+    Volume,
+)
+from vanecycle.systems.fluid import TransportSection
+from vanecycle.systems.machines.expander import Machine
+from vanecycle.systems.plant.tables import (
+    Burner,
+    Coefficient,
+    Friction,
+    Generator,
+    HeatCapacity,
+    Opening,
+    PumpSize,
+    ShaftLoad,
+    Sizes,
+    Turning,
+    optional,
+)
+from vanecycle.systems.problem import System
+
+Acceleration = Annotated[float, Unit("m/s^2")]
+
+
+class Loop(Section):
+    mass_flow: MassFlow | None = optional("Mass flow of the working fluid")
+    heat_input: Power | None = optional("Heat that the boiler gives to the working fluid")
+    net_power: Power | None = optional("Power delivered, less the pump's")
+
+
+class PhaseChanger(Sizes, Friction):
+    pressure: Pressure | None = optional("Absolute pressure at the outlet")
+    saturation_temperature: Temperature | None = optional(
+        "Dew point at the outlet's pressure, in place of that pressure"
+    )
+    liquid_coefficient: Coefficient | None = optional("U of the liquid zone, if it differs")
+    vapour_coefficient: Coefficient | None = optional("U of the vapour zone, if it differs")
+    heat_capacity: HeatCapacity | None = optional("Heat capacity of the metal, for transients")
+
+
+class Boiler(PhaseChanger):
+    outlet_temperature: Temperature | None = optional("Temperature of the dry vapour that leaves")
+    superheat: TemperatureDifference | None = optional("Outlet above its dew point", ge=0)
+    outlet_quality: Number | None = optional("Vapour's share of a saturated outlet", ge=0, le=1)
+    subcooling: TemperatureDifference | None = optional(
+        "Outlet below its bubble point, for an expander that is fed with liquid", ge=0
+    )
+    volume: Volume | None = optional(
+        "Volume of the working fluid's side, which holds part of receiver.charge"
+    )
+
+
+class Condenser(PhaseChanger):
+    subcooling: TemperatureDifference = Field(
+        0.0, ge=0, description="Outlet below its bubble point"
+    )
+    tube_diameter: Length | None = optional(
+        "Diameter of horizontal tubes in ambient.fluid, whose film is in series with U"
+    )
+
+
+class Recuperator(Sizes, Friction):
+    cold_end_difference: TemperatureDifference | None = optional(
+        "The exhaust that leaves, above the liquid that enters"
+    )
+    exhaust_pressure_drop: PressureDifference | None = optional(
+        "Loss of pressure on the exhaust's side; pressure_drop is the liquid's", ge=0
+    )
+
+
+class FeedPump(PumpSize):
+    efficiency: Number = Field(gt=0, le=1, description="Isentropic over actual power")
+    speed: Speed | None = optional("Speed of the pump; with the displacement, it sets the flow")
+
+
+class Line(Friction):
+    conductance: Conductance | None = optional("UA from the pipe to the ambient", ge=0)
+
+
+class Tank(Section):
+    volume: Volume = Field(gt=0, description="Volume of the receiver and the condenser together")
+    charge: Mass = Field(gt=0, description="Mass of all the working fluid in the loop")
+
+
+class External(Section):
+    temperature: Temperature = Field(
+        gt=0, description="Temperature at the inlet; with no fluid, throughout"
+    )
+    fluid: str | None = Field(
+        None,
+        description="A fluid, or a liquid: T66, seawater, MPG-25% (AEG and APG count by volume)",
+    )
+    mass_flow: MassFlow | None = optional("Mass flow of the stream")
+    pressure: Pressure | None = optional("Absolute pressure of the stream; left out, 101325 Pa")
+    outlet_temperature: Temperature | None = optional("Temperature at which the stream leaves")
+
+
+class Ambient(Section):
+    temperature: Temperature = Field(
+        gt=0,
+        description="Temperature round pipes, combustor and machine; with no [sink], the condenser",
+    )
+    fluid: str | None = Field(None, description="A still gas, to find the condenser's film from")
+    pressure: Pressure | None = optional("Absolute pressure of that gas; left out, 101325 Pa")
+    gravity: Acceleration | None = optional("Acceleration of gravity; left out, Earth's")
+
+
+class LithiumBurner(Burner):
+    lithium: Mass = Field(gt=0, description="Mass of lithium on board at the start")
+
+
+class CycleTables(System):
+    """A cycle's tables. `catalogue` narrows `machine` and `physics` to one type of machine."""
+
+    fluid: str = Field(description="The working fluid's name")
+    cycle: Loop = Field(default_factory=Loop, description="The size of the cycle")
+    pump: FeedPump = Field(description="The feed pump")
+    boiler: Boiler = Field(description="Preheats, boils and superheats")
+    machine: Machine = Field(description="The expander")
+    physics: Section = Field(description="Which of its effects are modelled, and by which laws")
+    condenser: Condenser = Field(description="Desuperheats, condenses and subcools")
+    recuperator: Recuperator | None = Field(None, description="Exhaust heats the feed")
+    supply_pipe: Line | None = Field(None, description="From the boiler to the expander")
+    valve: Opening | None = Field(None, description="A throttle ahead of the expander")
+    exhaust_pipe: Line | None = Field(None, description="Behind the expander")
+    receiver: Tank | None = Field(None, description="Holds the condensate")
+    source: External | None = Field(None, description="What heats the boiler")
+    combustor: LithiumBurner | None = Field(None, description="Burns lithium in CO₂, as the source")
+    sink: External | None = Field(None, description="What cools the condenser")
+    ambient: Ambient | None = Field(None, description="The surroundings")
+    shaft: Turning | None = Field(None, description="The shaft")
+    load: ShaftLoad | None = Field(None, description="Takes shaft work, as a compressor does")
+    generator: Generator | None = Field(
+        None, description="With no torque or power, it takes all that the load leaves"
+    )
+    transport: TransportSection | None = Field(
+        None, description="Constant viscosity and conductivity, in place of the fluid's own"
+    )
+
+    def get(self, path: str) -> Any:
+        """The value of a key, or None if it or its table is left out."""
+        value: Any = self
+        for key in path.split("."):
+            value = getattr(value, key, None)
+        return value
+
+    def has(self, *paths: str) -> bool:
+        """Whether any of these keys or tables has a value."""
+        return any(self.get(path) is not None for path in paths)
+
+    def given_keys(self) -> set[str]:
+        """Every table that it `has`, and every key directly in one: quicker, for many questions."""
+        given = set()
+        for name, table in vars(self).items():
+            if isinstance(table, Section):
+                given.add(name)
+                given.update(
+                    f"{name}.{key}" for key, value in vars(table).items() if value is not None
+                )
+        return given
+
+    def first(self, *paths: str, otherwise: Any = None) -> Any:
+        """The value of the first of these keys that has one."""
+        return next((self.get(path) for path in paths if self.has(path)), otherwise)
