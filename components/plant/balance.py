@@ -68,6 +68,7 @@ def balances(wiring: Wiring) -> Equations:
     heats += [_carried(circuit, 0) for circuit in wiring.circuits]
     all_energy = sum(map(ca.fabs, [*heats, power, *(part.heat_passed() for part in wiring.parts)]))
     yield Output("net_power", power, "W", "What the expanders give, less what all machines take")
+    yield from _performance(wiring, power)
     for name, value in destroyed.items():
         meaning = "Exergy destroyed in the part, and by mixing at its inlet"
         yield Output(f"{name}.exergy_destruction" if name else "destruction", value, "W", meaning)
@@ -84,6 +85,26 @@ def balances(wiring: Wiring) -> Equations:
         ),
     ):
         yield Output(name, value, unit, meaning)
+
+
+def _performance(wiring: Wiring, power: Expr) -> Equations:
+    """The heaters' and the coolers' sums, and the ratio by which such a plant is judged."""
+    taken, given = (
+        [part.quantities()["duty"].value() for part in wiring.parts if part.kind == kind]
+        for kind in ("heater", "cooler")
+    )
+    expands = any(part.lowers_pressure and part.links() for part in wiring.parts)
+    pumps_heat = not expands and any(part.kind == "compressor" for part in wiring.parts)
+    if taken:
+        yield Output("heat_input", sum(taken), "W", "Heat that all heaters give")
+    if given:
+        yield Output("heat_rejected", sum(given), "W", "Heat that all coolers take")
+    if taken and expands:
+        yield Output("thermal_efficiency", power / sum(taken), "", "Net power over heat input")
+    if taken and pumps_heat:
+        yield Output("cooling_cop", -sum(taken) / power, "", "Heat input over the power taken")
+    if given and pumps_heat:
+        yield Output("heating_cop", -sum(given) / power, "", "Heat rejected over the power taken")
 
 
 def _entropy_of_mixing(node: Node) -> Expr:
