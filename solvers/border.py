@@ -79,7 +79,8 @@ class Border:
 
     def inputs(self, parameters: np.ndarray, time: float = 0.0) -> Inputs:
         """The inputs of a steady state of the exact equations."""
-        return Inputs(parameters, time, 0.0, 0.0, np.zeros(self.dae.slow.conserved.numel()))
+        anchor = np.zeros(self.dae.slow.conserved.numel())
+        return Inputs(np.array(parameters, float), time, 0.0, 0.0, anchor)
 
     @cached_property
     def by_inputs(self) -> JacobianKernel:
@@ -104,7 +105,7 @@ class Border:
         remedy = "It has no one steady state: fix an inventory, or march it in time."
         diagnose(rows, self.equation_names, self.names, remedy)
         before, coupled, after = ordered(rows, set(self.averages.rows.tolist()), self.guesses.uses)
-        together, solved = Block.of(sum(coupled, [])), np.zeros(self.size, bool)
+        together, solved = _together(coupled), np.zeros(self.size, bool)
         first = self._batches(before, solved)
         solved[together.columns] = True
         return Stages(first, together, self._batches(after, solved))
@@ -115,7 +116,7 @@ class Border:
             return [Batch(self.whole, level) for level in levels]
         batches = []
         for run in cut(levels, _SECTION):
-            part = Block.of(sum(run, []))
+            part = _together(run)
             guesser = partial(self.guesses.guesser, part.columns.tolist(), solved.copy())
             section = replace(self.whole, part=part, guesser=guesser)
             batches += [Batch(section, level) for level in run]
@@ -124,7 +125,7 @@ class Border:
 
     @cached_property
     def before_averages(self) -> Block:
-        return Block.of([block for batch in self.stages.before for block in batch.blocks])
+        return _together([batch.blocks for batch in self.stages.before])
 
     def started(self, values: Mapping[str, float]) -> tuple[np.ndarray, np.ndarray]:
         """Unknowns holding these values, and a mask of those that are still to be guessed."""
@@ -157,3 +158,7 @@ class Border:
             return None
         point[block.columns], unset[block.columns] = root.point, False
         return root.inverse
+
+
+def _together(levels: Levels) -> Block:
+    return Block.of([block for level in levels for block in level])

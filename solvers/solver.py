@@ -84,7 +84,7 @@ class Solver:
         Each d conserved/dt is replaced by `rate` (conserved - `anchor`), and what is
         angle-resolved stays periodic. A step that does not converge raises `SolveError`.
         """
-        inputs = Inputs(parameters, time, 0.0, rate, anchor)
+        inputs = self.border.inputs(parameters, time)._replace(rate=rate, anchor=anchor.copy())
         with numerics():
             if self.periodic is None or start.periodic is None:
                 point, unset = start.point.copy(), np.zeros(len(start.point), bool)
