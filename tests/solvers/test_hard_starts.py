@@ -46,7 +46,7 @@ def stored(name):
         "hard-recompression",
         "near-critical-turbine",
         "sink-below-the-triple-point",
-        "vane-in-a-recuperated-cycle",
+        pytest.param("vane-in-a-recuperated-cycle", marks=pytest.mark.slow),
         pytest.param("chamber-that-fills-at-once", marks=pytest.mark.slow),
         pytest.param("driven-vane-with-a-tiny-inlet", marks=pytest.mark.slow),
         pytest.param("slow-vane-with-a-tiny-outlet", marks=pytest.mark.slow),
@@ -58,6 +58,7 @@ def test_a_stored_hard_case_solves_from_cold_and_keeps_both_laws(name):
     assert "supply" not in dict(outcome.problem.system) or boundary_imbalance(outcome) < 1e-6
 
 
+@pytest.mark.slow
 def test_a_pinch_that_a_backward_cycle_also_meets_gives_the_forward_one():
     """The case's streams were sized for an operating point at these pressures."""
     outputs = stored("pinch-met-backwards-too").outputs
@@ -187,6 +188,7 @@ def test_an_overshoot_where_a_groove_is_born_is_not_taken_for_frost():
     assert coldest == pytest.approx(438.4, abs=10)  # water boils there at the exhaust's pressure
 
 
+@pytest.mark.slow
 def test_carbon_dioxide_expanded_below_its_triple_point_is_no_result():
     sizes = {"diameter": 0.1, "length": 0.15, "volume_ratio": 12.0}
     case = rig("CO2", 2e6, 270.0, 6e5, 300.0, type="screw", **sizes) | {"physics": IDEAL}

@@ -113,6 +113,7 @@ def write(bench, header="shaft.speed [rpm],mass_flow [kg/h],shaft_power [kW]"):
     np.savetxt("bench.csv", bench, delimiter=",", header=header, comments="")
 
 
+@pytest.mark.slow
 def test_known_parameters_are_recovered_from_noisy_data(command, bench):
     write(bench)
     words = "vane-air-1500", "bench.csv", "--fit", f"{LEAK},{INLET}", "--out", "fit", "--json"

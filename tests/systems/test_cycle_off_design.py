@@ -115,6 +115,7 @@ def test_combustor_burns_only_within_its_range(heat, words):
         vanecycle.load("mercury-ideal").set(changes).solve()
 
 
+@pytest.mark.slow
 def test_venus_lander_lasts_100_hours_and_a_hotter_ambient_costs_power():
     case = vanecycle.load("venus")
     cool = case.solve()

@@ -75,9 +75,9 @@ def test_the_parts_make_all_the_entropy_that_the_exhaust_carries(solved):
     "path",
     [
         "machine.clearances.rotor_face",
-        "machine.clearances.vane_end",
-        "machine.clearances.slot",
-        "machine.spring.stiffness",
+        pytest.param("machine.clearances.vane_end", marks=pytest.mark.slow),
+        pytest.param("machine.clearances.slot", marks=pytest.mark.slow),
+        pytest.param("machine.spring.stiffness", marks=pytest.mark.slow),
         "machine.vane_mass",
     ],
 )
