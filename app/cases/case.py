@@ -112,10 +112,6 @@ class BaseCase:
         """A new case, with these keys changed, added or (by None) removed. Numbers are in SI."""
         return type(self)(self.document.set(values))
 
-    def rewrite(self, values: Mapping[str, Any]) -> Self:
-        """As `set`, but the values are as a file has them: a bare number has no unit."""
-        return type(self)(self.document.rewrite(values))
-
     def save(self, path: files.PathLike) -> Path:
         """Write the case as a file, with the comments and the units of the one it came from."""
         try:
@@ -125,7 +121,7 @@ class BaseCase:
         return files.write_file(path, text, self.document.files)
 
     def study(self, name: str, kind: type[S]) -> S:
-        """A command's own table, validated. If it is absent, that is as if it were empty."""
+        """A command's own table, validated. One that is absent counts as empty."""
         return self.document.study(name, kind)
 
     def unit(self, name: str) -> Unit:
@@ -163,7 +159,7 @@ class BaseCase:
         return {name: value for name, value in vars(self).items() if name != "inputs"}
 
     def __repr__(self) -> str:
-        return f"<BaseCase {self.title!r}>"
+        return f"<Case {self.title!r}>"
 
 
 def _read_back(case: BaseCase, path: Path, exact: bool = False) -> str:

@@ -16,7 +16,7 @@ from vanecycle.systems.problem import System
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ComponentDocument(Document):
-    """Its tree holds only the tables that every case has, such as [fixed] and [sweep].
+    """A document whose tree holds only the tables that any case has, such as [fixed].
 
     The parameters' values are kept apart, since one may be named `size`, or `T` beside `t`.
     """

@@ -74,7 +74,7 @@ class Document:
         return self.rewrite({path: _from_python(value) for path, value in values.items()})
 
     def rewrite(self, values: Mapping[str, Any]) -> Self:
-        """As `set`, but values are as a file has them: a bare number has no unit."""
+        """A copy with keys changed as a file has them, where a bare number has no unit."""
         tree = copy.deepcopy(self.tree)
         with self.located():
             for path, value in values.items():
@@ -93,7 +93,7 @@ class Document:
 
     @property
     def is_duty(self) -> bool:
-        """Whether it asks which machine to build, and so has none yet."""
+        """Whether the document asks which machine to build, and so has none yet."""
         return self.written("size") is not None and self.written("machine") is None
 
     @cached_property
@@ -132,7 +132,7 @@ class Document:
         return self.system(catalogue.system_type(_outline(self.tree)), others)
 
     def study(self, name: str, kind: type[S]) -> S:
-        """One table, validated. If it is absent, that is as if it were empty."""
+        """One table, validated. One that is absent counts as empty."""
         table = self.written(name)
         with self.located():
             return self.reader.section(kind, {} if table is None else table, name)
@@ -159,7 +159,7 @@ class Document:
 
     @property
     def files(self) -> list[Path]:
-        """The files that it was read from, which nothing may overwrite."""
+        """The files that the case was read from, which nothing may overwrite."""
         return [*([self.path] if self.path else []), *self.reader.files.values()]
 
     @contextmanager

@@ -96,7 +96,7 @@ def writing(
     inputs: Iterable[Path] = (),
     report_only: bool = False,
 ) -> Iterator[Batch]:
-    """All that `files.write_file` puts in the folder meanwhile is one run, of the result `found`.
+    """Gather all that `files.write_file` puts in the folder as one run, of the result `found`.
 
     It takes the place of any other run's files at the end, or not at all if an error is raised.
     The `inputs` are never removed. Within another such block, it is a part of that one.

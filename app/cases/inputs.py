@@ -5,11 +5,11 @@ from typing import Any
 
 from vanecycle.cases.case import BaseCase
 from vanecycle.presenting.blocks import TableBlock, TableCell
-from vanecycle.presenting.scales import Scales, spelt, typeset
+from vanecycle.presenting.scales import Scales
 from vanecycle.reading.options import table_in
 from vanecycle.reading.tables import accounts
 from vanecycle.reading.tables.accounts import Account
-from vanecycle.reading.units import UnitSystem, shown
+from vanecycle.reading.units import UnitSystem
 from vanecycle.systems import description
 
 _HEADER = "Key", "Value", "Unit", "Meaning"
@@ -26,9 +26,8 @@ def of_case(case: BaseCase, system: UnitSystem) -> list[TableBlock]:
         for name, value in problem.fixed.items()
     ]
     if problem.free:
-        held.append(
-            ("solver.free", ", ".join(problem.free), "", "Solved for, from the value above")
-        )
+        freed = ", ".join(problem.free)
+        held.append(("solver.free", freed, "", "Solved for, from the value above"))
     tolerance = "solver.tolerance", problem.tolerance, "", "Relative error allowed in the averages"
     if case.document.written("solver.tolerance") is None:
         defaults = defaults._replace(rows=[*defaults.rows, tolerance])
@@ -79,7 +78,6 @@ def _row(leaf: description.Leaf, system: UnitSystem) -> tuple[TableCell, ...]:
     value, meaning = leaf.value, leaf.field.description
     if isinstance(value, description.Table):
         return leaf.path, f"{len(value.rows)} rows from {value.source}", "", meaning
-    if isinstance(value, float):
-        number, unit = shown(value, description.unit_of(leaf.field) or description.Unit(""), system)
-        return leaf.path, number, typeset(unit), meaning
-    return leaf.path, spelt(value), "", meaning
+    scales = Scales({leaf.path: description.unit_of(leaf.field) or ""}, system)
+    unit = scales.unit(leaf.path) if isinstance(value, float) else ""
+    return leaf.path, scales.cell(leaf.path, value), unit, meaning

@@ -9,14 +9,14 @@ from vanecycle.cases import inputs
 from vanecycle.cases.case import BaseCase
 from vanecycle.cases.document import Document
 from vanecycle.presenting import terminal
-from vanecycle.presenting.blocks import Block, Note, filled
+from vanecycle.presenting.blocks import Block, Figures, Note, filled
 from vanecycle.presenting.scales import Scales
+from vanecycle.reading.files import PathLike
 from vanecycle.reading.units import UnitSystem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from vanecycle.presenting.figures import Figures
     from vanecycle.presenting.markup import Tables
 
 
@@ -40,6 +40,13 @@ class Reportable:
     def write_files(self, folder: Path) -> None:
         """Write what `--out` puts beside the report."""
 
+    def _save(self, directory: PathLike, leading_file: str) -> Path:
+        from vanecycle.cases import folders
+
+        with folders.writing(directory, self, self.document.files):
+            self.write_files(Path(directory))
+        return Path(directory) / leading_file
+
     def main_blocks(self, scales: Scales) -> list[Block]:
         """The tables and notes that are shown everywhere."""
         raise NotImplementedError
@@ -52,8 +59,8 @@ class Reportable:
         """The tables that tell a page's reader what was solved."""
         return [*inputs.of_case(self.case, system)]
 
-    def figure_blocks(self, scales: Scales) -> "Figures":
-        """The tiles and plots of a page. A subclass imports their module only here."""
+    def figure_blocks(self, scales: Scales) -> Figures:
+        """The tiles and plots of a page."""
         raise NotImplementedError
 
     def subtitle(self) -> str:
@@ -100,7 +107,7 @@ class Reportable:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class StudyResult(Reportable):
-    """Mixed into a study's own dataclass, to which it adds the case and the means to be shown."""
+    """A mix-in that gives a study's own dataclass its case, and makes it a `Reportable`."""
 
     case: BaseCase = field(kw_only=True, repr=False, compare=False)
 

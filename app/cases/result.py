@@ -4,23 +4,21 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from vanecycle.cases import diagnosis
 from vanecycle.cases.case import BaseCase
 from vanecycle.cases.reportable import Reportable
-from vanecycle.presenting.blocks import Block, TableBlock
+from vanecycle.presenting.blocks import Block, Figures, TableBlock
 from vanecycle.presenting.formats import FORMAT
+from vanecycle.presenting.headlines import headlines
 from vanecycle.presenting.scales import Scales
 from vanecycle.reading import files, input_warnings
 from vanecycle.solvers.errors import InputError, SolveError
 from vanecycle.solvers.solution import listed
 from vanecycle.systems.problem import Outcome
-
-if TYPE_CHECKING:
-    from vanecycle.presenting.figures import Figures
 
 C = TypeVar("C", bound=BaseCase)
 
@@ -44,7 +42,7 @@ class Result(Reportable, Generic[C]):
 
     @property
     def traces(self) -> Mapping[str, np.ndarray]:
-        """Angle-resolved variables by dotted name, beside `angle`; empty if nothing turns."""
+        """Angle-resolved variables by dotted name, beside their angle; empty if nothing turns."""
         return self.outcome.traces
 
     @property
@@ -74,7 +72,6 @@ class Result(Reportable, Generic[C]):
         }
 
     def summary(self) -> dict[str, Any]:
-        """The object that `--json` prints."""
         record = {"format": FORMAT, "outputs": self.outputs, "warnings": self.warnings}
         return record | ({"tables_read": self.tables_read} if self.tables_read else {})
 
@@ -83,11 +80,7 @@ class Result(Reportable, Generic[C]):
 
         What an earlier run wrote into the folder is removed.
         """
-        from vanecycle.cases import folders
-
-        with folders.writing(directory, self, self.document.files):
-            self.write_files(Path(directory))
-        return Path(directory) / "result.json"
+        return self._save(directory, "result.json")
 
     def write_files(self, folder: Path) -> None:
         from vanecycle.cases.saved import save_result
@@ -100,19 +93,23 @@ class Result(Reportable, Generic[C]):
             (name, scales.value(name, value), scales.unit(name), meanings.get(name, "Solved for"))
             for name, value in self.outputs.items()
         ]
-        return [
-            TableBlock("Outputs", ("output", "value", "unit", "meaning"), rows, extra_columns=1)
-        ]
+        header = "output", "value", "unit", "meaning"
+        return [TableBlock("Outputs", header, rows, extra_columns=1)]
 
     def further_blocks(self, scales: Scales) -> list[Block]:
         from vanecycle.presenting.diagrams import cycle
 
         return [*cycle.tables(self.outcome, scales.system)]
 
-    def figure_blocks(self, scales: Scales) -> "Figures":
-        from vanecycle.presenting.diagrams.operating_point import figures
+    def figure_blocks(self, scales: Scales) -> Figures:
+        from vanecycle.presenting.diagrams import cycle, losses, machine
 
-        return figures(self.outcome, scales)
+        tiles = [scales.tile(name, self.outputs[name]) for name in headlines(self.outputs)]
+        plots = cycle.plots(self.outcome, scales.system)
+        plots |= machine.other_shafts(self.outcome, scales)
+        breakdown = losses.plots(self.outputs, scales)
+        turning = machine.turning(self.outcome, scales, breakdown)
+        return Figures(tiles, plots if turning else plots | breakdown, turning)
 
 
 def solve(case: C, start: Result | None = None) -> Result[C]:

@@ -1,10 +1,12 @@
 """The blocks in which a result states itself. Their text is plain: each renderer escapes it."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from matplotlib.axes import Axes as Axes
+else:
+    Axes = object  # matplotlib is slow to import, and only a drawing needs it
 
 TableCell = str | float | None
 
@@ -45,8 +47,19 @@ class Plot(NamedTuple):
     """A figure, which is drawn only when it is asked for."""
 
     title: str
-    draw: Callable[["Axes"], None]
+    draw: Callable[[Axes], None]
     note: str = ""
+
+
+class Figures(NamedTuple):
+    """The pictures of a result's report: headline tiles, and plots by name."""
+
+    tiles: list[Tile]
+    plots: dict[str, Plot]
+    turning: Any = None  # a `diagrams.turning.Turning`: the machine that a page's slider turns
+
+    def all_plots(self) -> dict[str, Plot]:
+        return self.plots | (self.turning.stills() if self.turning else {})
 
 
 def filled(blocks: Iterable[Block]) -> list[Block]:

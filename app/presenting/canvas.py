@@ -49,7 +49,7 @@ _STYLE: dict[Any, Any] = {
 
 class _Figure(Figure):
     def _repr_png_(self) -> bytes:
-        """So that a notebook shows it whether or not pyplot is in use."""
+        """The picture that a notebook shows, whether or not pyplot is in use."""
         return image(self, "png", dpi=110)
 
 
@@ -90,7 +90,7 @@ def inline(sheet: Figure) -> str:
 
 
 def tracks(sheet: Figure, angles: np.ndarray, frames: np.ndarray) -> list[dict[str, Any]]:
-    """Where each followed line is at each frame, in the coordinates of `inline`. Call it after."""
+    """Where each followed line is at each frame, in the coordinates of the last `inline`."""
     found = []
     for axes in sheet.axes:
         for line in axes.lines:

@@ -22,7 +22,7 @@ def json_text(record: Mapping[str, Any]) -> str:
 
 
 def finite_or_none(value: float) -> float | None:
-    """For JSON and spreadsheets, which have no infinity."""
+    """The value, or None if it is not finite: JSON and spreadsheets have no infinity."""
     return float(value) if math.isfinite(value) else None
 
 

@@ -29,7 +29,7 @@ def headlines(outputs: Collection[str]) -> list[str]:
 
 
 def to_draw(outputs: Collection[str]) -> list[str]:
-    """All of a few outputs, or the headlines of many."""
+    """The outputs to plot: all of a few, or the headlines of many."""
     if len(outputs) <= _MOST:
         return list(outputs)
     return headlines(outputs)

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from vanecycle.presenting import palette
+from vanecycle.presenting.blocks import Axes
 from vanecycle.presenting.terminal import one_line
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.colors import Colormap
 
 _LONGEST_LABEL = 40
@@ -22,8 +22,8 @@ def short(text: object) -> str:
     return line if len(line) <= _LONGEST_LABEL else f"…{line[1 - _LONGEST_LABEL :]}"
 
 
-def legend(axes: "Axes", least: int = 2) -> None:
-    """Above the plot, where it hides nothing, and only if there is something to tell apart."""
+def legend(axes: Axes, least: int = 2) -> None:
+    """Put a legend above the plot, where it hides nothing, if it has `least` entries."""
     labels = axes.get_legend_handles_labels()[1]
     if len(labels) >= least:
         widths = [len(label) + 6 for label in labels]  # in letters, with the key
@@ -32,7 +32,7 @@ def legend(axes: "Axes", least: int = 2) -> None:
 
 
 def bars(
-    axes: "Axes",
+    axes: Axes,
     names: Sequence[str],
     values: Sequence[float],
     texts: Sequence[str],
@@ -52,7 +52,7 @@ def bars(
     name_rows(axes, names)
 
 
-def name_rows(axes: "Axes", names: Sequence[str]) -> None:
+def name_rows(axes: Axes, names: Sequence[str]) -> None:
     axes.set_yticks(range(len(names)), [short(name) for name in names])
     spare = max(0, 5 - len(names)) / 2  # a few bars should not swell to fill the plot
     axes.set_ylim(len(names) - 0.4 + spare, -0.6 - spare)
@@ -61,7 +61,7 @@ def name_rows(axes: "Axes", names: Sequence[str]) -> None:
     axes.spines["left"].set_visible(False)
 
 
-def note(axes: "Axes", text: str, at: Any, offset: tuple[float, float], **style: Any) -> None:
+def note(axes: Axes, text: str, at: Any, offset: tuple[float, float], **style: Any) -> None:
     style.setdefault("color", palette.MUTED)
     axes.annotate(text, at, offset, textcoords="offset points", fontsize=8.5, **style)
 
@@ -72,6 +72,6 @@ def ramp(colours: Sequence[str]) -> "Colormap":
     return LinearSegmentedColormap.from_list("ramp", colours)
 
 
-def colour_bar(axes: "Axes", shaded: Any, label: str) -> None:
+def colour_bar(axes: Axes, shaded: Any, label: str) -> None:
     bar = axes.figure.colorbar(shaded, ax=axes, label=label, aspect=28, pad=0.03)
     bar.ax.spines["outline"].set_visible(False)

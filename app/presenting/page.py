@@ -10,9 +10,8 @@ from importlib import resources
 from importlib.metadata import version
 
 from vanecycle.presenting import canvas, markup, palette
-from vanecycle.presenting.blocks import Block, Note, Plot, TableBlock, filled
+from vanecycle.presenting.blocks import Block, Figures, Note, Plot, TableBlock, filled
 from vanecycle.presenting.diagrams.turning import Turning
-from vanecycle.presenting.figures import Figures
 from vanecycle.presenting.markup import element
 
 # The browser itself then refuses anything from the network, and any script but the page's own.

@@ -12,7 +12,7 @@ _SECONDS_BETWEEN_LINES = 10.0
 
 @contextmanager
 def progress(label: str, total: int | None = None) -> Iterator[Callable[[int, str], None]]:
-    """Yields a function of how much is done, and a remark: a bar on a terminal, else log lines."""
+    """Give a function that shows a count and a remark: as a bar on a terminal, else as lines."""
     if not sys.stderr.isatty():
         yield _logger(label, total)
         return

@@ -60,7 +60,7 @@ def plain_streams() -> Iterator[None]:
 
 
 def _nearest(error: UnicodeError) -> tuple[str, int]:
-    """For letters that the stream's encoding lacks: CO₂ is CO2, and what has no likeness is ?."""
+    """Replace letters that the stream's encoding lacks: CO₂ by CO2, and at worst by ?."""
     assert isinstance(error, UnicodeEncodeError)
     parts = unicodedata.normalize("NFKD", error.object[error.start : error.end])
     bare = "".join(part for part in parts if not unicodedata.combining(part))
@@ -68,5 +68,5 @@ def _nearest(error: UnicodeError) -> tuple[str, int]:
 
 
 def raw_stderr() -> TextIO:
-    """For a progress bar, whose own escape codes must arrive."""
+    """The unfiltered error stream, for a progress bar, whose own escape codes must arrive."""
     return sys.stderr.stream if isinstance(sys.stderr, PlainStream) else sys.stderr

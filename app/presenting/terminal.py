@@ -37,8 +37,6 @@ def table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> str:
 
 
 def _cell(value: object) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
     if isinstance(value, float):
         return "" if math.isnan(value) else number(value)
     return "" if value is None else one_line(str(value))

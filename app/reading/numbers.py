@@ -26,7 +26,7 @@ _GROUPED = {
 
 
 def plain(text: str) -> str:
-    """With typeset minus signs, spaces and superscripts as a keyboard has them."""
+    """The text, with typeset minus signs, spaces and superscripts as a keyboard has them."""
     if not text.isascii():
         text = _RAISED.sub(lambda power: "^" + power[0].translate(_SUPERSCRIPTS), text)
         text = text.translate(_PLAIN)

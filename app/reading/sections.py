@@ -27,7 +27,7 @@ class SI(float):
 
 @dataclass
 class Reader:
-    """Reads sections, and notes the unit of each quantity and each file that it meets."""
+    """A reader of sections, which notes the unit of each quantity and each file that it meets."""
 
     folder: Path
     ambient: float | None = None
@@ -37,7 +37,7 @@ class Reader:
     accounts: dict[str, Mapping[str, Any]] = field(default_factory=dict)  # of each table's file
 
     def section(self, kind: type[S], table: Any, path: str = "", others: tuple[str, ...] = ()) -> S:
-        """`others` are keys that may stand beside the section's own, and are read elsewhere."""
+        """Read a table as a section. The keys in `others` are allowed, and read elsewhere."""
         if not isinstance(table, Mapping):
             raise InputError(f"must be {expected(Option(kind, ()))}.", path)
         prefix = f"{path}." if path else ""
@@ -128,7 +128,7 @@ class Reader:
         return self.files.setdefault(path, found)
 
     def _scalar(self, value: Any, allowed: list[Option], path: str) -> Any:
-        """None if the value has none of the types."""
+        """A word, a switch, a number or a text; None if the value has none of these types."""
         by_kind = {option.kind: option for option in allowed}
         words = [w for option in allowed if option.kind is Literal for w in get_args(option.type)]
         words += [True, False] if bool in by_kind else []
@@ -216,7 +216,7 @@ def _holds_paths(table: Mapping[str, Any], own_keys: set[str]) -> bool:
 
 
 def _best_section(table: Mapping[str, Any], allowed: list[Option]) -> type[Section]:
-    """Of several, the one whose words the table gives, such as a type, or else most of its keys."""
+    """The section that a table fits best: by its words, such as a type, and then by its keys."""
 
     def fit(kind: type[Section]) -> tuple[int, int]:
         fields = kind.model_fields

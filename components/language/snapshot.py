@@ -81,7 +81,7 @@ class _Unpickler(pickle.Unpickler):
         super().__init__(stream)
         self._expressions = expressions
 
-    def expression(self, kind: type[ca.SX], place: int) -> ca.SX:
+    def expression(self, kind: Any, place: int) -> ca.SX:
         """An expression of this kind, such as a `Parameter`, without a new symbol of its own."""
         restored = kind.__new__(kind)
         ca.SX.__init__(restored, self._expressions[place])

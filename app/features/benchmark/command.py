@@ -52,7 +52,7 @@ def run(args: Namespace) -> None:
 
 
 def _check(args: Namespace) -> None:
-    """Before the minutes are spent."""
+    """Refuse bad options before the minutes of measuring are spent."""
     from vanecycle.reading.files import make_folder
 
     if args.only == []:

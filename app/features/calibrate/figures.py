@@ -1,18 +1,13 @@
 """The figures of a calibration: the model against the bench."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Plot, Tile
-from vanecycle.presenting.figures import Figures
+from vanecycle.presenting.blocks import Axes, Figures, Plot, Tile
 from vanecycle.presenting.scales import Scales, rounded, words
 from vanecycle.studies.calibrate.result import Calibration, Comparison
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _BAND = 0.05
 
@@ -39,7 +34,7 @@ def figures(fit: Calibration, scales: Scales) -> Figures:
     return Figures([*tiles, Tile("Solves", str(fit.solves))], plots)
 
 
-def _draw_parity(comparison: Comparison, name: str, scales: Scales, axes: "Axes") -> None:
+def _draw_parity(comparison: Comparison, name: str, scales: Scales, axes: Axes) -> None:
     measured = scales.value(name, comparison.measured)
     for model, label, style in (
         (comparison.before, "Before", {"color": palette.FAINT, "markersize": 4}),

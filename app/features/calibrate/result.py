@@ -4,17 +4,15 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vanecycle.cases.reportable import StudyResult
+from vanecycle.features.calibrate.figures import figures
 from vanecycle.presenting.blocks import Block, TableBlock
 from vanecycle.presenting.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
 from vanecycle.presenting.scales import Scales
 from vanecycle.reading import files
 from vanecycle.studies.calibrate.result import Calibration
-
-if TYPE_CHECKING:
-    from vanecycle.presenting.figures import Figures
 
 FILE_NAMES = "fitted.toml", "calibration.json", "calibration.csv"
 
@@ -24,6 +22,7 @@ class CalibrationResult(Calibration, StudyResult):
     """The parameters of a case that were fitted to a bench table, in SI."""
 
     kind, report_kind = "Calibration", "Calibration"
+    figure_blocks = figures
 
     def summary(self) -> dict[str, Any]:
         """The object that `--json` prints. What is unknown or unbounded is null."""
@@ -84,11 +83,6 @@ class CalibrationResult(Calibration, StudyResult):
             TableBlock("Correlation", header, rows if len(rows) > 1 else [], note, folded=True),
             TableBlock("Bench data", list(columns), runs, folded=True),
         ]
-
-    def figure_blocks(self, scales: Scales) -> "Figures":
-        from vanecycle.features.calibrate.figures import figures
-
-        return figures(self, scales)
 
 
 def _columns(fit: Calibration) -> Iterator[tuple[str, list[Any]]]:

@@ -30,9 +30,8 @@ def with_options(
     if data is not None:  # the case's sheet is one of its own file
         case = overrides.without(case, "calibrate", "sheet")
     case = overrides.with_table(case, "calibrate", changes)
-    with case.document.located():
-        stated = case.study("calibrate", CalibrateSection).parameters
-        return overrides.with_starts(case, stated, "calibrate.parameters")
+    stated = case.study("calibrate", CalibrateSection).parameters
+    return overrides.with_starts(case, stated, "calibrate.parameters")
 
 
 def _fitting(case: BaseCase, paths: Iterable[str]) -> BaseCase:
@@ -42,7 +41,7 @@ def _fitting(case: BaseCase, paths: Iterable[str]) -> BaseCase:
         path: case.document.written(f"calibrate.parameters.{path}") if path in stated else {}
         for path in paths
     }
-    return case.rewrite({"calibrate.parameters": parameters})
+    return type(case)(case.document.rewrite({"calibrate.parameters": parameters}))
 
 
 def calibrate(

@@ -39,4 +39,4 @@ def run(args: Namespace) -> None:
         output.print_json(listing.summary(contents))
     else:
         print(listing.text(contents, args.units))
-    output.warn(warnings)
+    output.warn(*warnings)

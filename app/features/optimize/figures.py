@@ -2,20 +2,15 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Plot, Tile
+from vanecycle.presenting.blocks import Axes, Figures, Plot, Tile
 from vanecycle.presenting.diagrams import cycle, losses, machine
-from vanecycle.presenting.figures import Figures
 from vanecycle.presenting.headlines import headlines
 from vanecycle.presenting.scales import Scales, words
 from vanecycle.studies.optimize.result import Optimum
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _FEASIBLE = 1e-4  # relative: a breach too small to see in any table
 
@@ -52,7 +47,7 @@ def _tiles(optimum: Optimum, scales: Scales) -> list[Tile]:
     return [*tiles, Tile("Solves", str(optimum.solves))]
 
 
-def _draw_loops(optimum: Optimum, scales: Scales, axes: "Axes") -> None:
+def _draw_loops(optimum: Optimum, scales: Scales, axes: Axes) -> None:
     for design, label, colour in (
         (optimum.start, "Start", palette.FAINT),
         (optimum.best, "Optimum", palette.BLUE),
@@ -70,7 +65,7 @@ def _spans(optimum: Optimum) -> dict[str, tuple[float, float]]:
     return {path: (r.low, r.high) for path, r in ranges if 0 < r.high - r.low < math.inf}
 
 
-def _draw_moves(optimum: Optimum, scales: Scales, axes: "Axes") -> None:
+def _draw_moves(optimum: Optimum, scales: Scales, axes: Axes) -> None:
     spans = _spans(optimum)
     low, high = np.transpose(list(spans.values()))
     start, best = (
@@ -91,7 +86,7 @@ def _draw_moves(optimum: Optimum, scales: Scales, axes: "Axes") -> None:
     marks.legend(axes)
 
 
-def _draw_history(optimum: Optimum, scales: Scales, axes: "Axes") -> None:
+def _draw_history(optimum: Optimum, scales: Scales, axes: Axes) -> None:
     goal = optimum.statement.objectives[0].name
     solves, objective, violation = np.transpose(
         [
@@ -118,7 +113,7 @@ def _draw_history(optimum: Optimum, scales: Scales, axes: "Axes") -> None:
     marks.legend(axes)
 
 
-def _draw_front(optimum: Optimum, scales: Scales, axes: "Axes") -> None:
+def _draw_front(optimum: Optimum, scales: Scales, axes: Axes) -> None:
     names = [objective.name for objective in optimum.statement.objectives]
     for designs, line, label, colour in (
         (optimum.front, "o-", "Front", palette.BLUE),

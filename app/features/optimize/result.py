@@ -4,18 +4,17 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from vanecycle.cases.reportable import StudyResult
+from vanecycle.features.optimize.figures import figures
 from vanecycle.presenting.blocks import Block, Note, TableBlock
+from vanecycle.presenting.diagrams import cycle
 from vanecycle.presenting.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
 from vanecycle.presenting.scales import Scales, rounded, signed
 from vanecycle.reading import files
 from vanecycle.studies.optimize.result import ActiveLimit, Design, Optimum
 from vanecycle.studies.optimize.statement import Statement
-
-if TYPE_CHECKING:
-    from vanecycle.presenting.figures import Figures
 
 CASE_FILE = "optimum.toml"
 
@@ -25,6 +24,7 @@ class OptimizationResult(Optimum, StudyResult):
     """The best design of a case, in SI."""
 
     kind, report_kind = "Optimum", "Optimisation"
+    figure_blocks = figures
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -102,8 +102,6 @@ class OptimizationResult(Optimum, StudyResult):
         ]
 
     def further_blocks(self, scales: Scales) -> list[Block]:
-        from vanecycle.presenting.diagrams import cycle
-
         points = self.best.points
         rows = [
             (name, *(scales.cell(name, at.get(name)) for at in points.values()), scales.unit(name))
@@ -114,11 +112,6 @@ class OptimizationResult(Optimum, StudyResult):
             *(self._runs(scales) if self.front else []),
             *cycle.tables(self.best.outcome, scales.system),
         ]
-
-    def figure_blocks(self, scales: Scales) -> "Figures":
-        from vanecycle.features.optimize.figures import figures
-
-        return figures(self, scales)
 
     def _range(self, path: str, scales: Scales) -> str:
         if (span := self.statement.variables.get(path)) is None:

@@ -25,9 +25,8 @@ def with_options(case: BaseCase, table: Mapping[str, Any]) -> BaseCase:
         case = overrides.without(case, "optimize", "maximize", "minimize")
     ranges = {key: overrides.as_bounds(table.get(key)) for key in ("variables", "constraints")}
     case = overrides.with_table(case, "optimize", {**table, **ranges})
-    with case.document.located():
-        variables = case.study("optimize", OptimizeSection).variables
-        return overrides.with_starts(case, variables, "optimize.variables")
+    variables = case.study("optimize", OptimizeSection).variables
+    return overrides.with_starts(case, variables, "optimize.variables")
 
 
 def optimize(

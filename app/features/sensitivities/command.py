@@ -52,7 +52,7 @@ def run(args: Namespace) -> None:
         output.show(args, found)
     else:
         print(found.brief_text(args.units))
-        output.warn(found.warnings)
+        output.warn(*found.warnings)
     for folder in folders or ([output.temporary_folder()] if args.open else []):
         output.write_report(args, found, folder)
     for path in args.out:

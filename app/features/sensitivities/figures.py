@@ -2,19 +2,14 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Plot
-from vanecycle.presenting.figures import Figures
+from vanecycle.presenting.blocks import Axes, Figures, Plot
 from vanecycle.presenting.headlines import to_draw
 from vanecycle.presenting.scales import Scales, rounded, signed, words
 from vanecycle.studies.sensitivities.study import Influence, Sensitivities
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_BARS = 12
 _NEGLIGIBLE = 1e-9  # an elasticity that is rounding
@@ -59,7 +54,7 @@ def _colours(values: list[float]) -> list[str]:
     return [palette.BLUE if value > 0 else palette.ORANGE for value in values]
 
 
-def _draw_tornado(found: Sensitivities, name: str, axes: "Axes") -> None:
+def _draw_tornado(found: Sensitivities, name: str, axes: Axes) -> None:
     leading = _leading(found, name)
     values = [each.elasticity for each in leading]
     paths = [each.path.removeprefix("machine.") for each in leading]
@@ -68,7 +63,7 @@ def _draw_tornado(found: Sensitivities, name: str, axes: "Axes") -> None:
     axes.set_xlabel("% change for +1% of the parameter")
 
 
-def _draw_spread(found: Sensitivities, name: str, scales: Scales, axes: "Axes") -> None:
+def _draw_spread(found: Sensitivities, name: str, scales: Scales, axes: Axes) -> None:
     spread = found.spreads[name]
     paths = list(spread.effects)[:_MOST_BARS]
     values = scales.change(name, np.array([spread.effects[path] for path in paths])).tolist()

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from vanecycle.features.sensitivities.figures import tornadoes
 from vanecycle.presenting.formats import FORMAT, csv_text, finite_or_none
 from vanecycle.solvers.errors import InputError
 from vanecycle.studies.sensitivities.study import Sensitivities
@@ -29,7 +30,6 @@ def content(found: Sensitivities, path: Path) -> str | bytes:
     suffix = path.suffix.lower()
     if suffix not in _PICTURES:
         return csv_text(_lines(found)) if suffix == ".csv" else _packed(_arrays(found), suffix)
-    from vanecycle.features.sensitivities.figures import tornadoes
     from vanecycle.presenting import canvas
 
     for plot in tornadoes(found).values():

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vanecycle.cases.reportable import StudyResult
 from vanecycle.features.sensitivities import jacobian_files
+from vanecycle.features.sensitivities.figures import figures
 from vanecycle.presenting import terminal
 from vanecycle.presenting.blocks import Block, Note, TableBlock, TableCell
 from vanecycle.presenting.formats import finite_or_none, json_text
@@ -17,9 +18,6 @@ from vanecycle.reading import files
 from vanecycle.reading.units import UnitSystem
 from vanecycle.studies.sensitivities.study import Sensitivities
 
-if TYPE_CHECKING:
-    from vanecycle.presenting.figures import Figures
-
 _BRIEF_ROWS = 8  # for each output, when neither outputs nor parameters were chosen
 
 
@@ -28,6 +26,7 @@ class SensitivityResult(Sensitivities, StudyResult):
     """The derivatives of a case's outputs (rows) by its parameters (columns), in SI."""
 
     kind, report_kind = "Sensitivities", "Sensitivities"
+    figure_blocks = figures
 
     operating_point: dict[str, Any] = field(kw_only=True, repr=False)  # the solve's summary
 
@@ -65,7 +64,7 @@ class SensitivityResult(Sensitivities, StudyResult):
         files.write_file(path, content, self.document.files)
 
     def brief_text(self, system: UnitSystem) -> str:
-        """As `text`, but with only the leading parameters of each output."""
+        """The printed result, with only the leading parameters of each output."""
         blocks = self.main_blocks(self.scales(system, plain=True), _BRIEF_ROWS)
         if len(self.parameters) > _BRIEF_ROWS:
             rest = "--of, --json and --out give all."
@@ -78,11 +77,6 @@ class SensitivityResult(Sensitivities, StudyResult):
             tables = self._ranking(name, scales, most), self._spread(name, scales)
             blocks += [each._replace(folded=name != to_draw(self.outputs)[0]) for each in tables]
         return blocks
-
-    def figure_blocks(self, scales: Scales) -> "Figures":
-        from vanecycle.features.sensitivities.figures import figures
-
-        return figures(self, scales)
 
     def _ranking(self, name: str, scales: Scales, most: int | None) -> TableBlock:
         rows = [

@@ -233,5 +233,5 @@ def _reading(case: BaseCase, name: str, cell: Any, key: str) -> float:
 
 
 def _short(file: Path) -> Path:
-    """As the user would have typed it, for messages."""
+    """A file's path as the user would have typed it, for messages."""
     return file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file

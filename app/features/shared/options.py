@@ -14,32 +14,17 @@ if TYPE_CHECKING:
 
 def add_case(parser: ArgumentParser, optional: bool = False) -> None:
     """Add CASE, --set and --unset."""
-    parser.add_argument(
-        "case",
-        nargs="?" if optional else None,
-        metavar="CASE",
-        help="a case file, or a shipped example's name",
-    )
-    parser.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        metavar="PATH=VALUE",
-        help='change or add a key, as in "shaft.speed=1800 rpm"; may be repeated',
-    )
-    parser.add_argument(
-        "--unset", action="append", default=[], metavar="PATH", help="remove a key or a table"
-    )
+    add = parser.add_argument
+    meaning = "a case file, or a shipped example's name"
+    add("case", nargs="?" if optional else None, metavar="CASE", help=meaning)
+    meaning = 'change or add a key, as in "shaft.speed=1800 rpm"; may be repeated'
+    add("--set", action="append", default=[], metavar="PATH=VALUE", help=meaning)
+    add("--unset", action="append", default=[], metavar="PATH", help="remove a key or a table")
 
 
 def add_sheet(parser: ArgumentParser) -> None:
-    """Add --sheet."""
-    parser.add_argument(
-        "--sheet",
-        action="append",
-        metavar="NAME",
-        help="the workbook's sheet to read, by name or number; repeat it to join several",
-    )
+    meaning = "the workbook's sheet to read, by name or number; repeat it to join several"
+    parser.add_argument("--sheet", action="append", metavar="NAME", help=meaning)
 
 
 def add_printing(parser: ArgumentParser) -> None:

@@ -20,7 +20,7 @@ def show(args: Namespace, found: "Reportable", folder: Path | None = None) -> No
         print_json(found.summary())
     else:
         print(found.text(args.units))
-    warn(found.printed_warnings())
+    warn(*found.printed_warnings())
     if folder is not None:
         write_report(args, found, folder)
 
@@ -81,7 +81,7 @@ def note_tables(read: Iterable[Mapping[str, Any]]) -> None:
         note("\n  ".join(lines(account)))
 
 
-def warn(warnings: Iterable[str]) -> None:
+def warn(*warnings: str) -> None:
     for warning in warnings:
         note(f"warning: {warning}")
 

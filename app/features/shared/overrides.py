@@ -29,7 +29,8 @@ def with_starts(case: BaseCase, stated: Mapping[str, Bounds], key: str) -> BaseC
     for path, bounds in stated.items():
         bounded = bounds.min is not None and bounds.max is not None
         if path in left_out and bounded and values.continuous_unit(case, path):
-            starts[path] = sum(values.ends(case, path, bounds, f"{key}.{path}")) / 2
+            with case.document.located():
+                starts[path] = sum(values.ends(case, path, bounds, f"{key}.{path}")) / 2
     return case.set(starts) if starts else case
 
 

@@ -8,6 +8,7 @@ from pydantic import Field
 from pydantic.fields import FieldInfo
 
 from vanecycle.cases.case import BaseCase
+from vanecycle.presenting.scales import Scales
 from vanecycle.reading.options import options, written_value
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.studies import access
@@ -39,10 +40,8 @@ def setting(case: BaseCase, path: str, written: Any, key: str) -> Any:
 
 def ends(case: BaseCase, path: str, bounds: Bounds, key: str) -> tuple[Any, Any]:
     """Both bounds of any key of the system, each as `setting` gives it."""
-    return (
-        setting(case, path, bounds.min, f"{key}.min"),
-        setting(case, path, bounds.max, f"{key}.max"),
-    )
+    low = setting(case, path, bounds.min, f"{key}.min")
+    return low, setting(case, path, bounds.max, f"{key}.max")
 
 
 def continuous_unit(case: BaseCase, path: str) -> Unit | None:
@@ -121,11 +120,6 @@ def read_width(case: BaseCase, name: str, written: Any, key: str) -> tuple[float
 
 
 def unit_of(case: BaseCase, name: str, difference: bool = False) -> Unit:
-    """As `Case.unit`, but also of a key that the case leaves out, and of a margin."""
-    if name in case.problem.units:
-        known = case.unit(name)
-    elif name in access.keys(case.problem):
-        known = continuous_unit(case, name) or Unit("")
-    else:
-        known = Unit("")
+    """The SI unit of any name, even a key that the case leaves out. A margin has none."""
+    known = Scales(case.units_by_name()).si_unit(name)
     return replace(known, difference=True) if difference else known

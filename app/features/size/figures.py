@@ -1,20 +1,15 @@
 """The figures of a sizing study: how the machines rank, and how they fare in simulation."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Plot, Tile
+from vanecycle.presenting.blocks import Axes, Figures, Plot, Tile
 from vanecycle.presenting.diagrams import machine
-from vanecycle.presenting.figures import Figures
 from vanecycle.presenting.scales import Scales, rounded, words
 from vanecycle.reading.units import UnitSystem
 from vanecycle.studies.sizing.result import Candidate, Sizing
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def figures(sizing: Sizing, scales: Scales) -> Figures:
@@ -37,7 +32,7 @@ def figures(sizing: Sizing, scales: Scales) -> Figures:
     return Figures(tiles, plots)
 
 
-def _draw_ratings(sizing: Sizing, axes: "Axes") -> None:
+def _draw_ratings(sizing: Sizing, axes: Axes) -> None:
     scores = {c.machine: c.score for c in sizing.candidates if c.score}
     rows, totals = np.arange(len(scores)), np.zeros(len(scores))
     for criterion, weight in sizing.weights.items():
@@ -51,7 +46,7 @@ def _draw_ratings(sizing: Sizing, axes: "Axes") -> None:
     marks.legend(axes)
 
 
-def _draw_efficiencies(ranked: list[Candidate], axes: "Axes") -> None:
+def _draw_efficiencies(ranked: list[Candidate], axes: Axes) -> None:
     estimated = {row: c.efficiency for row, c in enumerate(ranked) if c.efficiency is not None}
     simulated = {row: c.simulation.efficiency for row, c in enumerate(ranked) if c.simulation}
     for values, shift, label, colour in (
@@ -68,7 +63,7 @@ def _draw_efficiencies(ranked: list[Candidate], axes: "Axes") -> None:
     marks.legend(axes, least=1)
 
 
-def _draw_loops(ranked: list[Candidate], system: UnitSystem, axes: "Axes") -> None:
+def _draw_loops(ranked: list[Candidate], system: UnitSystem, axes: Axes) -> None:
     outcomes = {c.machine: c.simulation.outcome for c in ranked if c.simulation}
     for name, outcome in outcomes.items():
         for chamber in machine.chambers(outcome)[:1]:

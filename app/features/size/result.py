@@ -3,23 +3,20 @@
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic
+from typing import Any, Generic
 
-from vanecycle.cases import folders
 from vanecycle.cases.document import Document
 from vanecycle.cases.inputs import of_leaves
 from vanecycle.cases.reportable import Reportable
 from vanecycle.cases.result import C
 from vanecycle.features.size import comparison
-from vanecycle.presenting.blocks import Block, TableBlock, TableCell
+from vanecycle.features.size.figures import figures
+from vanecycle.presenting.blocks import Block, Figures, TableBlock, TableCell
 from vanecycle.presenting.formats import FORMAT, csv_text, json_text
 from vanecycle.presenting.scales import Scales, typeset
 from vanecycle.reading import files, units
 from vanecycle.studies.sizing.result import Candidate, Design, Sizing
 from vanecycle.systems.description import Leaf, Unit, leaves, unit_of
-
-if TYPE_CHECKING:
-    from vanecycle.presenting.figures import Figures
 
 
 class Selection(Reportable, Generic[C]):
@@ -77,9 +74,7 @@ class Selection(Reportable, Generic[C]):
 
     def save(self, directory: files.PathLike) -> Path:
         """Write size.json, size.csv and a case file for each machine. Returns the first."""
-        with folders.writing(directory, self, self.document.files):
-            self.write_files(Path(directory))
-        return Path(directory) / "size.json"
+        return self._save(directory, "size.json")
 
     def write_files(self, folder: Path) -> None:
         texts = {f"{machine}.toml": case.document.text for machine, case in self.cases.items()}
@@ -105,17 +100,15 @@ class Selection(Reportable, Generic[C]):
             for caption, header, rows in self.tables(scales.system)
         ]
 
+    def figure_blocks(self, scales: Scales) -> Figures:
+        return figures(self.sizing, scales)
+
     def input_blocks(self, system: units.UnitSystem) -> list[Block]:
         return [*of_leaves(self.inputs, system)]
 
-    def figure_blocks(self, scales: Scales) -> "Figures":
-        from vanecycle.features.size.figures import figures
-
-        return figures(self.sizing, scales)
-
 
 def _rounded(leaf: Leaf) -> Any:
-    """What was sized is written to six digits, and the duty as it was given."""
+    """A key's value for a sized case: six digits if it was sized, and exact if it was given."""
     if not (isinstance(leaf.value, float) and leaf.path.startswith(("machine.", "shaft."))):
         return leaf.value
     number, unit = units.shown(leaf.value, unit_of(leaf.field) or Unit(""))

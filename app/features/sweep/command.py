@@ -45,7 +45,7 @@ def run(args: Namespace) -> None:
     )
     plan = read_plan(case)
     output.note_tables(plan.tables_read)
-    output.warn(plan.warnings)
+    output.warn(*plan.warnings)
     folder = args.out or Path(f"{Path(args.case).stem}-sweep")
     saved = 0
     try:
@@ -56,16 +56,8 @@ def run(args: Namespace) -> None:
                 saved = done
                 show(done, f"{failed} failed" if failed else "")
 
-            result = sweep(
-                case,
-                plan,
-                folder,
-                args.workers,
-                args.cluster,
-                count,
-                redo=args.redo,
-                warn=lambda text: output.warn([text]),
-            )
+            where = folder, args.workers, args.cluster
+            result = sweep(case, plan, *where, count, redo=args.redo, warn=output.warn)
     except (KeyboardInterrupt, SolveError):
         output.note(f"{saved} of {len(plan)} points are saved. The same command resumes.")
         raise
@@ -100,7 +92,7 @@ def _axes(settings: list[str] | None) -> dict[str, Any] | None:
 
 
 def _sharing_unit(values: list[str]) -> list[str]:
-    """In "500:3000 rpm", the last value's unit serves them all, if no other has one."""
+    """The values, each with the last one's unit if no other has one, as in "500:3000 rpm"."""
     *others, last = values
     unit = _unit(last)
     if unit and all(_unit(value) == "" for value in others):

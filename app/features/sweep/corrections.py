@@ -56,7 +56,7 @@ class _SweptCase:
         self._is_rig = "supply.pressure" in self._keys
 
     def assumes_a_phase(self) -> bool:
-        """A cycle's pump does, and so does a rig's supply of vapour below its critical point."""
+        """Whether a phase is assumed: by a cycle's pump, or by a rig's subcritical vapour."""
         return not self._is_rig or any(
             self._values("supply.temperature") and self._supply_is_below(temperature)
             for temperature, _ in self._critical_points()

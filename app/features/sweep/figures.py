@@ -1,19 +1,15 @@
 """The figures of a sweep: curves for one input, contour maps for two, scatter for more."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Plot, Tile
-from vanecycle.presenting.figures import Figures
+from vanecycle.presenting.blocks import Axes, Figures, Plot, Tile
 from vanecycle.presenting.headlines import to_draw
 from vanecycle.presenting.scales import Scales, words
 from vanecycle.studies.sweep.result import Sweep
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_PANELS = 12
 _FLATTEST = 0.12  # a triangle's inner over its outer circle
@@ -67,13 +63,13 @@ def _column(sweep: Sweep, name: str, scales: Scales) -> np.ndarray:
     return np.array([marks.short(scales.cell(name, value)) for value in column.tolist()])
 
 
-def _label(axes: "Axes", sweep: Sweep, path: str, name: str, scales: Scales) -> None:
+def _label(axes: Axes, sweep: Sweep, path: str, name: str, scales: Scales) -> None:
     axes.set(xlabel=scales.label(path), ylabel=scales.label(name, words(name)))
     if sweep[path].dtype.kind == "i":
         axes.locator_params(axis="x", integer=True)
 
 
-def _draw_curves(sweep: Sweep, paths: list[str], scales: Scales, name: str, axes: "Axes") -> None:
+def _draw_curves(sweep: Sweep, paths: list[str], scales: Scales, name: str, axes: Axes) -> None:
     x, y = _column(sweep, paths[0], scales), _column(sweep, name, scales)
     family = sweep[paths[1]] if len(paths) > 1 else np.zeros(len(sweep))
     ordered = x.dtype.kind in "fi"
@@ -88,7 +84,7 @@ def _draw_curves(sweep: Sweep, paths: list[str], scales: Scales, name: str, axes
     marks.legend(axes)
 
 
-def _draw_scatter(sweep: Sweep, path: str, scales: Scales, name: str, axes: "Axes") -> None:
+def _draw_scatter(sweep: Sweep, path: str, scales: Scales, name: str, axes: Axes) -> None:
     x, y = _column(sweep, path, scales), _column(sweep, name, scales)
     many = len(sweep) > _MOST_DRAWN_POINTS
     axes.plot(x, y, "o", markersize=2 if many else 4, alpha=0.6, markeredgewidth=0, rasterized=many)
@@ -105,7 +101,7 @@ def _triangles(sweep: Sweep, paths: list[str]) -> np.ndarray:
     return mesh.get_masked_triangles()
 
 
-def _draw_map(sweep: Sweep, paths: list[str], scales: Scales, name: str, axes: "Axes") -> None:
+def _draw_map(sweep: Sweep, paths: list[str], scales: Scales, name: str, axes: Axes) -> None:
     from matplotlib.ticker import MaxNLocator
     from matplotlib.tri import Triangulation
 

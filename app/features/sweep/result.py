@@ -3,19 +3,17 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vanecycle.cases.reportable import StudyResult
+from vanecycle.features.sweep.figures import figures
 from vanecycle.presenting.blocks import Block, TableBlock
 from vanecycle.presenting.formats import FORMAT, column_title, finite_or_none
 from vanecycle.presenting.headlines import to_draw
 from vanecycle.presenting.scales import Scales
 from vanecycle.studies.sweep.result import Sweep
-
-if TYPE_CHECKING:
-    from vanecycle.presenting.figures import Figures
 
 REMARKS = "failure", "warnings"  # the last columns, after the paths and the outputs
 _ROWS_PRINTED, _MOST_ROWS = 30, 200  # in a terminal, and on a page
@@ -29,6 +27,7 @@ class SweepResult(Sweep, StudyResult):
     """A case at many points, in SI: one row for each point. `sweep[name]` is a column."""
 
     kind, report_kind = "Sweep", "Sweep"
+    figure_blocks = figures
 
     def csv_rows(self) -> Iterator[list[Any]]:
         named = self.inputs | self.outputs
@@ -98,11 +97,6 @@ class SweepResult(Sweep, StudyResult):
         failed = self._listing("Failed points", scales, sorted(self.failures), [], "reason")
         points = [self._points(scales)] if len(self) > _ROWS_PRINTED else []
         return [failed._replace(leading=True), *points]
-
-    def figure_blocks(self, scales: Scales) -> "Figures":
-        from vanecycle.features.sweep.figures import figures
-
-        return figures(self, scales)
 
     def _points(self, scales: Scales) -> TableBlock:
         printed = sorted(self.outputs, key=lambda name: name not in _HEADLINES)[:_COLUMNS_PRINTED]

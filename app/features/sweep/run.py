@@ -54,16 +54,8 @@ def sweep(
     outputs = case.study("sweep", SweepSection).outputs
     access.require_readable(case.problem, outputs)
     study.check_workers(workers, cluster)
-    run = partial(
-        study.sweep,
-        case.problem,
-        plan,
-        outputs,
-        workers=workers,
-        cluster=cluster,
-        on_progress=on_progress,
-        warn=warn,
-    )
+    run = partial(study.sweep, case.problem, plan, outputs, on_progress=on_progress, warn=warn)
+    run = partial(run, workers=workers, cluster=cluster)
     if folder is None:
         if redo:
             raise InputError("redo has no effect without out, the folder of a sweep. Give it.")

@@ -1,22 +1,19 @@
 """The figures of a transient: its end values and its histories."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
-from vanecycle.presenting.blocks import Plot
-from vanecycle.presenting.figures import Figures
+from vanecycle.presenting.blocks import Axes, Figures, Plot
 from vanecycle.presenting.headlines import headlines
 from vanecycle.presenting.scales import Scales, words
 from vanecycle.studies.transient.result import Transient
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def figures(found: Transient, scales: Scales) -> Figures:
     ends = found.outputs
     tiles = [scales.tile("time", ends["time"], f"until {found.ended}")]
-    tiles += [scales.tile(name, ends[name], "at the end") for name in headlines(ends)[:4]]
+    tiles += [
+        scales.tile(name, ends[name], "at the end") for name in headlines(found.histories)[:4]
+    ]
     plots = {
         f"history.{name}": Plot(words(name), partial(_draw_history, found, name, scales))
         for name in found.shown
@@ -31,7 +28,7 @@ def _clock(duration: float) -> tuple[str, int]:
     return ("min", 60) if duration >= 600 else ("s", 1)
 
 
-def _draw_history(found: Transient, name: str, scales: Scales, axes: "Axes") -> None:
+def _draw_history(found: Transient, name: str, scales: Scales, axes: Axes) -> None:
     unit, seconds = _clock(found.times[-1])
     axes.plot(found.times / seconds, scales.value(name, found.histories[name]))
     axes.margins(x=0.01)

@@ -2,19 +2,17 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vanecycle.cases.reportable import StudyResult
+from vanecycle.features.transient.figures import figures
 from vanecycle.presenting.blocks import Block, Note, TableBlock
 from vanecycle.presenting.formats import FORMAT, column_title, csv_text, json_text
 from vanecycle.presenting.scales import Scales
 from vanecycle.reading import files
 from vanecycle.studies.transient.result import Transient
-
-if TYPE_CHECKING:
-    from vanecycle.presenting.figures import Figures
 
 FILE_NAMES = "transient.json", "transient.csv"
 
@@ -24,6 +22,7 @@ class TransientResult(Transient, StudyResult):
     """A case run in time: every output at the end of every time step, in SI."""
 
     kind, report_kind = "Transient", "Transient"
+    figure_blocks = figures
 
     def summary(self) -> dict[str, Any]:
         histories = {"time": self.times} | self.histories
@@ -66,8 +65,3 @@ class TransientResult(Transient, StudyResult):
                 leading=True,
             ),
         ]
-
-    def figure_blocks(self, scales: Scales) -> "Figures":
-        from vanecycle.features.transient.figures import figures
-
-        return figures(self, scales)

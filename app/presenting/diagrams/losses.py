@@ -4,17 +4,12 @@ import math
 import re
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Plot
+from vanecycle.presenting.blocks import Axes, Plot
 from vanecycle.presenting.scales import Scales, rounded, words
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 
 _GAS = "gas_losses"
 _MOST_BARS = 11
@@ -69,7 +64,7 @@ def _add_up(terms: Mapping[str, float], whole: float) -> bool:
     return math.isclose(sum(terms.values()), whole, rel_tol=1e-4)
 
 
-def _draw_losses(outputs: Mapping[str, float], scales: Scales, axes: "Axes") -> None:
+def _draw_losses(outputs: Mapping[str, float], scales: Scales, axes: Axes) -> None:
     shaft, losses = outputs["shaft_power"], breakdown(outputs, scales)
     ideal = shaft + sum(losses.values())
     powers = np.array([ideal, *losses.values(), shaft])
@@ -85,7 +80,7 @@ def _draw_losses(outputs: Mapping[str, float], scales: Scales, axes: "Axes") -> 
     axes.set_xlabel(scales.label("shaft_power", "Power"))
 
 
-def _draw_leaks(leaks: Mapping[str, float], flow: float, scales: Scales, axes: "Axes") -> None:
+def _draw_leaks(leaks: Mapping[str, float], flow: float, scales: Scales, axes: Axes) -> None:
     marks.bars(
         axes,
         [words(re.sub("_leak.*", "", name)) for name in leaks],

@@ -3,18 +3,14 @@
 import re
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Plot
+from vanecycle.presenting.blocks import Axes, Plot
 from vanecycle.presenting.diagrams.turning import Turning
 from vanecycle.presenting.scales import Scales, words
 from vanecycle.systems.problem import Outcome
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _FIRST = r"[^.]+(\.(?!\d)[^.]+|\.0)*"  # a part that is not repeated, or the first of its ring
 _MOST_LINES = len(palette.SERIES)
@@ -122,14 +118,14 @@ def loop(outcome: Outcome, chamber: str, scales: Scales) -> list[np.ndarray]:
     return [scales.value(name, outcome.traces[name]) for name in names]
 
 
-def label_loop(axes: "Axes", chamber: str, scales: Scales) -> None:
+def label_loop(axes: Axes, chamber: str, scales: Scales) -> None:
     axes.set_xlabel(scales.label(f"{chamber}.volume", "Volume"))
     axes.set_ylabel(scales.label(f"{chamber}.pressure", "Pressure"))
     axes.set_xlim(left=0)
     marks.legend(axes)
 
 
-def _draw_loops(outcome: Outcome, names: list[str], scales: Scales, axes: "Axes") -> None:
+def _draw_loops(outcome: Outcome, names: list[str], scales: Scales, axes: Axes) -> None:
     for name in names:
         volume, pressure = loop(outcome, name, scales)
         (line,) = axes.plot(volume, pressure, label=_part(name), gid="followed")
@@ -149,9 +145,7 @@ def _draw_loops(outcome: Outcome, names: list[str], scales: Scales, axes: "Axes"
     label_loop(axes, names[0], scales)
 
 
-def _draw_by_angle(
-    outcome: Outcome, lines: Lines, label: str, scales: Scales, axes: "Axes"
-) -> None:
+def _draw_by_angle(outcome: Outcome, lines: Lines, label: str, scales: Scales, axes: Axes) -> None:
     traces = outcome.solution.traces
     angle = np.degrees(traces[traces.angle_of(next(iter(lines.values()))[0])])
     for text, names in lines.items():

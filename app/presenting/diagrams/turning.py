@@ -3,18 +3,15 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Plot
+from vanecycle.presenting.blocks import Axes, Plot
 from vanecycle.presenting.scales import Scales
 from vanecycle.systems.machines.outline import Shape
 from vanecycle.systems.problem import Outcome
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _FRAMES_PER_TURN = 120
 _MOST_FRAMES = 360
@@ -138,7 +135,7 @@ class Turning:
         section = {"section": Plot("Cross-section", self._draw_section)} if self.outlines else {}
         return section | self.plots
 
-    def _draw_section(self, axes: "Axes") -> None:
+    def _draw_section(self, axes: Axes) -> None:
         from matplotlib.cm import ScalarMappable
         from matplotlib.colors import Normalize
 

@@ -30,7 +30,7 @@ def lines(account: Account) -> list[str]:
 
 
 def rows(numbers: Sequence[int]) -> str:
-    """Such as "rows 3-5, 9"."""
+    """Row numbers in words, such as "rows 3-5, 9"."""
     spans = []
     for _, group in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
         first, *rest = (number for _, number in group)

@@ -147,6 +147,6 @@ def _spanning(lines: list[str], delimiter: str) -> tuple[list[str], int]:
 
 
 def _unwrapped(cell: str) -> str:
-    """Without the ="…" or the apostrophe by which spreadsheets keep a cell as text."""
+    """A cell without the ="…" or the apostrophe by which spreadsheets keep it as text."""
     cell = cell.strip().strip("\u200b\ufeff")
     return _KEPT_AS_TEXT.sub(r"\1", cell) if cell.startswith(("=", "'")) else cell

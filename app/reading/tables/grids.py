@@ -37,7 +37,7 @@ class Grid:
 
 
 def locate(page: Page, wanted: Wanted) -> Grid | None:
-    """None if the page holds no table."""
+    """The table on a page, or None if it holds none."""
     top = list(islice(cells.filled(page.rows), headings.TOP_ROWS))
     shown = [row for row in top if row.number not in page.hidden_rows]
     heading = headings.find(shown, wanted) or headings.find(shown := top, wanted)

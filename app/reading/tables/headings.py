@@ -19,7 +19,7 @@ _COMMENT = re.compile(r"//|#(?!N/A|[A-Z/0]+[!?]|#+$)")  # but not a spreadsheet'
 
 
 def find(rows: list[CellRow], wanted: Wanted) -> Heading | None:
-    """A logger's own, or else the first text above numbers that names wanted columns.
+    """A table's heading: a logger's own, or the first text above numbers with wanted names.
 
     Failing that, it is the first that is as wide as the numbers, as notes are narrower.
     """

@@ -121,7 +121,7 @@ class Sheet:
 
 
 def inline_table(table: Mapping[str, object], source: str) -> Sheet:
-    """From lists by header, such as {"angle [deg]": [0, 90]} or {"angle": ["0 deg", "90 deg"]}."""
+    """A sheet from lists by header, such as {"angle [deg]": [0, 90]} or {"angle": ["0 deg"]}."""
     columns: list[Column] = []
     for title, given in table.items():
         if not isinstance(given, list):
@@ -158,7 +158,7 @@ def stated_unit(in_header: str | None, in_row: Cell, name: str, source: str) -> 
 
 
 def narrow(text: str) -> str:
-    """With East Asian brackets, letters and degree signs as a Latin keyboard has them."""
+    """The text, with East Asian brackets, letters and degree signs as Latin ones."""
     return text.translate(_NARROW)
 
 

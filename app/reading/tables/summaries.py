@@ -103,7 +103,7 @@ def _holds_names(runs: list[CellRow], column: int, alone: bool) -> bool:
 
 
 def _says_so(label: _Label, among_names: bool) -> bool:
-    """Whether the label settles it, whatever the numbers."""
+    """Whether a row's label alone shows it to be a summary, whatever its numbers."""
     if label.alone and _NEVER_A_RUN.fullmatch(label.text):
         return True
     return label.leads and not among_names and (label.alone or label.statistic not in (min, max))

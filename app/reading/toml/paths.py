@@ -35,7 +35,7 @@ def _step(node: Any, parts: list[str]) -> tuple[str | int, int] | None:
 
 
 def lookup(tree: Any, path: str) -> Any:
-    """None if it is absent."""
+    """The value at a dotted path, or None if it is absent."""
     parts = path.split(".")
     while parts:
         step = _step(tree, parts)

@@ -98,7 +98,7 @@ def _within_value(text: str, found: list[Statement], place: Place, value: Any) -
 
 
 def _changed_inline(text: str, place: Place, value: Any) -> str:
-    """`text` is an array or an inline table."""
+    """The text of an array or an inline table, with one value changed."""
     found = list(members(text))
     if (edited := _within_value(text, found, place, value)) is not None:
         return edited
@@ -112,7 +112,7 @@ def _under(found: list[Statement], place: Place) -> list[Statement]:
 
 
 def _added(text: str, place: Place, value: Any) -> str:
-    """In the manner of its neighbours: as a dotted key beside dotted keys, or under a header."""
+    """The text with a new key, written like its neighbours: dotted, or under a header."""
     text += "\n" if text and not text.endswith("\n") else ""
     found, parent = list(statements(text)), place[:-1]
     family = _under(found, parent)
@@ -134,7 +134,7 @@ def _added(text: str, place: Place, value: Any) -> str:
 
 
 def _at_top(text: str, place: Place, value: Any) -> str:
-    """Above the first header, but below the opening comments, one of which may name the schema."""
+    """The text with a key above the first header, but below any comment that names the schema."""
     first = next(statements(text)).start
     return _inserted(text, text.rfind("\n", 0, first) + 1, f"{_pair(place, value)}\n\n")
 

@@ -29,7 +29,7 @@ class Statement(NamedTuple):
 
 
 def statements(text: str) -> Iterator[Statement]:
-    """Of valid TOML."""
+    """Each header and each assignment of a valid TOML text."""
     table: Place = ()
     counts: dict[Place, int] = {}
     for tokens in _runs(text, "\n"):

@@ -84,7 +84,7 @@ _DIFFERENCE = re.compile(
 
 
 class Conversion(NamedTuple):
-    """From one unit to SI."""
+    """The factor and the offset that take one unit to SI."""
 
     factor: float
     offset: float = 0.0
@@ -113,7 +113,7 @@ def to_si(
 
 
 def conversion(written: str, unit: Unit, ambient: float | None = None) -> Conversion:
-    """From the unit as `written` to the SI `unit`. A second meaning is noted as a warning."""
+    """The conversion from the `written` unit to the SI `unit`. It warns of a second meaning."""
     return _noting(1.0, written, unit, ambient)
 
 
@@ -212,7 +212,7 @@ def is_gauge(text: str) -> bool:
 
 
 def _factor(text: str, target: Scale, symbol: str) -> tuple[float, tuple[Ambiguity, ...]]:
-    """From the likeliest reading of `text` that is of the target's kind."""
+    """The factor to SI, by the likeliest reading of `text` that is of the target's kind."""
     _refuse_incomplete(text, target, symbol)
     known = False
     if symbol == "W" or symbol.startswith("N*m"):  # as in N*m/Hz, a frequency counts turns
@@ -231,7 +231,7 @@ def _factor(text: str, target: Scale, symbol: str) -> tuple[float, tuple[Ambigui
 
 
 def _refuse_incomplete(text: str, target: Scale, symbol: str) -> None:
-    """Some units leave out a fact that the conversion needs."""
+    """Refuse a unit that leaves out a fact which the conversion needs."""
     second = "s(ec(ond)?s?)?"
     if target.powers == SPEED and re.fullmatch(rf"(?i)1? ?/ ?{second}|{second}\^?-1", text):
         raise InputError("is ambiguous: 1/s may count turns or radians. Write Hz or rad/s.")

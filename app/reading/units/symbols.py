@@ -22,7 +22,7 @@ class Powers(NamedTuple):
 
 
 class Scale(NamedTuple):
-    """One unit in SI."""
+    """The size of one unit in SI, and its dimension."""
 
     factor: float
     powers: Powers
@@ -143,7 +143,7 @@ def rare_prefix(word: str) -> str:
 
 @lru_cache(maxsize=256)
 def rare_scale(word: str) -> Scale | None:
-    """From pint, which is given one word and never an expression."""
+    """A rare unit's scale, from pint, which is given one word and never an expression."""
     registry = _registry()
     try:
         name, prefix = registry.get_name(word), rare_prefix(word)

@@ -123,6 +123,6 @@ _IN_ANY_CASE = [
 
 
 def senses(word: str) -> list[Sense]:
-    """At most one for each kind of quantity: a ton is a mass, and also a rate of cooling."""
+    """A word's senses, one for each kind of quantity: a ton is a mass, and a rate of cooling."""
     exact = [sense for words, sense in _AS_WRITTEN.items() if word in words.split()]
     return exact or [sense for words, sense in _IN_ANY_CASE if word.casefold() in words.split()]
