@@ -54,7 +54,7 @@ class Border:
         self.residuals = column([slow.rates - rate * (slow.conserved - anchor), slow.residuals])
         own, free = (slow.scale, slow.lower, slow.upper, slow.step), np.inf
         fills = np.outer([free, -free, free, free], np.ones(self.size - self.slow_count))
-        self.box = Box(*map(np.append, own, fills))
+        self.box = Box(*map(np.append, own, fills))  # an average has no scale and no bounds
         every = np.arange(self.size)
         self.everything = Block(every, every)
         self.averages = Block(every[self.slow_count :], every[self.slow_count :])

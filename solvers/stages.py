@@ -1,7 +1,7 @@
 """The order in which the averaged equations can be solved, from their pattern alone."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +53,7 @@ def ordered(
     return before, coupled, after
 
 
-def cut(levels: Levels, size: int) -> Iterable[Levels]:
+def cut(levels: Levels, size: int) -> Iterator[Levels]:
     """The levels in runs of about `size` unknowns. A wide level is cut too, but no block."""
     run: Levels = []
     count = 0

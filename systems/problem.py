@@ -13,6 +13,7 @@ from vanecycle.components.language import Component, Model, Parameter
 from vanecycle.solvers.errors import InputError, SolveError, require_known
 from vanecycle.solvers.solution import Mode, Solution, listed
 from vanecycle.solvers.solver import DEFAULT_TOLERANCE
+from vanecycle.solvers.traces import StoredTraces, Traces
 from vanecycle.systems import description as paths
 from vanecycle.systems.description import Leaf, Section
 
@@ -181,8 +182,8 @@ class Outcome:
         return self.solution.margins
 
     @property
-    def traces(self) -> Mapping[str, np.ndarray]:
-        """Angle-resolved variables by dotted name, beside `angle`; empty if nothing turns."""
+    def traces(self) -> Traces | StoredTraces:
+        """Angle-resolved variables by dotted name, beside their angle; empty if nothing turns."""
         return self.solution.traces
 
     def jacobian(

@@ -6,8 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-import numpy as np
-
 from vanecycle.cases import diagnosis
 from vanecycle.cases.case import BaseCase
 from vanecycle.cases.reportable import Reportable
@@ -18,6 +16,7 @@ from vanecycle.presenting.scales import Scales
 from vanecycle.reading import files, input_warnings
 from vanecycle.solvers.errors import InputError, SolveError
 from vanecycle.solvers.solution import listed
+from vanecycle.solvers.traces import StoredTraces, Traces
 from vanecycle.systems.problem import Outcome
 
 C = TypeVar("C", bound=BaseCase)
@@ -41,7 +40,7 @@ class Result(Reportable, Generic[C]):
         return self.outcome.margins
 
     @property
-    def traces(self) -> Mapping[str, np.ndarray]:
+    def traces(self) -> Traces | StoredTraces:
         """Angle-resolved variables by dotted name, beside their angle; empty if nothing turns."""
         return self.outcome.traces
 
