@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+import casadi as ca
 import numpy as np
 
 from vanecycle.solvers.border import Border
@@ -19,6 +20,7 @@ _ROUNDING = 1e-9  # a design right on its limit is within it
 
 
 class Review(NamedTuple):
+    readings: np.ndarray  # the averaged ones
     margins: dict[str, float]  # of the fatal limits that are constant over a turn
     cautions: dict[str, float]  # of those that only warn
     warnings: list[str]
@@ -52,12 +54,16 @@ class _Group:
 
 
 class Checks:
-    """Kernels for a model's checks. A message is made only for a check that is broken."""
+    """Kernels for a model's checks. A message is made only for a check that is broken.
 
-    def __init__(self, border: Border, shafts: Sequence[NodeModel]) -> None:
+    The averaged `readings` need the same states as the checks, so one kernel gives both.
+    """
+
+    def __init__(self, border: Border, shafts: Sequence[NodeModel], readings: ca.SX) -> None:
         checks, self._shafts = border.dae.checks, shafts
         self._slow = slow = _Group([check for check in checks if check.shaft is None])
-        self._slow_kernel = Kernel(border.arguments, slow.values)
+        self._slow_kernel = Kernel(border.arguments, ca.vertcat(slow.values, readings))
+        self._readings = slice(slow.values.numel(), None)
         self._fast = [_Group([c for c in checks if c.shaft == k]) for k in range(len(shafts))]
         self._fast_kernels = [s.kernel(g.values) for s, g in zip(shafts, self._fast, strict=True)]
         rows = iter(incidence(slow.values, border.unknowns))
@@ -66,7 +72,7 @@ class Checks:
             for check in slow.checks
         }
         limits = {c: i for c, i in zip(slow.checks, slow.starts, strict=True) if c.role == "limit"}
-        self.margins = {check.name: check.values[0] for check in limits}
+        self.margins = [check.name for check in limits]
         self._hard, self._soft = (
             ([c.name for c in some], np.array([limits[c] for c in some], int))
             for some in ([c for c in limits if c.fatal == fatal] for fatal in (True, False))
@@ -120,7 +126,7 @@ class Checks:
         if fatal and not exceeded:
             raise SolveError(f"No true solution was found: {speakers[fatal[0].message]}")
         doubtful = any(breach.check.role == "assumption" for breach in broken)
-        return Review(margins, cautions, list(speakers.values()), doubtful)
+        return Review(values[self._readings], margins, cautions, list(speakers.values()), doubtful)
 
     def spikes(self, profiles: Sequence[Profile]) -> np.ndarray:
         """All shafts' intervals in which a fatal limit is broken; none if all through any one.

@@ -1,32 +1,32 @@
 """Read any named quantity back from the unknowns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import casadi as ca
 
 from vanecycle.solvers.border import Border
 from vanecycle.solvers.errors import InputError, require_known
-from vanecycle.solvers.kernel import JacobianKernel, Kernel, NodeKernel
+from vanecycle.solvers.kernel import JacobianKernel, NodeKernel
 from vanecycle.solvers.periodic.node_model import NodeModel
 from vanecycle.solvers.structure import column
 
 
 class Readings:
-    """Kernels for the named quantities, and for the `margins` of the limits."""
+    """Kernels for the named quantities, and for the margins of the limits."""
 
-    def __init__(
-        self, border: Border, shafts: Sequence[NodeModel], margins: Mapping[str, ca.SX]
-    ) -> None:
+    def __init__(self, border: Border, shafts: Sequence[NodeModel]) -> None:
         self.dae = dae = border.dae
         self._border, self._shafts = border, shafts
         self._expressions = dict(zip(dae.reading_names, ca.vertsplit(dae.readings), strict=True))
-        self._expressions = dict(margins) | self._expressions
+        limits = [check for check in dae.checks if check.role == "limit" and check.shaft is None]
+        margins = {check.name: check.values[0] for check in limits}
+        self._expressions = margins | self._expressions
         # Each name's place: among the readings of its own shaft, or among the averaged ones.
         self.fast = {name: i for each in dae.rotations for i, name in enumerate(each.readings)}
         slow = [name for name in dae.reading_names if name not in self.fast]
         self.slow = {name: index for index, name in enumerate(slow)}
-        self.averaged = Kernel(border.arguments, self.expressions(slow))
+        self.averaged = self.expressions(slow)
         self._gradients: dict[tuple[str, ...], JacobianKernel] = {}
 
     def expressions(self, names: Sequence[str]) -> ca.SX:

@@ -65,15 +65,11 @@ class Solution:
         self.solver, self.point, self.inputs, self.periodic = solver, point, inputs, periodic
         self.factors, self._parameters = factors, solver.dae.parameter_indices
         review = solver.checks.review(point, inputs, periodic.profiles if periodic else (), strict)
-        self.margins, self.cautions, self.warnings, self.doubtful = review
+        self._values, self.margins, self.cautions, self.warnings, self.doubtful = review
         self.error = periodic.error if periodic else 0.0  # estimated, relative, of the averages
 
     def __reduce__(self) -> tuple:
         return Solution, (self.solver, self.point, self.inputs, self.periodic, False)
-
-    @cached_property
-    def _values(self) -> np.ndarray:
-        return self.solver.readings.averaged(self.point, self.inputs.vector)
 
     @cached_property
     def _limits(self) -> dict[str, float]:
@@ -137,6 +133,11 @@ class Solution:
     @property
     def rates(self) -> np.ndarray:
         return np.split(self.balances[0], 2)[1]
+
+    @property
+    def conserved_partials(self) -> np.ndarray:
+        """The partial derivatives of the averaged conserved quantities, as `total` takes them."""
+        return self.balances[1].dense()[: len(self.conserved)]
 
     def total(self, partials: np.ndarray, columns: np.ndarray, mode: Mode = "auto") -> np.ndarray:
         """Total derivatives by these `columns` of the inputs' vector.

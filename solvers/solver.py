@@ -32,8 +32,8 @@ class Solver:
         self.dae, self.border = dae, Border(dae)
         self.periodic = PeriodicSolver(self.border) if dae.rotations else None
         shafts = self.periodic.model.shafts if self.periodic else []
-        self.checks = Checks(self.border, shafts)
-        self.readings = Readings(self.border, shafts, self.checks.margins)
+        self.readings = Readings(self.border, shafts)
+        self.checks = Checks(self.border, shafts, self.readings.averaged)
 
     def __reduce__(self) -> tuple:
         return Solver, (self.dae,)

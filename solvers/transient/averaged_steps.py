@@ -195,7 +195,7 @@ def _combined(weights: Sequence[float] | np.ndarray, terms: Sequence[np.ndarray]
 
 
 def _conserved_tangent(solution: Solution, input_tangent: np.ndarray) -> np.ndarray:
-    return _along(solution, solution.balances[1].dense()[: len(solution.conserved)], input_tangent)
+    return _along(solution, solution.conserved_partials, input_tangent)
 
 
 def _along(solution: Solution, partials: np.ndarray, input_tangent: np.ndarray) -> np.ndarray:

@@ -49,7 +49,7 @@ class Trajectory(Mapping[str, np.ndarray]):
             inputs = border.inputs(parameters, time)
             review = solver.checks.review(point, inputs, (), strict=True)
             self.warnings = review.warnings or self.warnings
-            rows.append(solver.readings.averaged(point, inputs.vector))
+            rows.append(review.readings)
         self._end, self._values = (points[-1], inputs.vector), np.array(rows)
 
     def _initial(

@@ -10,6 +10,7 @@ import numpy as np
 
 from vanecycle.solvers.dae import Inputs
 from vanecycle.solvers.errors import ModelError, SolveError
+from vanecycle.solvers.kernel import Kernel
 from vanecycle.solvers.numerics import numerics
 from vanecycle.solvers.periodic.mesh import Profile
 from vanecycle.solvers.periodic.node_model import NodeModel
@@ -54,8 +55,9 @@ def march(
                 settle(following, point, inputs, unset)
                 moved = np.abs(point[:slow] - before) / border.box.scale[:slow]
                 if max(change, moved.max(initial=0)) < tolerance:
-                    values = solver.readings.averaged(point, inputs.vector).tolist()
-                    return dict(zip(solver.readings.slow, values, strict=True))
+                    kernel = Kernel(border.arguments, solver.readings.averaged)
+                    values = kernel(point, inputs.vector)
+                    return dict(zip(solver.readings.slow, values.tolist(), strict=True))
     raise SolveError(f"The state did not repeat in {_MOST_PERIODS} periods. Loosen the tolerance.")
 
 

@@ -76,7 +76,7 @@ def refuse_jumps(problem: Problem, schedule: Schedule, steady: Solution) -> None
         steady.inputs.parameters, steady, 0.0, _SUDDEN, held, 0.1, False
     )
     columns = np.array([names.index(step.path) for step in schedule.steps])
-    slopes = instant.total(instant.balances[1][: len(held)], columns)[held != 0]
+    slopes = instant.total(instant.conserved_partials, columns)[held != 0]
     sizes = np.abs(steady.inputs.parameters[columns]) + np.abs([s.value for s in schedule.steps])
     for index, moved in enumerate(np.abs(slopes * sizes / held[held != 0, None]).T):
         if moved.max(initial=0) > _NOTICEABLE:

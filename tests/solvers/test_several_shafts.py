@@ -13,10 +13,10 @@ from vanecycle import modelling as vm
 from vanecycle.cases.saved import save_result
 from vanecycle.solvers.errors import LimitError, ModelError
 from vanecycle.systems import description as paths
-from vanecycle.systems.fluid import make_fluid
 from vanecycle.systems.machines.expander import Setting
 
 GAS = {"fluid": {"cp": 1005.0, "cv": 718.0}}
+AIR = vm.IdealGas(**GAS["fluid"])
 STAGES = {
     "first": ("piston-nitrogen", {"machine.displacement": 5e-4, "machine.dead_volume": 2e-5}),
     "second": ("vane-air-1500", {"shaft.speed": 100.0, "machine.length": 0.02}),
@@ -34,7 +34,7 @@ class TwoStages(vm.Component):
     def __init__(self):
         self.sizes, self.loads = {}, {}
         self.first, self.second = self.machine("first"), self.machine("second")
-        self.supply = vm.Reservoir(self.first.fluid, 1e6, 350.0)
+        self.supply = vm.Reservoir(AIR, 1e6, 350.0)
         self.exhaust = vm.Sink(1e5, self.second.suction.enthalpy)
         self.between = vm.Variable("Pa", guess=5e5, nominal=1e5, step=1e5, averaged=True)
         vm.connect(self.supply.port, self.first.inlet)
@@ -46,7 +46,7 @@ class TwoStages(vm.Component):
             return self.sizes.setdefault(f"{stage}.{leaf.path}", vm.Parameter(leaf.value))
 
         rig = paths.map_parameters(alone(stage).problem.system, symbol)
-        machine = rig.machine.build(Setting(make_fluid(rig.fluid)), rig.physics)
+        machine = rig.machine.build(Setting(AIR), rig.physics)
         self.loads[stage] = vm.Dynamometer(rig.shaft.speed)
         vm.connect(machine.drive, self.loads[stage].drive)
         return machine
