@@ -107,6 +107,45 @@ def test_an_export_has_the_value_and_the_slope(lump):
     assert (function([400.0])[0], function.jacobian([400.0])[0, 0]) == pytest.approx((400, 0.25))
 
 
+def test_a_transient_follows_the_exponential(lump):
+    step = {"time": "1 s", "path": "power", "value": "0.4 kW"}
+    table = {"duration": "13.5 s", "step": [step], "tolerance": 1e-6}
+    found = lump.set({"transient": table}).transient(wrt=["ambient"])
+    assert found.outputs["temperature"] == pytest.approx(400 - 50 / math.e, rel=1e-4)
+    assert found.sensitivities["temperature"]["ambient"] == pytest.approx(1)
+    assert list(report.figures(found)) == ["history.temperature"]
+
+
+def test_a_plant_of_parts_is_studied_by_its_own_names(tmp_path):
+    class Rankine(vm.Component):
+        def __init__(self):
+            self.pump = vm.Pump("Water", efficiency=1.0, outlet_pressure=1e6, mass_flow=1.0)
+            self.boiler = vm.Heater(outlet_temperature=600.0)
+            self.turbine = vm.Expander(efficiency=1.0, outlet_pressure=1e5)
+            self.condenser = vm.Cooler(subcooling=0.0)
+            parts = self.pump, self.boiler, self.turbine, self.condenser
+            for part, following in zip(parts, (*parts[1:], parts[0]), strict=True):
+                vm.connect(part.outlet, following.inlet)
+
+    def net_power(pressure):
+        hot, cold = ("P", pressure, "T", 600, "Water"), ("P", 1e5, "Q", 0, "Water")
+        return sum(
+            PropsSI("H", *state) - PropsSI("H", "P", end, "S", PropsSI("S", *state), "Water")
+            for state, end in ((hot, 1e5), (cold, pressure))
+        )
+
+    case = Case.from_component(Rankine())
+    swept = case.sweep({"pump.outlet_pressure": ["10 bar", "20 bar"]}, out=tmp_path / "sweep")
+    assert swept["net_power"] == pytest.approx([net_power(1e6), net_power(2e6)], rel=1e-5)
+    held = case.set({"fixed.net_power": "1 MW", "solver.free": "pump.mass_flow"}).solve()
+    assert held.outputs["pump.mass_flow"] == pytest.approx(1e6 / net_power(1e6), rel=1e-5)
+    assert "turbine.efficiency" in report.write(held, tmp_path).read_text("utf-8")
+    assert all(name.split(".")[0] in vars(Rankine()) for name in case.parameters)  # no knob
+    assert Case.from_component(Rankine()).problem.system.fingerprints() == (
+        case.problem.system.fingerprints()
+    )
+
+
 def test_a_sweep_resumes_only_with_the_same_model(lump, tmp_path):
     vary = {"power": ["0.1 kW", "0.3 kW"]}
     assert lump.sweep(vary, out=tmp_path)["temperature"] == pytest.approx([325, 375])

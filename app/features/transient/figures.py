@@ -16,7 +16,7 @@ def figures(found: Transient, scales: Scales) -> Figures:
     ]
     plots = {
         f"history.{name}": Plot(words(name), partial(_draw_history, found, name, scales))
-        for name in found.shown
+        for name in found.shown or headlines(found.histories)
     }
     return Figures(tiles, plots)
 
