@@ -9,9 +9,9 @@ from vanecycle.studies.evidence.convergence.summary import summary
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("cycle", "families"), [(False, 10), (True, 6)])
-def test_a_draw_of_each_of_the_first_families_solves_from_cold(cycle, families):
-    found = [trial(0, family * FAMILY_SIZE, cycle) for family in range(families)]
+@pytest.mark.parametrize(("kind", "families"), [("machines", 10), ("cycles", 6), ("plants", 8)])
+def test_a_draw_of_each_of_the_first_families_solves_from_cold(kind, families):
+    found = [trial(0, family * FAMILY_SIZE, kind) for family in range(families)]
     assert [each for each in found if each.verdict != "solved"] == []
 
 

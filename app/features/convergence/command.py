@@ -1,4 +1,4 @@
-"""Solve seeded random machines and cycles from cold, and check every answer.
+"""Solve seeded random machines, cycles and plants from cold, and check every answer.
 
 The envelope is in docs/convergence.md. The full study takes some minutes.
 
@@ -10,6 +10,7 @@ examples:
 import os
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
+from typing import get_args
 
 from vanecycle.features.shared import output
 from vanecycle.solvers.errors import InputError, SolveError
@@ -17,6 +18,7 @@ from vanecycle.solvers.errors import InputError, SolveError
 _COUNTS = {
     "machines": (1000, "how many machines"),
     "cycles": (200, "how many cycles"),
+    "plants": (None, "how many plants of random layouts; 200 unless another count is given"),
     "refine-every": (11, "solve every Nth much finer, to test the error estimate; 0 for none"),
     "march-every": (61, "march every Nth in time, if it is small; 0 for none"),
     "warm-every": (7, "solve every Nth resolved machine warm too; 0 for no warm steps at all"),
@@ -27,18 +29,20 @@ _COUNTS = {
 
 def add_arguments(parser: ArgumentParser) -> None:
     for name, (default, meaning) in _COUNTS.items():
-        parser.add_argument(
-            f"--{name}", type=int, default=default, metavar="N", help=f"{meaning} ({default})"
-        )
+        meaning += "" if default is None else f" ({default})"
+        parser.add_argument(f"--{name}", type=int, default=default, metavar="N", help=meaning)
     parser.add_argument(
         "--json", action="store_true", help="print one JSON object, with each trial"
     )
 
 
 def run(args: Namespace) -> None:
-    from vanecycle.studies.evidence.convergence.study import trials
+    from vanecycle.studies.evidence.convergence.study import Kind, trials
     from vanecycle.studies.evidence.convergence.summary import summary
 
+    if args.plants is None:
+        whole = all(getattr(args, name) == _COUNTS[name][0] for name in ("machines", "cycles"))
+        args.plants = _COUNTS["cycles"][0] if whole else 0
     for name in _COUNTS:
         if (value := getattr(args, name.replace("-", "_"))) < 0:
             raise InputError(f"--{name} {value} is negative. Give 0 or more.")
@@ -46,9 +50,9 @@ def run(args: Namespace) -> None:
     workers = args.workers or os.cpu_count() or 1
     record: dict = {"format": 1}
     wrong = 0
-    for kind, count in (("machines", args.machines), ("cycles", args.cycles)):
-        done = []
-        for trial in trials(args.seed, count, kind == "cycles", *checks, workers):
+    for kind in get_args(Kind):
+        count, done = getattr(args, kind), []
+        for trial in trials(args.seed, count, kind, *checks, workers):
             done.append(trial)
             if trial.verdict != "solved":
                 output.note(f"{trial.number}, {trial.family}: {trial.verdict}. {trial.reason}")

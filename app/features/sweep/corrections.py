@@ -39,6 +39,11 @@ def corrections(case: BaseCase, plan: Plan) -> list[Correction]:
         ),
         Correction(
             "0.2.0",
+            "misjudged exchangers near the critical point or with a drop, and pipes that condense",
+            reaches=swept.sizes_an_exchanger(),
+        ),
+        Correction(
+            "0.2.0",
             "misread some units, such as cm^3/rev and mt/h",
             misread=swept.written_with(_MISREAD_UNITS),
         ),
@@ -61,6 +66,11 @@ class _SweptCase:
             self._values("supply.temperature") and self._supply_is_below(temperature)
             for temperature, _ in self._critical_points()
         )
+
+    def sizes_an_exchanger(self) -> bool:
+        """Whether a cycle has anything for its boiler, its condenser or a pipe to face."""
+        tables = "source.", "sink.", "ambient.", "recuperator."
+        return any(key.startswith(tables) and self._values(key) for key in self._keys)
 
     def may_choke_dense_or_wet(self) -> bool:
         # A vane's grooves and a cycle's valve follow the real nozzle law, whatever the ports do.

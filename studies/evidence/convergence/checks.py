@@ -1,32 +1,75 @@
 """What must be true of an answer, and how far it is from better ones."""
 
+import contextlib
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 from vanecycle.components.fluids.store import coolprop
 from vanecycle.solvers.errors import SolveError
 from vanecycle.systems.fluid import make_fluid
 from vanecycle.systems.problem import Outcome
 
-_BALANCE = 1e-8
+_BALANCES = {
+    **dict.fromkeys(("mass_imbalance", "energy_imbalance", "cycle_imbalance"), 1e-8),
+    "plant_imbalance": 1e-8,
+    "exergy_imbalance": 1e-6,
+}
+_STATE = 1e-5  # of a temperature, against CoolProp's at the same pressure and enthalpy
 BOUNDARY = 1e-6  # of the energy balance, when CoolProp gives the enthalpies
 _FINER = 100  # times tighter a tolerance for the solution that errors are measured against
-_OF_A_CYCLE = "pump_power", "heat_input", ".pressure", ".conductance", ".outlet_temperature"
+_OF_A_CYCLE = (
+    "pump_power",
+    "heat_input",
+    "pressure",
+    ".mass_flow",
+    ".conductance",
+    ".outlet_temperature",
+)
 _WIDEST_MARCHED = 12  # angle-resolved unknowns; more take minutes to march
 
 
 def faults(outcome: Outcome) -> Iterator[str]:
     outputs = outcome.outputs
-    for name in ("mass_imbalance", "energy_imbalance", "cycle_imbalance"):
-        if not abs(outputs.get(name, 0)) <= _BALANCE:
+    for name, most in _BALANCES.items():
+        if not abs(outputs.get(name, 0)) <= most:
             yield f"{name} is {outputs[name]:.1e}"
+    if outcome.problem.model.assembly is not None:
+        yield from _plant_faults(outcome)
+    if "mass_flow" not in outputs:  # it has no one machine
+        return
     if not outputs.get("thermal_efficiency", 0) <= outputs.get("carnot_efficiency", 0):
         yield "it beats Carnot's efficiency"
     made = _entropy_made(outcome)
     slack = 10 * outcome.problem.tolerance * _isentropic_power(outcome)
     if not made * outcome.solution["machine.discharge.temperature"] >= -slack:
         yield f"entropy falls by {-made:.3g} W/K"
+
+
+def streams(outcome: Outcome) -> Iterator[tuple[Any, Any]]:
+    """The flow through each port of a plant, with its fluid."""
+    assembly: Any = outcome.problem.model.assembly
+    for circuit in assembly.layout.circuits:
+        for junction in circuit.junctions:
+            yield from ((circuit.fluid, s) for s in (*junction.upstream, *junction.downstream))
+
+
+def _plant_faults(outcome: Outcome) -> Iterator[str]:
+    """No part makes exergy, and every state is the one that CoolProp finds."""
+    solution, outputs = outcome.solution, outcome.outputs
+    slack = 1e-6 * (outputs["exergy_supplied"] + abs(outputs["net_power"]))
+    for name, value in outputs.items():
+        if name.endswith(".exergy_destruction") and not value >= -slack:
+            yield f"{name} is {value:.3g} W"
+    for state, fluid in {s.state: fluid.name for fluid, s in streams(outcome)}.items():
+        given = "P", solution[f"{state}.pressure"], "H", solution[f"{state}.enthalpy"]
+        with contextlib.suppress(ValueError):  # it lacks the fluid, or will not extrapolate
+            if (
+                abs(coolprop().PropsSI("T", *given, fluid) / solution[f"{state}.temperature"] - 1)
+                > _STATE
+            ):
+                yield f"{state} is not at CoolProp's temperature"
 
 
 def _entropy_made(outcome: Outcome) -> float:
@@ -64,8 +107,8 @@ def boundary_imbalance(outcome: Outcome) -> float | None:
     CoolProp gives the enthalpies, from the reported states. None for a cycle and for mercury.
     """
     solution, outputs = outcome.solution, outcome.outputs
-    fluid = make_fluid(outcome.problem.system.fluid).name  # type: ignore[attr-defined]
-    if "heat_to_supply" not in outputs or fluid == "Mercury":
+    rig: Any = outcome.problem.system
+    if "heat_to_supply" not in outputs or (fluid := make_fluid(rig.fluid).name) == "Mercury":
         return None
     supply, exhaust = (
         coolprop().PropsSI(
@@ -86,7 +129,9 @@ def warm_difference(cold: Outcome, start: Outcome) -> float:
         return math.inf
     names = [name for name in cold.outputs if name.endswith(_OF_A_CYCLE)]
     apart = [abs(warm.outputs[name] / cold.outputs[name] - 1) for name in names]
-    return max([_difference(cold, warm.outputs), *apart])
+    if "mass_flow" in cold.outputs:
+        apart.append(_difference(cold, warm.outputs))
+    return max(apart)
 
 
 def same_root(outcome: Outcome) -> float:

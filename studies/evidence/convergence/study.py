@@ -16,13 +16,20 @@ from vanecycle.studies.evidence.convergence import checks
 from vanecycle.studies.evidence.convergence.cycles import CycleFamily
 from vanecycle.studies.evidence.convergence.duties import Document
 from vanecycle.studies.evidence.convergence.machines import MachineFamily
+from vanecycle.studies.evidence.convergence.plants import PlantFamily
 from vanecycle.systems.catalogue import system_type
 from vanecycle.systems.problem import Outcome, Problem
 
 FAMILY_SIZE = 10
 _REDRAWS = 50
 
-Family = MachineFamily | CycleFamily
+Family = MachineFamily | CycleFamily | PlantFamily
+Kind = Literal["machines", "cycles", "plants"]
+_FAMILIES: dict[Kind, tuple[type[Family], object]] = {  # each with its word in the seed
+    "machines": (MachineFamily, False),
+    "cycles": (CycleFamily, True),
+    "plants": (PlantFamily, "plant"),
+}
 Verdict = Literal["solved", "beyond a limit", "failed", "wrong"]
 
 
@@ -50,11 +57,11 @@ class Draw(NamedTuple):
     redraws: int
 
 
-def draw(seed: int, number: int, cycle: bool = False) -> Draw:
+def draw(seed: int, number: int, kind: Kind = "machines") -> Draw:
     """A seeded random design. One that is refused as input, before any solve, is redrawn."""
-    kind = CycleFamily if cycle else MachineFamily
-    family: Family = kind.draw(random.Random(f"{seed} {cycle} family {number // FAMILY_SIZE}"))
-    rng = random.Random(f"{seed} {cycle} member {number}")
+    family_type, word = _FAMILIES[kind]
+    family = family_type.draw(random.Random(f"{seed} {word} family {number // FAMILY_SIZE}"))
+    rng = random.Random(f"{seed} {word} member {number}")
     for redraws in range(_REDRAWS):
         try:
             document = family.member(rng)
@@ -67,6 +74,7 @@ def draw(seed: int, number: int, cycle: bool = False) -> Draw:
 
 
 def posed(document: Document) -> Problem:
+    document = {key: table for key, table in document.items() if key != "swaps"}
     return Problem(system_type(document).model_validate(document))
 
 
@@ -79,7 +87,7 @@ def _require_buildable(problem: Problem) -> None:
 def trials(
     seed: int,
     count: int,
-    cycle: bool,
+    kind: Kind,
     refine_every: int,
     march_every: int,
     warm_every: int,
@@ -91,7 +99,7 @@ def trials(
         [every > 0 and number % every == 0 for number in numbers]
         for every in (refine_every, march_every)
     )
-    arguments = repeat(seed), numbers, repeat(cycle), refined, marched, repeat(warm_every)
+    arguments = repeat(seed), numbers, repeat(kind), refined, marched, repeat(warm_every)
     if workers == 1:
         yield from map(trial, *arguments)
         return
@@ -103,18 +111,18 @@ def trials(
 def trial(
     seed: int,
     number: int,
-    cycle: bool,
+    kind: Kind,
     refine: bool = False,
     march: bool = False,
     warm_every: int = 0,
 ) -> Trial:
     """Solve a draw from cold and check it; if asked, also much finer, by marching, and warm."""
-    found, outcome = _from_cold(seed, number, cycle)
+    found, outcome = _from_cold(seed, number, kind)
     if outcome is None:
         return found
     faults = list(checks.faults(outcome))
     for other in _warm_starts(number, outcome, warm_every):
-        if start := _from_cold(seed, other, cycle)[1]:
+        if start := _from_cold(seed, other, kind)[1]:
             found = replace(found, warm=(*found.warm, checks.warm_difference(outcome, start)))
             if not found.warm[-1] <= checks.same_root(outcome):
                 faults.append(f"from number {other}, a warm solve ends {found.warm[-1]:.2g} away")
@@ -141,11 +149,11 @@ def _warm_starts(number: int, outcome: Outcome, every: int) -> list[int]:
 
 
 @lru_cache(maxsize=FAMILY_SIZE)  # each answer is a warm start for the rest of its family
-def _from_cold(seed: int, number: int, cycle: bool) -> tuple[Trial, Outcome | None]:
-    family, document, redraws = draw(seed, number, cycle)
+def _from_cold(seed: int, number: int, kind: Kind) -> tuple[Trial, Outcome | None]:
+    family, document, redraws = draw(seed, number, kind)
     problem, began = posed(document), time.process_time()
     try:
-        if isinstance(family, CycleFamily) and family.mode != "states":
+        if not isinstance(family, MachineFamily) and family.mode not in ("states", "design"):
             problem = posed(family.in_its_mode(document, problem.solve()))
             _require_buildable(problem)
             began = time.process_time()
