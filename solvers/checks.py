@@ -115,16 +115,16 @@ class Checks:
             broken += self._along(shaft, profile)
         # Of components that break the same limit in the same words, one speaks for all: the
         # worst, and one that can tell the angle before one that cannot.
-        speakers: dict[str, str] = {}
+        speakers: dict[tuple[str, str], str] = {}
         for breach in sorted(broken, key=lambda b: (b.check.shaft is None, b.values[0])):
-            speakers.setdefault(breach.check.message, breach.text)
+            speakers.setdefault(breach.check.complaint, breach.text)
         fatal = [breach.check for breach in broken if breach.check.fatal]
         exceeded = [check for check in fatal if check.role == "limit"]
         for check in exceeded:
             if strict or check.shaft is not None:
-                raise LimitError(speakers[check.message])
+                raise LimitError(speakers[check.complaint])
         if fatal and not exceeded:
-            raise SolveError(f"No true solution was found: {speakers[fatal[0].message]}")
+            raise SolveError(f"No true solution was found: {speakers[fatal[0].complaint]}")
         doubtful = any(breach.check.role == "assumption" for breach in broken)
         return Review(values[self._readings], margins, cautions, list(speakers.values()), doubtful)
 
@@ -157,6 +157,6 @@ class Checks:
 
 
 def _message(check: Check, values: np.ndarray, place: str = "") -> str:
-    owner = check.name.rpartition(".")[0]
+    owner = check.subject or check.name.rpartition(".")[0]
     text = check.message.format(**dict(zip(check.fields, values[1:], strict=True)))
     return f"{owner}{place} {text}".strip()

@@ -133,6 +133,12 @@ class Check:
     fatal: bool
     shaft: int | None  # the rotation with which it varies
     role: Role
+    subject: str = ""  # of the message, if it is not the name of the check's component
+    scope: str = ""  # of the checks that share this and their message, one speaks for all
+
+    @property
+    def complaint(self) -> tuple[str, str]:
+        return self.scope, self.message
 
 
 @dataclass(frozen=True)

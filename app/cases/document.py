@@ -94,7 +94,8 @@ class Document:
     @property
     def is_duty(self) -> bool:
         """Whether the document asks which machine to build, and so has none yet."""
-        return self.written("size") is not None and self.written("machine") is None
+        absent = self.written("machine") is None and not catalogue.is_plant(self.tree)
+        return self.written("size") is not None and absent
 
     @cached_property
     def reader(self) -> Reader:

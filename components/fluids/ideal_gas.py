@@ -29,7 +29,8 @@ class IdealGas(Fluid):
         if not isinstance(other, IdealGas):
             return False
         pairs = (self.cp, other.cp), (self.cv, other.cv)
-        return all(ca.SX(mine - theirs).is_zero() for mine, theirs in pairs)
+        gaps = [ca.SX(getattr(a, "value", a) - getattr(b, "value", b)) for a, b in pairs]
+        return all(gap.is_zero() or not gap.is_constant() for gap in gaps)  # formulas may agree
 
     def properties(self, density: Expr, temperature: Expr) -> Properties:
         cp, cv, r = self.cp, self.cv, self.gas_constant

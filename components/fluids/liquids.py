@@ -24,6 +24,10 @@ class Incompressible:
         self._record = stored(f"liquid-{name}", lambda: _describe(name))
         self.minimum_temperature, self.maximum_temperature = self._record["temperatures"]
 
+    def same_as(self, other: object) -> bool:
+        """Whether the two may flow into each other."""
+        return isinstance(other, Incompressible) and other.name == self.name
+
     @traced
     def density(self, temperature: Expr) -> Expr:
         return self._curve("D", temperature)

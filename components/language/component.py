@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from vanecycle.components.language.symbols import Expr
 
@@ -53,6 +53,14 @@ class Notice(Limit):
     fatal: bool = False
 
 
+class Wording(NamedTuple):
+    """How a broken limit is told. Of those with one `message` and `scope`, one speaks for all."""
+
+    message: str
+    subject: str = ""  # of the message, if it is not the name of the limit's component
+    scope: str = ""
+
+
 Equations = Iterator[tuple[str, Expr, Expr] | Output | Limit]
 
 
@@ -83,6 +91,10 @@ class Assembly(Component):
 
     def named(self, paths: Mapping[Any, str], symbols: Mapping[str, Expr]) -> None:
         """Learn the names of what it has added, and of all parameters and variables."""
+
+    def wording(self, limit: str, message: str) -> Wording:
+        """How the limit of this dotted name is told to the user."""
+        return Wording(message)
 
     def start(self, model: Any, parameters: Any, tolerance: float) -> Any:
         """A solution, or start values by name, from which the `model` solves for `parameters`."""

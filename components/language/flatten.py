@@ -270,8 +270,9 @@ class _Reduction:
         ):
             found, role = set().union(*shafts[start:end]), _ROLES.get(type(limit), "limit")
             shaft = self.shafts.only(limit.name, found) if found else None
-            fields = tuple(limit.values)
+            fields, assembly = tuple(limit.values), self.inventory.assembly
+            told = assembly.wording(limit.name, limit.message) if assembly else (limit.message,)
             checks.append(
-                Check(limit.name, values, limit.message, fields, limit.fatal, shaft, role)
+                Check(limit.name, values, told[0], fields, limit.fatal, shaft, role, *told[1:])
             )
         return checks

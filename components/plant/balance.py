@@ -63,7 +63,8 @@ def balances(wiring: Wiring) -> Equations:
     supplied += [_carried(circuit, ambient) for circuit in wiring.circuits]
     brought, lost = (sum(ca.fmax(sign * value, 0) for value in supplied) for sign in (1, -1))
     power, destruction = net_power(wiring), sum(destroyed.values())
-    unexplained = (brought - lost - destruction - power) / (brought + ca.fmax(-power, 0) + 1e-9)
+    least = _least_power(wiring)
+    unexplained = (brought - lost - destruction - power) / (brought + ca.fmax(-power, 0) + least)
     heats = [part.heat_supplied() for part in wiring.parts]
     heats += [_carried(circuit, 0) for circuit in wiring.circuits]
     all_energy = sum(map(ca.fabs, [*heats, power, *(part.heat_passed() for part in wiring.parts)]))
@@ -79,7 +80,7 @@ def balances(wiring: Wiring) -> Equations:
         ("exergy_imbalance", unexplained, "", "Unexplained exergy over all that is supplied"),
         (
             "plant_imbalance",
-            (sum(heats) - power) / (all_energy + 1e-9),
+            (sum(heats) - power) / (all_energy + least),
             "",
             "Unexplained energy over all heat and power",
         ),
@@ -105,6 +106,13 @@ def _performance(wiring: Wiring, power: Expr) -> Equations:
         yield Output("cooling_cop", -sum(taken) / power, "", "Heat input over the power taken")
     if given and pumps_heat:
         yield Output("heating_cop", -sum(given) / power, "", "Heat rejected over the power taken")
+
+
+def _least_power(wiring: Wiring) -> Expr:
+    """What would warm each circuit by a kelvin: the scale of a plant in which nothing happens."""
+    firsts = ((circuit.parts[0], circuit.medium) for circuit in wiring.circuits)
+    rates = [part.stream(next(iter(part._nodes)))[0] * medium.capacity for part, medium in firsts]
+    return sum(map(ca.fabs, rates)) + 1e-9
 
 
 def _entropy_of_mixing(node: Node) -> Expr:

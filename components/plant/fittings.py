@@ -87,9 +87,15 @@ class Branch(Mixer):
 
     kind = "branch"
 
-    def __init__(self) -> None:
+    def __init__(self, line: str) -> None:
+        """`line` is as a path has it, such as "turbine > deaerator"."""
         super().__init__()
+        self._line = line
         self.called()
+
+    @property
+    def title(self) -> str:
+        return f"the line {self._line}"
 
     def exergy_destroyed(self, ambient: Expr) -> None:
         return None

@@ -408,6 +408,10 @@ class Pipe(Walled):
         else:
             self.ambient_temperature = vars(self).pop("wall_temperature")
 
+    @property
+    def sets_size(self) -> bool:
+        return self.rated_flow is not None or bool(self._given.keys() & {"mass_flow", *_SIZES})
+
     def label(self, key: str) -> str | None:
         return None if key in ("duty", "pinch", "wall_temperature") else super().label(key)
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from vanecycle.components.language import Assembly, Equations, Expr, Knob, Model, Parameter
+from vanecycle.components.language.component import Wording
 from vanecycle.components.plant.balance import Ambient, balances, net_power, turnover
 from vanecycle.components.plant.exact import ExactKit
 from vanecycle.components.plant.freedom import check_freedom
@@ -14,6 +15,7 @@ from vanecycle.components.plant.layout import Layout, layout_of
 from vanecycle.components.plant.start import ATTEMPTS, Attempt, Sketch, Start
 from vanecycle.components.plant.storage import Integrator
 from vanecycle.components.plant.wiring import Wiring
+from vanecycle.components.plant.wording import Namer
 from vanecycle.solvers.continuation import Unreached, approach, enforce_limits
 from vanecycle.solvers.errors import LimitError, SolveError
 from vanecycle.solvers.numerics import numerics
@@ -66,6 +68,10 @@ class Network(Assembly):
         self._parameters, self._paths = list(given), paths
         self._knobs = names[id(self.resolution)], names[id(self.filling)]
         self._sketch.bind(list(given.values()))
+        self._namer = Namer(self._wiring, paths)
+
+    def wording(self, limit: str, message: str) -> Wording:
+        return self._namer(limit, message)
 
     @property
     def layout(self) -> Layout:

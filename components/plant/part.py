@@ -33,6 +33,8 @@ UNITS = {
     "speed": "rad/s",
 }
 
+_EXTENSIVE = {key for key, unit in UNITS.items() if unit in ("W", "kg/s", "W/K", "m^2")}
+
 Laws = Iterator[Law]
 Expectations = Iterator[Expectation]
 
@@ -66,7 +68,7 @@ class Part(Component):
         """Any one part of a circuit names its `fluid`, by name or as an object."""
         given = {key: value for key, value in conditions.items() if value is not None}
         try:
-            require_known(given, self.keys, f"key of a {type(self).__name__} called")
+            require_known(given, self.keys, f"{type(self).__name__} key")
         except ValueError as error:
             raise ModelError(str(error)) from None
         self._fluid, self._given = fluid, {k: parameter(v, UNITS[k]) for k, v in given.items()}
@@ -84,6 +86,20 @@ class Part(Component):
 
     def name(self, key: str) -> str:
         return f"{self._path}.{key}" if self._path else key
+
+    @property
+    def title(self) -> str:
+        """What messages call it."""
+        return self._path
+
+    def reworded(self, message: str) -> str:
+        """A message of a component that it holds, with the keys as the user gives them."""
+        return message
+
+    @property
+    def sets_size(self) -> bool:
+        """Whether anything that it is given depends on how much flows."""
+        return not _EXTENSIVE.isdisjoint(self._given)
 
     def called(self, **labels: str) -> Any:
         """Itself, with only these of its keys offered to the user, and under these names."""

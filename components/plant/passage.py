@@ -187,6 +187,10 @@ class Duct(Passage):
         self.rated_flow = parameter(rated_flow, "kg/s")
         self.isobaric = pressure_drop is None
 
+    @property
+    def sets_size(self) -> bool:
+        return super().sets_size or self.rated_flow is not None
+
     def laws(self) -> Laws:
         if (drop := self.pressure_drop) is not None:
             if self.rated_flow is not None:

@@ -74,6 +74,10 @@ class Load(OnShaft):
         self.needs_speed = torque is not None or rated_speed is not None
         self.drive._hint = self.rated_speed
 
+    @property
+    def sets_size(self) -> bool:
+        return not self.takes_the_rest
+
     def gives(self) -> Expr | None:
         if self.takes_the_rest:
             return None
@@ -89,6 +93,9 @@ class Load(OnShaft):
 
     def shaft_power(self) -> Expr:
         return self.delivered - self.taken
+
+    def heat_supplied(self) -> Expr:
+        return self.shaft_power()  # what it loses leaves as heat
 
     def limits(self) -> Equations:
         if self._labels is not None:

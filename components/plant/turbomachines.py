@@ -121,6 +121,10 @@ class Turbomachine(ShaftPassage):
         """The flow that its size lets through, if it has a size."""
         return None
 
+    @property
+    def sets_size(self) -> bool:
+        return super().sets_size or self.swallows() is not None
+
     def laws(self) -> Laws:
         yield self.isentropic_law(self.isentropic)
         if (flow := self.swallows()) is not None:
@@ -144,7 +148,15 @@ class Turbomachine(ShaftPassage):
 
     def limits(self) -> Equations:
         yield from super().limits()
-        if "efficiency" not in self._given:
+        if "efficiency" in self._given and self._labels is None:
+            given = self._given["efficiency"]
+            yield Limit(
+                "efficiency_range",
+                ca.if_else(ca.logic_and(given > 0, given <= 1), 1, -1),
+                "is given an efficiency of {value:.4g}. Keep it above 0, and at most 1.",
+                {"value": given},
+            )
+        elif "efficiency" not in self._given:
             efficiency = self.isentropic_efficiency
             yield Limit(
                 "efficiency_range",

@@ -1,6 +1,6 @@
 """What the connections between a plant's parts amount to: junctions, pressures and circuits."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -115,9 +115,11 @@ class Wiring:
             part._path, part._nodes, part._buses = paths[part], {}, {}
         self.nodes, self.buses = self._find_nodes(), self._find_buses()
         flowing = [part for part in self.parts if part._nodes]
-        self.circuits = [self._circuit(nodes) for nodes in _joined(self.nodes, flowing)]
+        self._passages = self._foreign_passages()
+        groups = _joined(self.nodes, [*(p._nodes.values() for p in flowing), *self._passages])
+        self.circuits = [self._circuit(nodes) for nodes in groups]
         self.levels = []
-        for nodes in _joined(self.nodes, [part for part in flowing if part.isobaric]):
+        for nodes in _joined(self.nodes, [p._nodes.values() for p in flowing if p.isobaric]):
             self.levels.append(Level(nodes[0].circuit.medium, nodes[0].circuit.boils))
             for node in nodes:
                 node.level = self.levels[-1]
@@ -148,6 +150,19 @@ class Wiring:
                 raise ModelError(f"{ends} {fault}: an open end. Close the loop, or {end}.")
         return list(nodes.values())
 
+    def _foreign_passages(self) -> list[list[Node]]:
+        """The two nodes of each other component that only passes a flow from one to the other."""
+        nodes = {port: node for node in self.nodes for port in node.foreign}
+        held: dict[str, list[FluidPort]] = {}
+        for port, path in self._paths.items() if nodes else ():
+            if isinstance(port, FluidPort):
+                held.setdefault(path.rpartition(".")[0], []).append(port)
+        return [
+            [nodes[port] for port in ports]
+            for ports in held.values()
+            if len(ports) == 2 and all(port in nodes and not port._storage for port in ports)
+        ]
+
     def _find_buses(self) -> list[Bus]:
         buses: dict[int, Bus] = {}
         for part in self.parts:
@@ -160,6 +175,7 @@ class Wiring:
             names = [part._path for part, _ in bus.members]
             if not bus.foreign and not any(part._nodes for part, _ in bus.members):
                 fault = "is on a shaft with no machine" if bus.is_shaft else "heats nothing"
+                fault = "turns no machine" if bus.members[0][0].kind == "shaft" else fault
                 raise ModelError(f"{names[0]} {fault}. Connect it, or remove it.")
             if len(takers := [p._path for p, _ in bus.members if p.takes_the_rest]) > 1:
                 raise ModelError(
@@ -172,7 +188,8 @@ class Wiring:
         touching = {part for node in nodes for part, _ in node.upstream + node.downstream}
         parts = [part for part in self.parts if part in touching]
         medium = medium_of(self._fluid(parts, nodes))
-        is_closed = not any(node.foreign for node in nodes)
+        passing = [node for ends in self._passages for node in ends]
+        is_closed = all(len(node.foreign) == passing.count(node) for node in nodes)
         is_closed &= all(part.inlets() and part.outlets() for part in parts)
         kinds = {part.kind for part in parts}
         lowers = any(not part.isobaric and part.lowers_pressure for part in parts)
@@ -195,7 +212,7 @@ class Wiring:
             raise ModelError(f'The circuit of {names} has no fluid. Give one part fluid="Water".')
         (place, first), *rest = stated
         for elsewhere, fluid in rest:
-            if fluid is not first and not (isinstance(fluid, Fluid) and fluid.same_as(first)):
+            if fluid is not first and not fluid.same_as(first):
                 raise ModelError(
                     f"{first.name} in {place} and {fluid.name} in {elsewhere} would meet, but a "
                     "circuit has one fluid. Keep them apart with an exchanger."
@@ -204,15 +221,19 @@ class Wiring:
 
 
 def _fluid(choice: Any) -> Fluid | Incompressible:
-    return (incompressible(choice) or named(choice)) if isinstance(choice, str) else choice
+    if isinstance(choice, str):
+        return incompressible(choice) or named(choice)
+    if not isinstance(choice, Fluid | Incompressible):
+        raise ModelError(f"{choice!r} is not a fluid. Give a part's numbers by their keywords.")
+    return choice
 
 
-def _joined(nodes: Sequence[Node], parts: Iterable[Part]) -> list[list[Node]]:
-    """The groups of nodes that these parts link."""
+def _joined(nodes: Sequence[Node], links: Iterable[Collection[Node]]) -> list[list[Node]]:
+    """The groups of nodes that these links join."""
     group = {node: [node] for node in nodes}
-    for part in parts:
-        for node in part._nodes.values():
-            small, large = sorted((group[node], group[next(iter(part._nodes.values()))]), key=len)
+    for link in links:
+        for node in link:
+            small, large = sorted((group[node], group[next(iter(link))]), key=len)
             if small is not large:
                 large += small
                 group.update(dict.fromkeys(small, large))

@@ -44,6 +44,21 @@ def check_needs(name: str, table: Section) -> None:
         raise InputError(f"cannot be given with {name}.torque. Leave one out.", f"{name}.power")
 
 
+def check_coefficients(name: str, table: Any, in_bath: bool) -> None:
+    """Refuse a coefficient of heat transfer that no area would use."""
+    sides = {f"{name}.{side}": getattr(table, side, None) for side in ("hot", "cold")}
+    for path, side in ({name: table} | sides).items() if table.coefficient is None else ():
+        for key in ("liquid_coefficient", "vapour_coefficient"):
+            if getattr(side, key, None) is not None:
+                message = f"needs {name}.coefficient. Give that, or leave this out."
+                raise InputError(message, f"{path}.{key}")
+    if table.coefficient is None or table.type == "exchanger" or in_bath:
+        return
+    if not any(getattr(table, key) for key in ("wall_temperature", "pinch", "conductance", "area")):
+        message = f"needs {name}.wall_temperature or {name}.area. Give that, or leave this out."
+        raise InputError(message, f"{name}.coefficient")
+
+
 def check_states(name: str, table: Any, fluid: Fluid | Incompressible) -> None:
     """Refuse a temperature that the fluid cannot have, or that leaves its phase open."""
     for side in ("", "inlet_", "outlet_"):
@@ -90,8 +105,8 @@ def _is_saturated(fluid: Any, pressure: float, temperature: float) -> bool:
 
 def renamed(text: str, name: str) -> str:
     """A message about `[machine]` and `[physics]`, for the machine of this name in a plant."""
-    text = re.sub(r"(?<![\w.])physics(?=[.\]]\w?)", lambda _: f"{name}.physics", text)
-    return re.sub(r"(?<![\w.])machine(?=\.\w|\])", lambda _: name, text)
+    own = r"(?<![\w.])(machine|physics|transport)(?=\.\w|\])"
+    return re.sub(own, lambda word: name if word[1] == "machine" else f"{name}.{word[1]}", text)
 
 
 @contextmanager

@@ -37,6 +37,11 @@ _COMMON_TABLES = (
     *("solver", "fixed", "outputs", "tolerances", "title", "format", "ambient_pressure"),
     *("optimize", "sweep", "calibrate", "transient", "size"),
 )
+_SYNONYMS = {
+    **dict.fromkeys(("efficiency", "turbine"), "expander"),
+    **dict.fromkeys(("boiler", "evaporator"), "heater"),
+    **{"condenser": "cooler", "recuperator": "exchanger", "throttle": "valve", "drain": "sink"},
+}
 _NAME = re.compile(r"[^\W\d_][\w-]*")
 
 Outline = tuple[tuple[str, ...], tuple[str, ...], tuple[tuple[str, str], ...]]
@@ -118,6 +123,11 @@ class Plant(System):
                 raise InputError("needs an [ambient] with a temperature. Add that.", key)
         for name, shaft in self.shafts or ():
             sections |= {f"shafts.{name}.{k}": getattr(shaft, k) for k in ("load", "generator")}
+        tables_of = self.part_tables.values()
+        bathed = {name for table in tables_of for name in paths.listed(getattr(table, "heats", ()))}
+        for name, table in self.part_tables.items():
+            if isinstance(table, tables.Sizes):
+                checks.check_coefficients(name, table, name in bathed)
         for name, section in sections.items():
             if section is not None:
                 checks.check_needs(name, section)
@@ -150,7 +160,7 @@ class Plant(System):
                     raise InputError(f"names {heated}, which is no heater.", f"{name}.heats")
                 connect(parts[name].port, heater.wall)
         root = Component()
-        vars(root).update(paths.wire(joints) | parts, shafts=self._shafts(parts))
+        vars(root).update(paths.wire(joints, parts) | parts, shafts=self._shafts(parts))
         if self.ambient is not None:
             vars(root)["ambient"] = Ambient(self.ambient.temperature)
         return root
@@ -269,9 +279,23 @@ def outline_of(document: Mapping[str, Any]) -> Outline:
             raise InputError(
                 f"A part cannot be called {name}, as plants use that table. Rename it."
             )
+        if not reserved and not kinds:
+            _refuse_misplaced(name)
         if not reserved and kinds is not None:
             parts.append((_checked_name(name, name, Plant), _checked_type(name, kinds)))
     return groups[0], groups[1], tuple(parts)
+
+
+def _refuse_misplaced(name: str) -> None:
+    """A key with no type may be one of a rig or a cycle, or a misspelt table."""
+    if (word := name.strip().casefold()) == "fluid":
+        raise InputError("belongs to a circuit. Move it under [circuits.NAME].", name)
+    if word in ("physics", "transport"):
+        raise InputError(f"belongs to one machine of a plant. Write [NAME.{word}].", name)
+    if word == "shaft":
+        raise InputError("needs a name and its parts in a plant. Write [shafts.main].", name)
+    if meant := difflib.get_close_matches(word, (*_OWN_TABLES, *_COMMON_TABLES), 1, 0.85):
+        raise InputError(f"is not known, and has no type. Did you mean {meant[0]}?", name)
 
 
 def _checked_name(name: str, key: str, holder: type) -> str:
@@ -287,7 +311,7 @@ def _checked_type(name: str, kinds: list[Any]) -> str:
     if not kinds:
         raise InputError(f"is missing. Give each part a type: one of {choices}.", key)
     if (kind := str(kinds[0]).strip().lower()) not in PART_TYPES:
-        nearest = difflib.get_close_matches(kind, PART_TYPES, n=1)
+        nearest = difflib.get_close_matches(_SYNONYMS.get(kind, kind), PART_TYPES, n=1)
         hint = f"Did you mean {nearest[0]}? " if nearest else ""
         raise InputError(f"is not a known type of part. {hint}The types are {choices}.", key)
     return kind

@@ -15,6 +15,7 @@ from vanecycle.solvers.errors import ModelError
 from vanecycle.systems.description import Section
 from vanecycle.systems.fluid import TransportSection
 from vanecycle.systems.machines.expander import Expander, Machine, Setting
+from vanecycle.systems.plant.checks import renamed
 
 
 class MachinePart(ShaftPassage):
@@ -40,6 +41,13 @@ class MachinePart(ShaftPassage):
         self.kind = machine.type  # type: ignore[misc, attr-defined]
         self.is_resolved, self.needs_speed = machine.turns, machine.needs_speed
         self.body: Expander | None = None
+
+    @property
+    def sets_size(self) -> bool:
+        return super().sets_size or self._machine.sets_flow
+
+    def reworded(self, message: str) -> str:
+        return renamed(message, self._path) if self._labels is None else message
 
     def prepare(self) -> None:
         if not isinstance(fluid := self.medium.fluid, Fluid):

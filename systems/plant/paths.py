@@ -2,7 +2,7 @@
 
 import difflib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -34,7 +34,7 @@ def part_named(name: str, parts: Mapping[str, Part], key: str) -> Part:
 class Joint(NamedTuple):
     """One `a > b` of a path."""
 
-    name: str
+    line: str
     ends: tuple[Part, Part]
     outlet: FluidPort
     inlet: FluidPort
@@ -47,11 +47,11 @@ def joints(paths: str | Sequence[str], parts: Mapping[str, Part], key: str) -> I
         for before, after in pairwise(names):
             first, outlet = _port(before, parts, key, leaving=True)
             second, inlet = _port(after, parts, key, leaving=False)
-            yield Joint(f"{before}_to_{after}".replace(".", "_"), (first, second), outlet, inlet)
+            yield Joint(f"{before} > {after}", (first, second), outlet, inlet)
 
 
-def wire(found: Iterable[Joint]) -> dict[str, Part]:
-    """Connect each outlet to its inlets. Returns the branches that this takes, by name.
+def wire(found: Iterable[Joint], taken: Collection[str]) -> dict[str, Part]:
+    """Connect each outlet to its inlets. Returns the branches, by names that are not `taken`.
 
     Connected ports mix all that reaches them. So where an outlet that splits feeds an inlet that
     mixes, as a bleed does, a branch keeps the two apart. That is not so in a header, in which
@@ -69,7 +69,10 @@ def wire(found: Iterable[Joint]) -> dict[str, Part]:
         if in_header or len(fed[outlet]) == 1 or len(feeding[inlet]) == 1:
             connect(outlet, inlet)
         else:
-            branch = branches[joint.name] = Branch()
+            name = joint.line.replace(" > ", "_to_").replace(".", "_")
+            while name in taken or name in branches:
+                name += "_line"
+            branch = branches[name] = Branch(joint.line)
             connect(outlet, branch.inlet)
             connect(branch.outlet, inlet)
     return branches
