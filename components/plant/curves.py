@@ -147,10 +147,14 @@ def _between(first: Knot, last: Knot, part: Expr) -> Knot:
 
 
 class Edge(Component):
-    """The bubble or the dew point. Over the dome's top it keeps its density, and warms."""
+    """The bubble or the dew point. Over the dome's top it keeps its density, and warms.
+
+    Below the triple point's pressure there is no liquid, and it stays at that point.
+    """
 
     def __init__(self, fluid: Fluid, pressure: Expr, vapour: bool) -> None:
         assert fluid.critical_pressure is not None
+        pressure = ca.fmax(pressure, fluid.saturation(fluid.minimum_temperature).pressure)
         self._density, self._boiling = boiling_point(fluid, pressure, vapour)
         self._pressure, self._inwards = pressure, -SLIVER if vapour else SLIVER
         self.over_the_top = pressure > DOME_TOP * fluid.critical_pressure
@@ -238,7 +242,8 @@ class ZonedSide(Side):
         low, high = self._low, self._high
 
         def shortfall(knot: Knot) -> Expr:
-            edge = fluid.single_phase(*boiling_point(fluid, knot.pressure, vapour))
+            pressure = ca.fmax(knot.pressure, fluid.saturation(fluid.minimum_temperature).pressure)
+            edge = fluid.single_phase(*boiling_point(fluid, pressure, vapour))
             return edge.enthalpy - knot.enthalpy
 
         before = shortfall(low)

@@ -54,7 +54,7 @@ class Valve(Passage):
             upstream = ca.log(self.leaving.pressure + wanted)
             return Law(key, self.entering.level.log_pressure, upstream, 0.1)
         if key == "area":
-            return Law(key, self.flow, wanted * self.flux, 0.3 * self.flow, wide=True)
+            return Law(key, self.flow, wanted * self.flux, 0.3 * self.flow, wide=True, is_size=True)
         return super().condition(key, wanted)
 
     def expectations(self) -> Expectations:

@@ -120,7 +120,7 @@ class Transfer(Part):
             return Law(key, self.profile.free_pinch(*self.fixed_ends()), wanted, KELVINS)
         if key in _SIZES:
             duty = self.profile.duty(wanted, self.coefficients() if key == "area" else 1)
-            return Law(key, self.passed, duty, self.least_duty, wide=True)
+            return Law(key, self.passed, duty, self.least_duty, wide=True, is_size=True)
         return None
 
     def transfer_laws(self) -> Laws:

@@ -24,6 +24,7 @@ class Law(NamedTuple):
     scale: Expr = 1.0
     wide: bool = False
     key: str = ""
+    is_size: bool = False  # it ties a flow or a duty to a part's hardware
 
 
 class Expectation(NamedTuple):

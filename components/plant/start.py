@@ -5,9 +5,10 @@ in, such as that a pump raises the pressure and is fed with liquid, and corners 
 rounded. Both then fade, and what is left meets the laws.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import casadi as ca
 import numpy as np
@@ -15,10 +16,10 @@ import numpy as np
 from vanecycle.components.language import Expr
 from vanecycle.components.language.symbols import symbol
 from vanecycle.components.plant.junctions import furnish, sketch_laws
-from vanecycle.components.plant.kit import Law, Level
+from vanecycle.components.plant.kit import Expectation, Law, Level
 from vanecycle.components.plant.part import Part
 from vanecycle.components.plant.sketch import SketchKit
-from vanecycle.components.plant.wiring import Wiring
+from vanecycle.components.plant.wiring import SATURATION_KEYS, Wiring
 from vanecycle.solvers.kernel import Kernel, Pattern
 from vanecycle.solvers.least_squares import least_squares
 from vanecycle.solvers.structure import column
@@ -33,9 +34,10 @@ class Stage(NamedTuple):
     weight: float  # of the expectations
     softness: float  # K
     trials: int
+    sizing: float = 1.0  # the weight of the laws that hardware sets
 
 
-_STAGES = Stage(0.3, 4.0, 30), Stage(0.05, 1.5, 20), Stage(0.006, 0.3, 20)
+_STAGES = Stage(0.3, 4.0, 40, 0.03), Stage(0.3, 3.0, 30, 0.25), Stage(0.05, 1.5, 20), Stage(0.006, 0.3, 20)
 _LAST = Stage(0.0, 0.003, 60)
 
 
@@ -90,6 +92,7 @@ class Sketch:
         self.residuals = column([residual(law) for law in self.laws])
         self.unknowns = column([unknown.symbol for unknown in self.kit.unknowns])
         self._expectations = [found for part in wiring.parts for found in part.expectations()]
+        self._expectations += _subcritical(wiring)
         self._first = self._first_guess(wiring)
 
     def _size_flows(self, wiring: Wiring) -> None:
@@ -152,6 +155,7 @@ class Sketch:
         bounds = tuple(np.array([[u.lower, u.upper] for u in self.kit.unknowns]).T)
         first = point = np.clip(guess(parameters, np.array(attempt[:2])), *bounds)
         firm, count = np.array([e.firm for e in self._expectations], bool), len(self.laws)
+        is_size = np.array([law.is_size for law in self.laws], bool)
         found: dict[tuple[bytes, float], tuple[np.ndarray, np.ndarray]] = {}
 
         def at(point: np.ndarray, stage: Stage) -> tuple[np.ndarray, np.ndarray]:
@@ -166,6 +170,7 @@ class Sketch:
             if not weight:
                 return terms[:count], jacobian[:count]
             weights = np.ones(len(terms))
+            weights[:count][is_size] = stage.sizing
             weights[count:] = weight * np.where(firm, _FIRMNESS * (terms[count:] < 0), 1)
             inertia = weight * _INERTIA
             return (
@@ -192,6 +197,21 @@ class Sketch:
         for index in keyed:
             if sizes[index] >= 0.05 * sizes[keyed[0]]:
                 yield self.laws[index], start.residuals[index]
+
+
+def _subcritical(wiring: Wiring) -> Iterator[Expectation]:
+    """A state that is given from the saturation line is usually well below the critical point.
+
+    Near it the latent heat vanishes, which would let a search shrink its residuals in vain.
+    """
+    for part in wiring.parts:
+        stated = part.kind == "separator" or SATURATION_KEYS & part._given.keys()
+        for node in [part._nodes[port] for port in part.outlets()[:1]] if stated else ():
+            fluid: Any = node.level.medium.fluid
+            if node.level.medium.condenses:
+                depth = math.log(fluid.critical_pressure) - node.level.log_pressure
+                yield Expectation(3 * ca.fmin(depth - 0.5, 0))
+                yield Expectation(2 * depth, firm=True)
 
 
 def _pressure_hints(wiring: Wiring) -> dict[Level, Expr]:

@@ -78,7 +78,7 @@ class ShaftPassage(Passage):
 
     def swallowing_law(self, flow: Expr) -> Law:
         key = f"the flow that {self._path} swallows"
-        return Law("flow", self.flow, flow, 0.03 * self.flow, wide=True, key=key)
+        return Law("flow", self.flow, flow, 0.03 * self.flow, wide=True, key=key, is_size=True)
 
     def expectations(self) -> Expectations:
         yield Expectation(self.log_ratio - 1.3)

@@ -14,7 +14,7 @@ from vanecycle.components.plant.part import Part
 from vanecycle.solvers.errors import ModelError
 
 End = tuple[Part, FluidPort]
-_SATURATION_KEYS = {
+SATURATION_KEYS = {
     "saturation_temperature",
     "superheat",
     "subcooling",
@@ -193,7 +193,7 @@ class Wiring:
         is_closed &= all(part.inlets() and part.outlets() for part in parts)
         kinds = {part.kind for part in parts}
         lowers = any(not part.isobaric and part.lowers_pressure for part in parts)
-        boils = "separator" in kinds or any(_SATURATION_KEYS & part._given.keys() for part in parts)
+        boils = "separator" in kinds or any(SATURATION_KEYS & part._given.keys() for part in parts)
         boils |= ("pump" in kinds and lowers) or {"compressor", "valve"} <= kinds
         circuit = Circuit(parts, medium, is_closed, boils and medium.condenses)
         if is_closed:
