@@ -244,7 +244,14 @@ class Exchanger(Transfer):
 
     def condition(self, key: str, wanted: Expr) -> Law:
         if key == "effectiveness":
-            return Law(key, self.passed, wanted * self.greatest_duty, self.least_duty, wide=True)
+            return Law(
+                key,
+                self.passed,
+                wanted * self.greatest_duty,
+                self.least_duty,
+                wide=True,
+                is_size=True,
+            )
         return self.transfer_condition(key, wanted) or super().condition(key, wanted)
 
     def laws(self) -> Laws:

@@ -66,7 +66,8 @@ class HeatPassage(Duct):
 
     def given_ends(self) -> tuple[bool, bool]:
         """Whether its inlet's temperature is given, and its outlet's."""
-        return self._nodes[self.inlet].has_temperature, "outlet_temperature" in self._given
+        inlet, outlet = self._nodes[self.inlet], self._nodes[self.outlet]
+        return inlet.has_temperature, outlet.fixes_temperature(self)
 
     def faces(self, profile: Profile, is_hot: bool, coefficients: Callable[[], Expr]) -> None:
         """Learn the share of the area that each of its own three zones needs."""

@@ -40,7 +40,7 @@ class Profile:
         self._shares = ca.vertcat(ca.vec(ca.horzcat(bounds[:-1], self._middles).T), 1)
         self._hot, self._cold = self._temperatures(self._shares)
         self.gaps, self._direction = self._hot - self._cold, direction
-        self._closeness, self._least = closeness, ca.mmin(direction * self.gaps)
+        self._closeness, self._least = closeness, self._lowest(direction * self.gaps)
         if closeness is None:
             self._log_least = ca.log(ca.fmax(self._least, _ROUNDING))
         else:
@@ -82,6 +82,10 @@ class Profile:
         """The pinch apart from an end whose temperatures are both given, and settle nothing."""
         shares, gaps = ca.vertcat(self._shares, self._dip[0]), ca.vertcat(self.gaps, self._dip[1])
         gaps += 1e3 * (first_is_fixed * (shares < _END) + last_is_fixed * (shares > 1 - _END))
+        return self._lowest(gaps)
+
+    def _lowest(self, gaps: Expr) -> Expr:
+        """In the sketch it is rounded where two are alike, or a search would stick on the ridge."""
         lowest, softness = ca.mmin(gaps), self._kit.softness
         if self._kit.exact:
             return lowest

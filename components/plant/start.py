@@ -16,7 +16,7 @@ import numpy as np
 from vanecycle.components.language import Expr
 from vanecycle.components.language.symbols import symbol
 from vanecycle.components.plant.junctions import furnish, sketch_laws
-from vanecycle.components.plant.kit import Expectation, Law, Level
+from vanecycle.components.plant.kit import Expectation, Law
 from vanecycle.components.plant.part import Part
 from vanecycle.components.plant.sketch import SketchKit
 from vanecycle.components.plant.wiring import SATURATION_KEYS, Wiring
@@ -37,7 +37,12 @@ class Stage(NamedTuple):
     sizing: float = 1.0  # the weight of the laws that hardware sets
 
 
-_STAGES = Stage(0.3, 4.0, 40, 0.03), Stage(0.3, 3.0, 30, 0.25), Stage(0.05, 1.5, 20), Stage(0.006, 0.3, 20)
+_STAGES = (
+    Stage(0.3, 4.0, 40, 0.03),
+    Stage(0.3, 3.0, 30, 0.25),
+    Stage(0.05, 1.5, 20),
+    Stage(0.006, 0.3, 20),
+)
 _LAST = Stage(0.0, 0.003, 60)
 
 
@@ -113,7 +118,7 @@ class Sketch:
         kit, first = self.kit, dict(self.kit.usual)
         given = [item for part in wiring.parts for item in part._given.items()]
         warmth = _mean([v for k, v in given if k.endswith("temperature")] or [_USUAL_TEMPERATURE])
-        hints = _pressure_hints(wiring)
+        hints = {n.level: ca.log(p) for n in wiring.nodes for p in n.given_pressures()}
         for circuit in wiring.circuits:
             medium = circuit.medium
             levels = {node.level for part in circuit.parts for node in part._nodes.values()}
@@ -212,24 +217,6 @@ def _subcritical(wiring: Wiring) -> Iterator[Expectation]:
                 depth = math.log(fluid.critical_pressure) - node.level.log_pressure
                 yield Expectation(3 * ca.fmin(depth - 0.5, 0))
                 yield Expectation(2 * depth, firm=True)
-
-
-def _pressure_hints(wiring: Wiring) -> dict[Level, Expr]:
-    """The logarithms of those that are given."""
-    hints = {}
-    for node in wiring.nodes:
-        found = [port._hint for port in node.foreign]
-        for ends, side in ((node.upstream, "outlet"), (node.downstream, "inlet")):
-            for part, _ in ends:
-                found += [
-                    v for k, v in part._given.items() if k in ("pressure", f"{side}_pressure")
-                ]
-                if side == "outlet" and "saturation_temperature" in part._given:
-                    boiling = part._given["saturation_temperature"]
-                    found.append(node.level.medium.fluid.saturation(boiling).pressure)  # type: ignore[union-attr]
-        if known := [hint for hint in found if hint is not None]:
-            hints[node.level] = ca.log(known[0])
-    return hints
 
 
 def _mean(values: Sequence[Expr]) -> Expr:

@@ -60,11 +60,32 @@ class Node:
 
     @property
     def has_temperature(self) -> bool:
-        """Whether a condition gives it."""
-        keys = [("inlet_temperature", part) for part, _ in self.downstream]
-        if not self.mixes:
-            keys += [(key, self.upstream[0][0]) for key in ("outlet_temperature", "temperature")]
-        return any(key in part._given for key, part in keys)
+        """Whether conditions give the temperature of what leaves it."""
+        if any("inlet_temperature" in part._given for part, _ in self.downstream):
+            return True
+        return not self.mixes and self.fixes_temperature(self.upstream[0][0])
+
+    def given_pressures(self) -> list[Expr]:
+        """What conditions, or other components, say that its pressure is."""
+        found = [port._hint for port in self.foreign if port._hint is not None]
+        for ends, side in ((self.upstream, "outlet"), (self.downstream, "inlet")):
+            for given in (part._given for part, _ in ends):
+                found += [given[key] for key in ("pressure", f"{side}_pressure") if key in given]
+                fluid: Any = self.level.medium.fluid
+                if (
+                    side == "outlet"
+                    and "saturation_temperature" in given
+                    and self.level.medium.condenses
+                ):
+                    found.append(fluid.saturation(given["saturation_temperature"]).pressure)
+        return found
+
+    def fixes_temperature(self, feeder: Part) -> bool:
+        """Whether conditions give the temperature at which this part feeds it."""
+        keys = {"outlet_temperature", "temperature"}
+        return not feeder._given.keys().isdisjoint(
+            keys | SATURATION_KEYS - {"saturation_temperature"} if self.level.is_given else keys
+        )
 
 
 @dataclass(eq=False)
@@ -123,6 +144,7 @@ class Wiring:
             self.levels.append(Level(nodes[0].circuit.medium, nodes[0].circuit.boils))
             for node in nodes:
                 node.level = self.levels[-1]
+            self.levels[-1].is_given = any(node.given_pressures() for node in nodes)
 
     def _find_nodes(self) -> list[Node]:
         nodes: dict[int, Node] = {}
