@@ -22,8 +22,12 @@ class IdealGasSection(Section):
 
 
 class TransportSection(Section):
-    viscosity: Viscosity = Field(gt=0, description="Of the vapour, in place of the fluid's own")
-    conductivity: Conductivity = Field(gt=0, description="Of the vapour, likewise")
+    viscosity: Viscosity = Field(
+        gt=0, description="Viscosity of the vapour, overriding the fluid's own"
+    )
+    conductivity: Conductivity = Field(
+        gt=0, description="Thermal conductivity of the vapour, overriding the fluid's own"
+    )
 
 
 FluidChoice = str | IdealGasSection

@@ -27,7 +27,9 @@ _NOTABLE_HEAT = 0.01  # of the isentropic power, or of the shaft's if that is la
 
 class Supply(Section):
     pressure: Pressure = Field(gt=0, description="Absolute pressure ahead of the inlet")
-    temperature: Temperature | None = Field(None, gt=0, description="Of a gas or dry vapour")
+    temperature: Temperature | None = Field(
+        None, gt=0, description="Temperature of a gas or dry vapour"
+    )
     quality: Number | None = Field(
         None,
         gt=0,
@@ -55,7 +57,7 @@ class Supply(Section):
 class Exhaust(Section):
     pressure: Pressure = Field(gt=0, description="Absolute pressure behind the outlet")
     temperature: Temperature | None = Field(
-        None, gt=0, description="Of gas that flows back; left out, it is the mean exhaust state"
+        None, gt=0, description="Temperature of gas that flows back; left out, the exhaust's own"
     )
 
     def check(self, supply: Supply) -> None:
@@ -76,7 +78,7 @@ class Exhaust(Section):
 
 
 class ShaftSpeed(Section):
-    speed: Speed = Field(gt=0, description="Held constant by the load")
+    speed: Speed = Field(gt=0, description="Speed of the shaft, which the load holds constant")
 
 
 class Rig(System):

@@ -50,7 +50,9 @@ def balances(wiring: Wiring) -> Equations:
     """Each part's destruction of exergy, and the sums. They close in a steady state."""
     stated = (part for part in wiring.parts if isinstance(part, Ambient))
     ambient = next((part.temperature for part in stated), STANDARD_AMBIENT)
-    destroyed = {part._path: part.exergy_destroyed(ambient) for part in wiring.parts}
+    destroyed: dict[str, Expr] = {
+        part._path: part.exergy_destroyed(ambient) for part in wiring.parts
+    }
     for node in wiring.nodes:
         if node.mixes and node.upstream and not node.foreign:
             owner = node.downstream[0][0]._path

@@ -97,7 +97,8 @@ class HeatPassage(Duct):
         if isinstance(self.side, ZonedSide) and self._zones is not None:
             zones = zip(self._zones(), pairwise(self.side.bounds), strict=True)
         held = [self.volume * share * ca.vcat(_mean_contents(*ends)) for share, ends in zones]
-        return sum(held)[0], sum(held)[1]
+        mass, energy = ca.vertsplit(sum(held))
+        return mass, energy
 
     def laws(self) -> Laws:
         yield from super().laws()

@@ -1,6 +1,6 @@
 """The base of every part that one flow passes through, and the conditions on its states."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import casadi as ca
 
@@ -68,7 +68,7 @@ def forward(flow: Expr, name: str = "flow") -> Limit:
 class Passage(Part):
     """Turns the state `entering` at its `inlet` into the state `leaving` at its `outlet`."""
 
-    keys: tuple[str, ...] = PASSAGE_KEYS  # type: ignore[misc]
+    keys: ClassVar[tuple[str, ...]] = PASSAGE_KEYS
     stated: Stated = None  # what is known of the phase that leaves it, whatever is given
 
     def __init__(self, fluid: Any = None, **conditions: Expr | None) -> None:

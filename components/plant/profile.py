@@ -27,7 +27,7 @@ class Profile:
         hot: Curve,
         cold: Curve,
         direction: Expr,
-        closeness: Expr | None = None,
+        closeness: Expr = None,
         parallel: bool = False,
     ) -> None:
         self._kit, self._sides, self._parallel = kit, (hot, cold), parallel

@@ -184,12 +184,12 @@ class Sketch:
             )
 
         for stage in _STAGES:
-            point = least_squares(weighed, point, bounds, stage.trials, 0.0, 0.05)  # type: ignore[arg-type]
+            point = least_squares(weighed, point, bounds, stage.trials, 0.0, 0.05)
             if np.abs(at(point, stage)[0][:count]).max() < _NEAR:
                 break
             found.clear()
         stage = _LAST
-        point = least_squares(weighed, point, bounds, stage.trials, _MET, 1e-4)  # type: ignore[arg-type]
+        point = least_squares(weighed, point, bounds, stage.trials, _MET, 1e-4)
         terms = at(point, stage)[0]
         settings = np.array([stage.softness, attempt.filling])
         is_usual = bool((terms[count:][firm] > -_NEAR).all())

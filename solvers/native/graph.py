@@ -16,7 +16,7 @@ _LARGE = 200  # operations: a group that is worth trimming to match others
 Group = list[int]
 
 
-class Step(NamedTuple):
+class Instruction(NamedTuple):
     operation: int  # CasADi's code
     operands: tuple[int, ...]
 
@@ -27,7 +27,7 @@ class Graph:
     def __init__(self, function: ca.Function) -> None:
         self.input_sizes = [function.nnz_in(i) for i in range(function.n_in())]
         self.input_count = sum(self.input_sizes)
-        self.steps = [Step(ca.OP_INPUT, ())] * self.input_count
+        self.steps = [Instruction(ca.OP_INPUT, ())] * self.input_count
         self.constants: dict[int, float] = {}
         self.outputs = [0] * function.nnz_out(0)
         self._read(function)
@@ -36,7 +36,7 @@ class Graph:
     def _read(self, function: ca.Function) -> None:
         """What the function computes twice is kept once."""
         registers: dict[int, int] = {}
-        known: dict[Step | str, int] = {}
+        known: dict[Instruction | str, int] = {}
         for line in range(function.n_instructions()):
             operation = function.instruction_id(line)
             sources, targets = function.instruction_input(line), function.instruction_output(line)
@@ -46,12 +46,12 @@ class Graph:
                 self.outputs[targets[1]] = registers[sources[0]]
                 continue
             elif operation == ca.OP_CONST:
-                step, number = Step(operation, ()), function.instruction_constant(line)
+                step, number = Instruction(operation, ()), function.instruction_constant(line)
                 value = known.setdefault(number.hex(), len(self.steps))
                 self.constants[value] = number
             else:
                 operands = [registers[source] for source in sources]
-                step = Step(operation, tuple(_ordered(operation, operands)))
+                step = Instruction(operation, tuple(_ordered(operation, operands)))
                 value = known.setdefault(step, len(self.steps))
             if value == len(self.steps):
                 self.steps.append(step)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import casadi as ca
 
-from vanecycle.solvers.native.graph import Graph, Group, Step
+from vanecycle.solvers.native.graph import Graph, Group, Instruction
 
 # Operands are earlier lines. OP_INPUT loads a slot, and OP_OUTPUT stores one.
-Routine = tuple[Step, ...]
+Routine = tuple[Instruction, ...]
 
 
 class Call(NamedTuple):
@@ -65,7 +65,7 @@ class _Writer:
 
     def __init__(self, graph: Graph, shapes: dict[int, int], slots: dict[int, int]) -> None:
         self._graph, self._shapes, self._slots = graph, shapes, slots
-        self._steps: list[Step] = []
+        self._steps: list[Instruction] = []
         self._lines: dict[int, int] = {}  # on which each value stands
         self._used_slots: list[int] = []
         self._constants: list[float] = []
@@ -97,5 +97,5 @@ class _Writer:
         return self._lines[value]
 
     def _write(self, operation: int, *operands: int) -> int:
-        self._steps.append(Step(operation, operands))
+        self._steps.append(Instruction(operation, operands))
         return len(self._steps) - 1

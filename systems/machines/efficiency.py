@@ -18,7 +18,7 @@ class EfficiencyMachine(Machine):
     type: Literal["efficiency"] = Field(description="An expander of a fixed efficiency")
     efficiency: Number = Field(gt=0, le=1, description="Shaft over isentropic power")
     intake_volume: Volume | None = Field(
-        None, gt=0, description="Of supply vapour that it takes in one turn"
+        None, gt=0, description="Volume of supply vapour that it takes in one turn"
     )
     flow_area: Area | None = Field(
         None,

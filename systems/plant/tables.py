@@ -232,7 +232,7 @@ class Burner(Section):
     loss_conductance: Conductance = Field(0.0, ge=0, description="UA from the bath to the ambient")
     maximum_heat: Power | None = optional("The most heat that the combustor can release")
     turn_down: Number | None = optional("The maximum heat over the least", ge=1)
-    heat_capacity: HeatCapacity | None = optional("Of the bath and its vessel, for transients")
+    heat_capacity: HeatCapacity | None = optional("Heat capacity of the bath, for transients")
 
 
 class CombustorTable(Burner, PartTable):
