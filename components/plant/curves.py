@@ -5,7 +5,7 @@ vapour zone, and any may vanish. Above the critical pressure the middle zone is 
 densities about the critical one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -39,6 +39,7 @@ class Knot(NamedTuple):
     enthalpy: Expr
     entropy: Expr
     heat_capacity: Expr
+    sound_speed: Expr
 
 
 class Piece:
@@ -58,6 +59,24 @@ class Piece:
             * (ca.fmin(self._heat / knot.heat_capacity, 4 * ca.fabs(self._rise)) - self._rise)
             for knot in (start, end)
         )
+
+    def throttled(self) -> "Piece":
+        """Add to both slopes the Joule-Thomson effect of the pressure that it loses.
+
+        That is (∂v/∂s)ₚ − v/cₚ, with the derivative taken between the knots. It fades where
+        friction makes most of the entropy, as the knots then cannot tell it.
+        """
+        start, end = knots = self.start, self.end
+        change, gain = end.pressure - start.pressure, end.entropy - start.entropy
+        squeezed = change * sum((knot.density * knot.sound_speed) ** -2 for knot in knots) / 2
+        swelling = 1 / end.density - 1 / start.density + squeezed
+        trust = gain / (gain**2 + (3 * change / (start.density * start.temperature)) ** 2 + 1e-9)
+        first, last = (
+            change * trust * (swelling - gain / (knot.density * knot.heat_capacity))
+            for knot in knots
+        )
+        self._first, self._last = self._first + first, self._last + last
+        return self
 
     def conserving_entropy(self, capacity: float) -> "Piece":
         """Add the quartic with which ∫dh/T is what the knots' entropies say.
@@ -132,7 +151,7 @@ class Side(Component):
             enthalpy = fluid.enthalpy(pressure, temperature)
             share = clip((enthalpy - low.enthalpy) / self._span, 0, 1)
             capacity = fluid.heat_capacity(temperature)
-            knots.append(Knot(share, pressure, temperature, low.density, enthalpy, 0, capacity))
+            knots.append(Knot(share, pressure, temperature, low.density, enthalpy, 0, capacity, 0))
         return knots
 
     def temperatures(self, shares: Expr) -> Expr:
@@ -152,7 +171,10 @@ class Edge(Component):
     Below the triple point's pressure there is no liquid, and it stays at that point.
     """
 
-    def __init__(self, fluid: Fluid, pressure: Expr, vapour: bool) -> None:
+    def __init__(
+        self, fluid: Fluid, pressure: Expr, vapour: bool, path: Callable[[Expr], Expr] | None = None
+    ) -> None:
+        """On a side that loses pressure, `path` gives that pressure at any enthalpy."""
         assert fluid.critical_pressure is not None
         pressure = ca.fmax(pressure, fluid.saturation(fluid.minimum_temperature).pressure)
         self._density, self._boiling = boiling_point(fluid, pressure, vapour)
@@ -160,6 +182,8 @@ class Edge(Component):
         self.over_the_top = pressure > DOME_TOP * fluid.critical_pressure
         self.warming = Variable("K", guess=0.0, nominal=100.0, step=50.0, averaged=True)
         self._found = fluid.single_phase(self._density, self._boiling + self.warming)
+        if path is not None:
+            self._pressure = ca.if_else(self.over_the_top, path(self._found.enthalpy), pressure)
 
     def knot(self, low: Knot, span: Expr) -> Knot:
         """Its share may lie beyond the side's ends."""
@@ -174,6 +198,7 @@ class Edge(Component):
             enthalpy,
             self._found.entropy,
             capacity,
+            self._found.sound_speed,
         )
 
     def equations(self) -> Equations:
@@ -200,6 +225,7 @@ class SolvedKnot(Component):
             density=density,
             entropy=found.entropy,
             heat_capacity=found.heat_capacity,
+            sound_speed=found.sound_speed,
         )
 
     def equations(self) -> Equations:
@@ -226,7 +252,10 @@ class ZonedSide(Side):
         fluid, low, high = self._medium.fluid, self._low, self._high
         assert isinstance(fluid, Fluid)
         if not self._isobaric:
-            self.edges = [Edge(fluid, self._edge_pressure(fluid, v), v) for v in (False, True)]
+            self.edges = [
+                Edge(fluid, self._edge_pressure(fluid, v), v, self._pressure_at)
+                for v in (False, True)
+            ]
         bubble, dew = (edge.knot(low, self._span) for edge in self.edges)
         self._bounds = low, _within(bubble, low, high), _within(dew, low, high), high
         liquid = [self._solve(self.bounds[1], low, bubble, part, True) for part in _LIQUID_KNOTS]
@@ -236,6 +265,10 @@ class ZonedSide(Side):
     @property
     def bounds(self) -> tuple[Knot, ...]:
         return self._bounds
+
+    def _pressure_at(self, enthalpy: Expr) -> Expr:
+        share = clip((enthalpy - self._low.enthalpy) / self._span, 0, 1)
+        return _between(self._low, self._high, share).pressure
 
     def _edge_pressure(self, fluid: Fluid, vapour: bool) -> Expr:
         """Where the fluid's enthalpy overtakes that of saturation, by two secant steps."""
@@ -267,8 +300,9 @@ class ZonedSide(Side):
     def _lay(self, knots: list[Knot]) -> list[Piece]:
         pairs, wet = list(pairwise(knots)), len(_LIQUID_KNOTS) + 1
         pieces = [Piece(*pairs.pop(wet), self._span, self.edges[1].over_the_top)]
-        capacity = self._medium.capacity
-        return pieces + [Piece(*pair, self._span).conserving_entropy(capacity) for pair in pairs]
+        dry = [Piece(*pair, self._span) for pair in pairs]
+        dry = dry if self._isobaric else [piece.throttled() for piece in dry]
+        return pieces + [piece.conserving_entropy(self._medium.capacity) for piece in dry]
 
     def _rises(self, shares: Expr) -> Expr:
         bow = 0 if self._isobaric else self._bow(self.bounds[1], self.bounds[2], shares)

@@ -55,7 +55,7 @@ class FluidPoint(State):
 class LiquidPoint(Component):
     """A state of an incompressible liquid, such as a thermal oil or a brine."""
 
-    quality = 0.0
+    quality = sound_speed = 0.0  # neither has a meaning here
 
     def __init__(self, level: Level) -> None:
         fluid = self.fluid = level.medium.fluid
