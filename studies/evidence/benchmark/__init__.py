@@ -20,6 +20,7 @@ GROUPS = {
     "machines": "systems:machines",
     "cycle": "systems:cycle",
     "real": "systems:real",
+    "plants": "plants:plants",
 }
 
 

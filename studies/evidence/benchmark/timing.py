@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from time import perf_counter
 from typing import Any, Protocol, TypeVar
 
@@ -21,6 +22,8 @@ class Example(Protocol):
     def set(self, values: Mapping[str, Any]) -> "Example": ...
 
     def solve(self, start: Any = None) -> Any: ...
+
+    def save(self, path: Path) -> Path: ...
 
     def optimize(self) -> Any: ...
 
