@@ -99,6 +99,13 @@ class Solution:
         readings.require_averaged([name])
         return self._limits[name]
 
+    def read(self, names: Sequence[str]) -> dict[str, float]:
+        """Many values by name, faster than one at a time."""
+        places = list(map(self.solver.readings.slow.get, names))
+        if None in places or not np.isfinite(values := self._values[places]).all():
+            return {name: self[name] for name in names}
+        return dict(zip(names, (values + 0.0).tolist(), strict=True))
+
     @cached_property
     def traces(self) -> Traces | StoredTraces:
         """All that varies over a turn, by name; empty if nothing turns."""

@@ -123,15 +123,16 @@ def parameters(section: Section) -> dict[str, float]:
 
 def structure(section: Section) -> Hashable:
     """Equal for two descriptions exactly when they share one model."""
-    return type(section), section.layout(), *(_shape(value) for _, value in section)
+    values = map(vars(section).__getitem__, type(section).model_fields)
+    return type(section), section.layout(), *[v if v is None else _shape(v) for v in values]
 
 
 def _shape(value: Any) -> Hashable:
+    if isinstance(value, float):
+        return float
     if isinstance(value, Section):
         return structure(value)
-    if _is_repeated(value):
-        return tuple(map(structure, value))
-    return float if isinstance(value, float) else value
+    return tuple(map(structure, value)) if _is_repeated(value) else value
 
 
 def map_parameters(section: S, change: Callable[[Leaf], Any], prefix: str = "") -> S:
@@ -153,8 +154,26 @@ def map_parameters(section: S, change: Callable[[Leaf], Any], prefix: str = "") 
 
 
 def with_values(section: S, values: Mapping[str, float]) -> S:
-    """An unvalidated copy with new values for some parameters."""
-    return map_parameters(section, lambda leaf: float(values.get(leaf.path, leaf.value)))
+    """An unvalidated copy with new values for some parameters. It shares the other sections."""
+    for path, value in values.items():
+        section = _with_value(section, path.split("."), value)
+    return section
+
+
+def _with_value(holder: Any, keys: list[str], value: float) -> Any:
+    """A path that leads to no parameter changes nothing."""
+    if not keys:
+        return float(value) if isinstance(holder, float) else holder
+    key, *rest = keys
+    if _is_repeated(holder):
+        return tuple(
+            _with_value(item, rest, value) if key == str(index) else item
+            for index, item in enumerate(holder)
+        )
+    if isinstance(holder, Section) and key in type(holder).model_fields:
+        holder = holder.model_copy()
+        vars(holder)[key] = _with_value(vars(holder)[key], rest, value)
+    return holder
 
 
 def bounds(field: FieldInfo) -> tuple[float, float]:

@@ -127,7 +127,15 @@ class Problem:
         require_known(values, self.parameters, "parameter")
         fixed = {name: values.get(f"fixed.{name}", held) for name, held in self.fixed.items()}
         paths.check_ranges(self.leaves, values)
-        return replace(self, system=self.system.with_parameters(values), fixed=fixed)
+        changed = replace(self, system=self.system.with_parameters(values), fixed=fixed)
+        # What it would find again, by a walk over the whole system.
+        numbers = {path: float(value) for path, value in values.items()}
+        vars(changed)["parameters"] = self.parameters | numbers
+        vars(changed)["leaves"] = [
+            leaf._replace(value=numbers[leaf.path]) if leaf.path in numbers else leaf
+            for leaf in self.leaves
+        ]
+        return changed
 
     def solve(self, start: "Outcome | None" = None, strict: bool = True) -> "Outcome":
         """Solve, warm if there is a `start`.
@@ -174,7 +182,7 @@ class Outcome:
     @cached_property
     def outputs(self) -> dict[str, float]:
         """The case's outputs, and the value found for each freed parameter."""
-        return {name: self.solution[name] for name in (*self.problem.outputs, *self.problem.free)}
+        return self.solution.read([*self.problem.outputs, *self.problem.free])
 
     @property
     def margins(self) -> dict[str, float]:

@@ -1,7 +1,8 @@
 """A case: a document, read into a problem that is ready to solve."""
 
+import copy
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +13,7 @@ from pydantic import Field
 from vanecycle.cases import diagnosis
 from vanecycle.cases.document import Document
 from vanecycle.reading import files, input_warnings, limits, units
-from vanecycle.reading.sections import S
+from vanecycle.reading.sections import SI, S
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.solvers.solver import TOLERANCES
 from vanecycle.systems import description
@@ -110,7 +111,32 @@ class BaseCase:
 
     def set(self, values: Mapping[str, Any]) -> Self:
         """A new case, with these keys changed, added or (by None) removed. Numbers are in SI."""
-        return type(self)(self.document.set(values))
+        document = self.document.set(values)
+        return self._renumbered(document, values) or type(self)(document)
+
+    def _renumbered(self, document: Document, paths: Iterable[str]) -> Self | None:
+        """The case of a `document` that differs only in these numbers, with no second reading.
+
+        None if more may differ, or if anything is amiss: reading it all then tells what.
+        """
+        numbers = {path: document.written(str(path)) for path in paths}
+        if self.warnings or self.document.reader.files:
+            return None
+        for path, number in numbers.items():
+            is_own = path in self.problem.parameters and not path.startswith("fixed.")
+            was_written = is_own and isinstance(self.document.written(path), str | int | float)
+            if not (was_written and isinstance(number, SI)):
+                return None
+        case = copy.copy(self)  # as pickling does, which leaves out `inputs`
+        case.document, case.studies = document.read_as(self.document), dict(self.studies)
+        try:
+            with input_warnings.gathered() as case.warnings:
+                case.problem = self.problem.set(numbers)
+                _check(case.problem)
+                case._check_tolerances()
+        except InputError:
+            return None
+        return case
 
     def save(self, path: files.PathLike) -> Path:
         """Write the case as a file, with the comments and the units of the one it came from."""

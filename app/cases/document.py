@@ -75,13 +75,19 @@ class Document:
 
     def rewrite(self, values: Mapping[str, Any]) -> Self:
         """A copy with keys changed as a file has them, where a bare number has no unit."""
-        tree = copy.deepcopy(self.tree)
+        tree = paths.copied(self.tree)
         with self.located():
             for path, value in values.items():
                 paths.assign(tree, str(path).strip(), copy.deepcopy(value))
         named = [path for path, value in values.items() if isinstance(value, str | Mapping)]
         changed = [(paths.folded(str(path)), Path.cwd()) for path in named]
         return replace(self, tree=tree, changed=tuple(dict.fromkeys([*self.changed, *changed])))
+
+    def read_as(self, other: "Document") -> Self:
+        """Itself, knowing what was noted in reading an `other` that differs only in numbers."""
+        reader = replace(other.reader, units=dict(other.reader.units), files={}, accounts={})
+        vars(self).update(reader=reader, preamble=other.preamble)
+        return self
 
     def written(self, path: str) -> Any:
         """The value as the user wrote it, or None."""

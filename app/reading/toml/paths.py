@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from vanecycle.reading import limits
 from vanecycle.solvers.errors import InputError
 
 
+@lru_cache(maxsize=4096)
 def folded(key: str) -> str:
     return key.strip().replace(" ", "_").replace("-", "_").casefold()
 
@@ -43,6 +45,13 @@ def lookup(tree: Any, path: str) -> Any:
             return None
         tree, parts = tree[step[0]], parts[step[1] :]
     return tree
+
+
+def copied(tree: Any) -> Any:
+    """A copy of the tables and lists. Their other values never change, and so are shared."""
+    if isinstance(tree, dict):
+        return {key: copied(value) for key, value in tree.items()}
+    return list(map(copied, tree)) if isinstance(tree, list) else tree
 
 
 def assign(tree: Any, path: str, value: Any) -> None:

@@ -113,7 +113,7 @@ def _growth(bench: Bench) -> Iterator[Metric]:
         cases[stages].solve()
 
     cases: dict[int, Example] = {}
-    bench.load("reheat", train(0)).solve()  # loads the fluid, and all modules
+    bench.load("reheat", train(1)).solve()  # loads the fluid, and all modules
     tags = iter(range(2 * bench.long_repeats))
     jobs = {name: partial(first, stages, tags) for name, stages in _STAGES.items()}
     yield _grown("reading, building and the first solve", interleaved(jobs, bench.long_repeats))
