@@ -94,15 +94,18 @@ class Piece:
         return self
 
     def _at(self, along: Expr) -> Expr:
-        bend = self._first - along * (self._first + self._last - (1 - along) * self._bulge)
-        return along * (self._rise + (1 - along) * bend)
+        """By Horner's rule, as most of an exchanger's work is here."""
+        first, last, bulge = self._first, self._last, self._bulge
+        value = first + last - 2 * bulge + along * bulge
+        return along * (self._rise + first + along * (bulge - 2 * first - last + along * value))
 
     def __call__(self, shares: Expr) -> Expr:
         return self._at(_along(self.start, self.end, shares))
 
 
 def _along(start: Knot, end: Knot, shares: Expr) -> Expr:
-    return clip((shares - start.share) / ca.fmax(end.share - start.share, _NARROWEST), 0, 1)
+    along = (shares - start.share) / ca.fmax(end.share - start.share, _NARROWEST)
+    return ca.fmin(ca.fmax(along, 0), 1)
 
 
 class Isothermal:

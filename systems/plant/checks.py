@@ -1,7 +1,7 @@
 """What is wrong with a plant's values, as far as can be told before it is solved."""
 
 import re
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -25,9 +25,13 @@ _NEEDS = {
 _well_posed: set[Hashable] = set()
 
 
-def check_wiring(system: System) -> None:
-    """Refuse an open end, or a condition too many or too few. Each structure is checked once."""
+def check_wiring(system: System, check_keys: Callable[[], None] = lambda: None) -> None:
+    """Refuse an open end, or a condition too many or too few, after `check_keys` has passed.
+
+    Each structure is checked once.
+    """
     if (key := structure(system)) not in _well_posed:
+        check_keys()
         sketched(members(system.build()))
         _well_posed.add(key)
 
@@ -61,13 +65,11 @@ def check_coefficients(name: str, table: Any, in_bath: bool) -> None:
 
 def check_states(name: str, table: Any, fluid: Fluid | Incompressible) -> None:
     """Refuse a temperature that the fluid cannot have, or that leaves its phase open."""
+    given = vars(table)
     for side in ("", "inlet_", "outlet_"):
-        temperature, pressure = (
-            getattr(table, side + k, None) for k in ("temperature", "pressure")
-        )
-        key = f"{name}.{side}temperature"
-        if temperature is None:
+        if (temperature := given.get(f"{side}temperature")) is None:
             continue
+        pressure, key = given.get(f"{side}pressure"), f"{name}.{side}temperature"
         hottest = fluid.maximum_temperature  # a fluid's equation is extrapolated, with a warning
         if not covers(
             fluid, min(temperature, hottest) if isinstance(fluid, Fluid) else temperature
@@ -84,7 +86,7 @@ def check_states(name: str, table: Any, fluid: Fluid | Incompressible) -> None:
                 "instead.",
                 key,
             )
-    boiling, critical = getattr(table, "saturation_temperature", None), _critical(fluid)
+    boiling, critical = given.get("saturation_temperature"), _critical(fluid)
     if boiling is not None and critical and not fluid.minimum_temperature <= boiling < critical:
         raise InputError(
             f"is outside the {fluid.minimum_temperature:.5g} to {critical:.5g} K in which "

@@ -104,8 +104,8 @@ class Plant(System):
                 warnings += concentration_warnings(table.fluid, f"circuits.{name}.fluid")
             else:
                 check_fluid(table.fluid)
-        self._check_keys()
-        checks.check_wiring(self)
+        self._check_ambient()
+        checks.check_wiring(self, self._check_keys)
         for name, table, fluid in self.fluids():
             checks.check_states(name, table, fluid)
             if isinstance(table, MachineTable) and isinstance(fluid, Fluid):
@@ -131,6 +131,8 @@ class Plant(System):
         for name, section in sections.items():
             if section is not None:
                 checks.check_needs(name, section)
+
+    def _check_ambient(self) -> None:
         for leaf in leaves(self) if self.ambient else ():
             if leaf.given and leaf.path.endswith(".ambient_temperature"):
                 raise InputError(
