@@ -15,6 +15,7 @@ import numpy as np
 
 from vanecycle.components.language import Expr
 from vanecycle.components.language.symbols import symbol
+from vanecycle.components.plant.carrying import carry
 from vanecycle.components.plant.junctions import furnish, sketch_laws
 from vanecycle.components.plant.kit import Expectation, Law
 from vanecycle.components.plant.part import Part
@@ -138,6 +139,7 @@ class Sketch:
                     temperature = _mean(hinted or [warmth]) if point.hint is None else point.hint
                     enthalpy = medium.first_enthalpy(pressure, temperature)
                 first[kit.points[point]] = enthalpy / medium.span
+        carry(wiring, kit, first)
         return column([first[number] for number in range(len(kit.unknowns))])
 
     def bind(self, parameters: Sequence[ca.SX]) -> None:
