@@ -16,12 +16,15 @@ from vanecycle.reading import units
 from vanecycle.reading.options import BOUNDS, Option, default_text, options
 from vanecycle.systems import catalogue
 from vanecycle.systems.description import Section, Table, Unit
+from vanecycle.systems.plant.description import PART_TYPES, AmbientTable, CircuitTable, MachineTable
+from vanecycle.systems.plant.tables import PART_TABLES, ShaftTable
 
 _INTRODUCTION = """\
 # Case reference
 
 Every key of a case file. [Case files](cases.md) explains the format. A quantity may be in any unit
 of the same kind as the one shown. A required key is needed only if its table is given.
+`NAME` is the name that a plant gives to a circuit, a shaft or a part.
 `vanecycle describe CASE` lists the keys and outputs of one case, and
 `python -m vanecycle.reference > docs/reference.md` writes this page from the code.
 """
@@ -64,6 +67,26 @@ def _rows(kind: type[Section], prefix: str = "") -> Iterator[str]:
             yield from _rows(section, f"{inner}.")
 
 
+def _plant() -> dict[str, list[str]]:
+    """A machine in a plant lists only the keys that it has beside those of its `[machine]`."""
+    found = {
+        "A plant": [
+            *_rows(CircuitTable, "circuits.NAME."),
+            *_rows(ShaftTable, "shafts.NAME."),
+            *_rows(AmbientTable, "ambient."),
+        ]
+    }
+    for name, table in PART_TABLES.items():
+        found[f'A plant\'s part of `type = "{name}"`'] = list(_rows(table, "NAME."))
+    machines = ", ".join(f'`"{name}"`' for name in PART_TYPES if name not in PART_TABLES)
+    found["A plant's machine"] = [
+        f"| `NAME.type` | {machines} | required | It has that type's `machine.` keys as `NAME.`, "
+        "its `physics.` keys as `NAME.physics.`, and the keys below |",
+        *_rows(MachineTable, "NAME."),
+    ]
+    return found
+
+
 def markdown() -> str:
     parts = {"Every case": [*_rows(Preamble), *_rows(Controls)]}
     machines: dict[str, list[str]] = {}
@@ -74,7 +97,7 @@ def markdown() -> str:
                 machines.setdefault(f'`machine.type = "{machine}"`', []).append(row)
             else:
                 parts.setdefault(f"A {host}", []).append(row)
-    parts |= machines
+    parts |= machines | _plant()
     for name, section in Case.study_tables.items():
         parts[f"`[{name}]`"] = list(_rows(pkgutil.resolve_name(section), f"{name}."))
     header = "| key | value | default | meaning |\n|---|---|---|---|\n"

@@ -9,7 +9,8 @@ from typing import Any, Generic, TypeVar
 from vanecycle.cases import diagnosis
 from vanecycle.cases.case import BaseCase
 from vanecycle.cases.reportable import Reportable
-from vanecycle.presenting.blocks import Block, Figures, TableBlock
+from vanecycle.presenting.blocks import Block, Figures, TableBlock, TableCell
+from vanecycle.presenting.diagrams.flowsheet import grouped_outputs
 from vanecycle.presenting.formats import FORMAT
 from vanecycle.presenting.headlines import headlines
 from vanecycle.presenting.scales import Scales
@@ -88,27 +89,26 @@ class Result(Reportable, Generic[C]):
 
     def main_blocks(self, scales: Scales) -> list[Block]:
         meanings = self.outcome.problem.outputs
-        rows = [
-            (name, scales.value(name, value), scales.unit(name), meanings.get(name, "Solved for"))
-            for name, value in self.outputs.items()
-        ]
+        rows: list[tuple[TableCell, ...]] = []
+        for group in grouped_outputs(self.outcome):
+            rows += [(None,) * 4] if rows and scales.plain else []
+            for name in group:
+                value, meaning = self.outputs[name], meanings.get(name, "Solved for")
+                rows.append((name, scales.value(name, value), scales.unit(name), meaning))
         header = "output", "value", "unit", "meaning"
         return [TableBlock("Outputs", header, rows, extra_columns=1)]
 
     def further_blocks(self, scales: Scales) -> list[Block]:
-        from vanecycle.presenting.diagrams import cycle
+        from vanecycle.presenting.diagrams import plant
 
-        return [*cycle.tables(self.outcome, scales.system)]
+        return [*plant.tables(self.outcome, scales.system)]
 
     def figure_blocks(self, scales: Scales) -> Figures:
-        from vanecycle.presenting.diagrams import cycle, losses, machine
+        from vanecycle.presenting.diagrams import machine, plant
 
         tiles = [scales.tile(name, self.outputs[name]) for name in headlines(self.outputs)]
-        plots = cycle.plots(self.outcome, scales.system)
-        plots |= machine.other_shafts(self.outcome, scales)
-        breakdown = losses.plots(self.outputs, scales)
-        turning = machine.turning(self.outcome, scales, breakdown)
-        return Figures(tiles, plots if turning else plots | breakdown, turning)
+        turnings, others = machine.drawn(self.outcome, scales)
+        return Figures(tiles, plant.plots(self.outcome, scales.system) | others, turnings)
 
 
 def solve(case: C, start: Result | None = None) -> Result[C]:

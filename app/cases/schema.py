@@ -10,6 +10,14 @@ from vanecycle.reading import units
 from vanecycle.reading.options import Option, default_text, options
 from vanecycle.systems import catalogue
 from vanecycle.systems.description import Section, Table
+from vanecycle.systems.plant.description import (
+    PART_TYPES,
+    AmbientTable,
+    CircuitTable,
+    Plant,
+    part_table,
+)
+from vanecycle.systems.plant.tables import ShaftTable
 
 _QUANTITY = r"^\s*[-+−]?[.,]?[0-9].*[^0-9.,\s]"
 _BOUNDS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}
@@ -32,13 +40,40 @@ def json_schema(study_tables: Mapping[str, str]) -> dict[str, Any]:
     for name, kind in catalogue.system_types().items():
         table = _table(kind, name.replace(" ", "."), found)
         systems.append(table | {"title": name, "properties": table["properties"] | shared})
-    duty = {"title": "duty", "required": ["size"], "not": {"required": ["machine"]}}
+    duty = {
+        "title": "duty",
+        "required": ["size"],
+        "not": {"anyOf": [{"required": [key]} for key in ("machine", "circuits")]},
+    }
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "vanecycle case",
         "type": "object",
-        "anyOf": [*systems, duty | {"properties": shared}],
+        "anyOf": [*systems, _plant(shared, found), duty | {"properties": shared}],
         "$defs": {f"case.{name}": each for name, each in tables.items()} | dict(found.values()),
+    }
+
+
+def _plant(shared: dict[str, Any], found: Definitions) -> dict[str, Any]:
+    """A case with [circuits]. Every table that is not one of its own is a part of some `type`."""
+    fields = Plant.model_fields
+    own = {"ambient": _table(AmbientTable, "plant.ambient", found)}
+    for key, kind in (("circuits", CircuitTable), ("shafts", ShaftTable)):
+        own[key] = {
+            "description": fields[key].description,
+            "type": "object",
+            "additionalProperties": _table(kind, f"plant.{key}", found),
+        }
+    parts = []
+    for name in PART_TYPES:
+        part = _table(part_table(name), f"plant.{name}", found)
+        parts.append(part | {"title": name, "required": sorted({"type", *part["required"]})})
+    return {
+        "title": "any plant",
+        "type": "object",
+        "properties": own | shared,
+        "required": ["circuits"],
+        "additionalProperties": {"anyOf": parts},
     }
 
 

@@ -49,6 +49,7 @@ class Plot(NamedTuple):
     title: str
     draw: Callable[[Axes], None]
     note: str = ""
+    wide: bool = False  # it sets its figure's size, and has a row of a page to itself
 
 
 class Figures(NamedTuple):
@@ -56,10 +57,10 @@ class Figures(NamedTuple):
 
     tiles: list[Tile]
     plots: dict[str, Plot]
-    turning: Any = None  # a `diagrams.turning.Turning`: the machine that a page's slider turns
+    turnings: Sequence[Any] = ()  # each a `diagrams.turning.Turning`, which a page's slider turns
 
     def all_plots(self) -> dict[str, Plot]:
-        return self.plots | (self.turning.stills() if self.turning else {})
+        return self.plots | {k: plot for each in self.turnings for k, plot in each.stills().items()}
 
 
 def filled(blocks: Iterable[Block]) -> list[Block]:

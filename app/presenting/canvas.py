@@ -14,6 +14,7 @@ from vanecycle.presenting import palette
 from vanecycle.presenting.blocks import Plot
 
 _POINTS_PER_INCH = 72
+_MOST_PIXELS = 5000  # along a side
 _FLAT = 1e-4  # a line that varies by a smaller share is drawn level, not as magnified noise
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -76,7 +77,9 @@ def figure(plot: Plot, titled: bool = True) -> Figure:
 def image(sheet: Figure, kind: str, dpi: int = 180) -> bytes:
     content = io.BytesIO()
     with styled():
-        sheet.savefig(content, format=kind, dpi=dpi)
+        sheet.savefig(
+            content, format=kind, dpi=min(dpi, _MOST_PIXELS / max(sheet.get_size_inches()))
+        )
     return content.getvalue()
 
 

@@ -13,18 +13,23 @@ _OF_A_MACHINE = (
 _OF_A_CYCLE = (
     "net_power",
     "thermal_efficiency",
+    "heating_cop",
+    "cooling_cop",
     "mission_hours",
     "lithium_per_hour",
     "heat_input",
     "isentropic_efficiency",
     "mass_flow",
 )
+_OF_A_PLANT = "heat_rejected", "exergy_supplied", "exergy_destruction"
 _MOST = 6
 
 
 def headlines(outputs: Collection[str]) -> list[str]:
     """The outputs that matter most or, if a model has none of the usual ones, its first few."""
-    names = _OF_A_CYCLE if "net_power" in outputs else _OF_A_MACHINE
+    names: tuple[str, ...] = _OF_A_CYCLE if "net_power" in outputs else _OF_A_MACHINE
+    if "net_power" in outputs and "mass_flow" not in outputs:  # a plant has no one flow
+        names += _OF_A_PLANT
     return ([name for name in names if name in outputs] or list(outputs))[:_MOST]
 
 

@@ -17,6 +17,7 @@ from vanecycle.presenting.markup import element
 # The browser itself then refuses anything from the network, and any script but the page's own.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _MOST_WARNINGS = 4  # the rest are folded
+_LEAST_SCALE, _MOST_SCALE = 0.85, 1.3  # of a wide plot
 
 
 @dataclass
@@ -33,12 +34,14 @@ class Report:
 
 def page(report: Report) -> str:
     figures = report.figures
-    script = _asset("page.js") if figures.turning else ""
+    script = _asset("page.js") if figures.turnings else ""
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     policy = f"{_POLICY}; script-src 'sha256-{digest}'"
+    wide = "".join(_wide_card(plot) for plot in figures.plots.values() if plot.wide)
     plots = "".join(
         _card(plot, canvas.inline(canvas.figure(plot, titled=False)))
         for plot in figures.plots.values()
+        if not plot.wide
     )
     blocks = [(isinstance(b, TableBlock) and b.leading, _block(b)) for b in filled(report.blocks)]
     return f"""<!DOCTYPE html>
@@ -52,9 +55,10 @@ def page(report: Report) -> str:
 <main>
 <ul class="tiles">{"".join(map(markup.tile, figures.tiles))}</ul>
 {_warnings(report.warnings)}
+{wide}
 <section class="plots">{plots}</section>
 {"".join(text for leading, text in blocks if leading)}
-{_turning(figures.turning) if figures.turning else ""}
+{"".join(_turning(each, number) for number, each in enumerate(figures.turnings))}
 {"".join(text for leading, text in blocks if not leading)}
 {"".join(_listing(*each) for each in report.listings.items())}
 </main>
@@ -85,6 +89,15 @@ def _card(plot: Plot, picture: str, name: str = "") -> str:
     return f"<figure{attributes}>{caption}{picture}{element('p', plot.note, 'note')}</figure>\n"
 
 
+def _wide_card(plot: Plot) -> str:
+    """It shrinks with the window only while it stays legible, and then scrolls."""
+    sheet = canvas.figure(plot, titled=False)
+    width = sheet.get_figwidth()
+    style = f"min-width:{_LEAST_SCALE * width:.1f}in;max-width:{_MOST_SCALE * width:.1f}in"
+    picture = f'<div class="scrolls"><div style="{style}">{canvas.inline(sheet)}</div></div>'
+    return f'<section class="wide">{_card(plot, picture)}</section>'
+
+
 def _block(block: Block) -> str:
     if isinstance(block, Note):
         return element("p", block.text, "note")
@@ -98,24 +111,28 @@ def _listing(title: str, text: str) -> str:
     return f"<details>{element('summary', title)}<div>{element('pre', text)}</div></details>"
 
 
-def _turning(turning: Turning) -> str:
-    cards, tracks = [_section(turning)], {}
-    for name, plot in turning.plots.items():
+def _turning(turning: Turning, number: int) -> str:
+    """The ids of each machine after the first end in its number."""
+    tag = f"-{number}" if number else ""
+    cards, tracks = [_section(turning, tag)], {}
+    for name, plot in ((name + tag, plot) for name, plot in turning.plots.items()):
         sheet = canvas.figure(plot, titled=False)
         cards.append(_card(plot, canvas.inline(sheet), name))
         tracks[name] = canvas.tracks(sheet, turning.angles, turning.frames)
     film = turning.film() | {"tracks": tracks}
     data = json.dumps(film, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c")
     return f"""<section>
-<div class="controls"><button id="play" type="button">Play</button>
-<input id="slider" type="range" aria-label="Shaft angle" min="0" max="{len(turning.frames) - 1}"
- value="{turning.opening_frame}"><output id="readout" for="slider" aria-live="off"></output></div>
+<div class="controls">{element("strong", turning.name)}
+<button id="play{tag}" type="button">Play</button>
+<input id="slider{tag}" type="range" aria-label="Shaft angle" min="0"
+ max="{len(turning.frames) - 1}" value="{turning.opening_frame}">
+<output id="readout{tag}" for="slider{tag}" aria-live="off"></output></div>
 <div class="plots">{"".join(cards)}</div>
-<script id="film" type="application/json">{data}</script>
+<script id="film{tag}" class="film" type="application/json">{data}</script>
 </section>"""
 
 
-def _section(turning: Turning) -> str:
+def _section(turning: Turning, tag: str) -> str:
     if not turning.outlines:
         return ""
     low, high = (turning.scales.text(turning.pressure, limit) for limit in turning.pressure_range)
@@ -125,7 +142,7 @@ def _section(turning: Turning) -> str:
         if any(shape.role == role for outline in turning.outlines for shape in outline)
     )
     return f"""<figure class="tall"><figcaption>Cross-section</figcaption>
-<svg id="section" role="img" aria-label="The machine's cross-section"></svg>
+<svg id="section{tag}" class="section" role="img" aria-label="The machine's cross-section"></svg>
 <div class="ramp" style="background:linear-gradient(90deg,{",".join(palette.PRESSURE)})"></div>
 <div class="keys">{element("span", low)}{keys}{element("span", high)}</div>
 <p class="note">Chambers are coloured by pressure. The plots follow the one outlined in blue.</p>

@@ -65,7 +65,7 @@ class Network(Assembly):
         names = {id(symbol): name for name, symbol in symbols.items()}
         self._unknowns = [names[id(unknown)] for unknown in self._kit.unknowns]
         given = {name: s for name, s in symbols.items() if isinstance(s, Parameter)}
-        self._parameters, self._paths = list(given), paths
+        self._parameters, self._paths, self._symbols = list(given), paths, symbols
         self._knobs = names[id(self.resolution)], names[id(self.filling)]
         self._sketch.bind(list(given.values()))
         self._namer = Namer(self._wiring, paths)
@@ -75,7 +75,7 @@ class Network(Assembly):
 
     @property
     def layout(self) -> Layout:
-        return layout_of(self._wiring, self._paths)
+        return layout_of(self._wiring, self._paths, self._symbols)
 
     def equations(self) -> Equations:
         yield from exact_equations(self._wiring)

@@ -18,6 +18,9 @@ _SHOWN = (
     "receiver.level",
     "lithium_left",
 )
+# A plant names its parts freely, so its histories are chosen by their keys, in this order.
+_KEYS = "speed", "level", "lithium_left", "outlet_pressure", "outlet_temperature", "mass_flow"
+_MOST_OF_A_KEY, _MOST = 2, 9
 
 
 @dataclass(frozen=True)
@@ -41,4 +44,17 @@ class Transient:
     @property
     def shown(self) -> list[str]:
         """The histories that tell the most."""
-        return [name for name in _SHOWN if name in self.histories]
+        names = [name for name in _SHOWN if name in self.histories]
+        if "plant_imbalance" in self.histories and "cycle_imbalance" not in self.histories:
+            names += [name for key in _KEYS for name in self._liveliest(key) if name not in names]
+            return names[:_MOST]
+        return names
+
+    def _liveliest(self, key: str) -> list[str]:
+        """The parts' histories of this key that change by the largest shares, and differently."""
+        changes: dict[float, str] = {}
+        for name, values in self.histories.items():
+            if name.endswith(f".{key}") and values.any():
+                changes.setdefault(round(np.ptp(values) / abs(values).max(), 6), name)
+        largest = sorted(changes, reverse=True)[:_MOST_OF_A_KEY]
+        return [changes[change] for change in largest if change]

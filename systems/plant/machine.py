@@ -49,6 +49,11 @@ class MachinePart(ShaftPassage):
     def reworded(self, message: str) -> str:
         return renamed(message, self._path) if self._labels is None else message
 
+    @property
+    def described(self) -> tuple[Machine, Section]:
+        """The machine and its physics, from which a report draws its cross-section."""
+        return self._machine, self._physics
+
     def prepare(self) -> None:
         if not isinstance(fluid := self.medium.fluid, Fluid):
             raise ModelError(f"{self._path} cannot expand {fluid.name}, which is only a liquid.")

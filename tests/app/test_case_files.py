@@ -197,6 +197,17 @@ def test_the_schema_accepts_every_example_and_refuses_a_slip():
     ] == []
     for old, new in [("vanes =", "vains ="), ('"1500 rpm"', "1500"), ('"1500 rpm"', '"1500"')]:
         assert not validator.is_valid(tomllib.loads(TEXT.replace(old, new)))
+    for name, old, new in [
+        ("reheat", "efficiency =", "eficiency ="),
+        ("reheat", "efficiency = 0.8\n", 'duty = "1 kW"\n'),
+        ("reheat", '"heater"', '"heeter"'),
+        ("reheat", 'type = "pump"', ""),
+        ("reheat", "fluid =", "fluids ="),
+        ("cascade", "outlet_quality", "quality"),
+        ("two-stages", "parts =", "part ="),
+        ("two-stages", "leakage =", "leaks ="),
+    ]:
+        assert not validator.is_valid(tomllib.loads(texts[name].replace(old, new))), new
 
 
 quick = settings(max_examples=150, derandomize=True, deadline=None, database=None)

@@ -102,7 +102,14 @@ def test_an_input_and_an_edited_file_are_the_users(command, quick_reports):
         file.write("\n")
     command("run", "best/optimum.toml", "--out", "best")
     command("run", "orc-simple", "--out", "best")
-    assert names("best") == {"optimum.toml", "optimum.json", "result.json", "report.html", "ts.png"}
+    assert names("best") == {
+        "optimum.toml",
+        "optimum.json",
+        "result.json",
+        "report.html",
+        "ts.png",
+        "schematic.png",
+    }
 
 
 def test_a_sweep_is_not_displaced(command, cycle, quick_reports):

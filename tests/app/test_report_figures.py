@@ -8,9 +8,9 @@ import pytest
 import vanecycle
 from vanecycle import report
 from vanecycle.presenting.diagrams import isobars, losses
+from vanecycle.presenting.diagrams.flowsheet import StatePoint
 from vanecycle.presenting.scales import Scales
 from vanecycle.systems.fluid import make_fluid
-from vanecycle.systems.rankine.diagrams import StatePoint
 
 REAL_VANE = {
     "physics": None,
@@ -112,7 +112,7 @@ def test_a_drawn_vane_chamber_keeps_its_name_as_it_goes_round(stator, vanes, sea
 def test_the_followed_chamber_is_drawn_largest_when_its_volume_is(name):
 
     result = vanecycle.load(name).solve()
-    turning = result.figure_blocks(result.scales("si")).turning
+    turning = result.figure_blocks(result.scales("si")).turnings[0]
     drawn = [
         sum(area(shape.points) for shape in outline if shape.chamber == "chambers.0")
         for outline in turning.outlines
@@ -158,7 +158,7 @@ def test_an_isobar_follows_coolprop_below_and_above_the_critical_pressure(pressu
         StatePoint("", pressure, t, *PropsSI(["S", "H"], "T", t, "P", pressure, "R245fa"), quality)
         for t, quality in ((305, 0), (438, 1))
     ]
-    entropy, temperature = isobars.isobar(make_fluid("R245fa"), *ends).T
+    entropy, temperature = isobars.isobar(make_fluid("R245fa"), *ends).T[:2]
     assert temperature == pytest.approx(
         PropsSI("T", "S", entropy, "P", pressure, "R245fa"), abs=0.5
     )

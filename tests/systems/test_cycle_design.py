@@ -6,7 +6,8 @@ from CoolProp.CoolProp import PropsSI
 
 import vanecycle
 from vanecycle import InputError, SolveError
-from vanecycle.systems.rankine.diagrams import profiles, state_points
+from vanecycle.presenting.diagrams.exchangers import profiles
+from vanecycle.presenting.diagrams.flowsheet import flowsheet
 
 TESPY = {  # shaft power, pump power, heat input, thermal efficiency
     "orc-simple": (13439.10, 503.182, 143460.24, 0.0901708),
@@ -54,6 +55,10 @@ def test_cross_inside_a_condenser_is_refused_with_its_place_and_pinch(command):
     message = command("run", "orc-recuperated", "--set", "sink.mass_flow=2.1 kg/s", status=3)
     assert "condenser is colder than its sink at the dew point" in message
     assert "-0.262 K" in message
+
+
+def state_points(outcome):
+    return [line.state for line in flowsheet(outcome).circuits[0].numbered]
 
 
 def brute_force(result, fluid, inlet_pressure):

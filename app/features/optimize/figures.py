@@ -7,7 +7,8 @@ import numpy as np
 
 from vanecycle.presenting import marks, palette
 from vanecycle.presenting.blocks import Axes, Figures, Plot, Tile
-from vanecycle.presenting.diagrams import cycle, losses, machine
+from vanecycle.presenting.diagrams import machine, plant
+from vanecycle.presenting.diagrams.turning import under_name
 from vanecycle.presenting.headlines import headlines
 from vanecycle.presenting.scales import Scales, words
 from vanecycle.studies.optimize.result import Optimum
@@ -20,19 +21,18 @@ def figures(optimum: Optimum, scales: Scales) -> Figures:
     plots = {}
     if optimum.front:
         plots["pareto"] = Plot("Pareto front", partial(_draw_front, optimum, scales))
-    if machine.chambers(best):
-        plots["before_after"] = Plot("Before and after", partial(_draw_loops, optimum, scales))
+    turnings, others = machine.drawn(best, scales)
+    for turning in turnings:
+        draw = partial(_draw_loops, optimum, turning.name and f"{turning.name}.", scales)
+        plots |= under_name({"before_after": Plot("Before and after", draw)}, turning.name)
     if _spans(optimum):
         plots["variables"] = Plot(
             "Variables in their ranges", partial(_draw_moves, optimum, scales)
         )
     if optimum.history:
         plots["convergence"] = Plot("Convergence", partial(_draw_history, optimum, scales))
-    return Figures(
-        _tiles(optimum, scales),
-        plots | cycle.plots(best, scales.system, optimum.start.outcome),
-        machine.turning(best, scales, losses.plots(best.outputs, scales)),
-    )
+    plots |= plant.plots(best, scales.system, optimum.start.outcome) | others
+    return Figures(_tiles(optimum, scales), plots, turnings)
 
 
 def _tiles(optimum: Optimum, scales: Scales) -> list[Tile]:
@@ -47,12 +47,12 @@ def _tiles(optimum: Optimum, scales: Scales) -> list[Tile]:
     return [*tiles, Tile("Solves", str(optimum.solves))]
 
 
-def _draw_loops(optimum: Optimum, scales: Scales, axes: Axes) -> None:
+def _draw_loops(optimum: Optimum, within: str, scales: Scales, axes: Axes) -> None:
     for design, label, colour in (
         (optimum.start, "Start", palette.FAINT),
         (optimum.best, "Optimum", palette.BLUE),
     ):
-        chamber = machine.chambers(design.outcome)[0]
+        chamber = machine.chambers(design.outcome, within=within)[0]
         loop = machine.loop(design.outcome, chamber, scales)
         axes.plot(*loop, color=colour, label=label)
         axes.fill(*loop, color=colour, alpha=0.1, linewidth=0)

@@ -9,7 +9,7 @@ from typing import Any
 from vanecycle.cases.reportable import StudyResult
 from vanecycle.features.optimize.figures import figures
 from vanecycle.presenting.blocks import Block, Note, TableBlock
-from vanecycle.presenting.diagrams import cycle
+from vanecycle.presenting.diagrams import plant
 from vanecycle.presenting.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
 from vanecycle.presenting.scales import Scales, rounded, signed
 from vanecycle.reading import files
@@ -110,7 +110,7 @@ class OptimizationResult(Optimum, StudyResult):
         return [
             TableBlock("The optimum at each operating point", ("output", *points, "unit"), rows),
             *(self._runs(scales) if self.front else []),
-            *cycle.tables(self.best.outcome, scales.system),
+            *plant.tables(self.best.outcome, scales.system),
         ]
 
     def _range(self, path: str, scales: Scales) -> str:

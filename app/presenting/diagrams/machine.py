@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from vanecycle.presenting import marks, palette
 from vanecycle.presenting.blocks import Axes, Plot
-from vanecycle.presenting.diagrams.turning import Turning
+from vanecycle.presenting.diagrams import losses
+from vanecycle.presenting.diagrams.described import described_machines
+from vanecycle.presenting.diagrams.turning import Turning, under_name
 from vanecycle.presenting.scales import Scales, words
 from vanecycle.systems.problem import Outcome
 
@@ -18,37 +21,60 @@ _MOST_LINES = len(palette.SERIES)
 Lines = dict[str, list[str]]  # by label, the traces whose sum is drawn
 
 
-def chambers(outcome: Outcome, angle: str | None = None) -> list[str]:
+def chambers(outcome: Outcome, angle: str | None = None, within: str = "") -> list[str]:
     """The first of each ring of volumes that do work, the largest first.
 
-    All are on the shaft of this `angle` or, by default, on that of the largest.
+    All are on the shaft of this `angle` or, by default, on that of the largest. Their names
+    begin with `within`.
     """
     traces, strokes = outcome.solution.traces, {}
     for name in (name.removesuffix(".volume") for name in traces if name.endswith(".volume")):
         shaft = traces.angle_of(f"{name}.volume")
         is_first = re.fullmatch(_FIRST, name.removeprefix(shaft.removesuffix("angle")))
-        if is_first and f"{name}.pressure" in traces:
+        if is_first and name.startswith(within) and f"{name}.pressure" in traces:
             strokes[name, shaft] = np.ptp(traces[f"{name}.volume"])
     working = sorted((each for each in strokes if strokes[each] > 0), key=lambda e: -strokes[e])
     return [name for name, shaft in working if shaft == (angle or working[0][1])]
 
 
-def turning(outcome: Outcome, scales: Scales, others: Mapping[str, Plot]) -> Turning | None:
-    """The machine with the largest chamber, for the slider. The `others` follow its own plots."""
-    if not (names := chambers(outcome)):
-        return None
-    return Turning(outcome, names[0], scales, {**_plots(outcome, names, scales), **others})
+def drawn(outcome: Outcome, scales: Scales) -> tuple[list[Turning], dict[str, Plot]]:
+    """The machines that a slider turns, each with its plots; and the plots of all the others.
+
+    The figures of a plant's machines end in their names, as pv.first does.
+    """
+    turnings: list[Turning] = []
+    still: dict[str, Plot] = {}
+    for name, described in (described_machines(outcome) or {"": None}).items():
+        named = "" if name == "machine" else name
+        own = losses.plots(*_own_outputs(outcome, scales, name))
+        if names := chambers(outcome, within=name and f"{name}."):
+            holder = name or _machine_of(names[0])
+            own = _plots(outcome, holder, names, scales) | own
+            turnings.append(Turning(outcome, names[0], scales, own, holder, described, named))
+        else:
+            still |= under_name(own, named)
+    return turnings, _other_shafts(outcome, scales, [each.angle for each in turnings]) | still
 
 
-def other_shafts(outcome: Outcome, scales: Scales) -> dict[str, Plot]:
-    """The plots of each shaft that `turning` leaves out: its chambers, or else its first traces."""
-    traces, plots = outcome.solution.traces, {}
-    followed = [traces.angle_of(f"{name}.volume") for name in chambers(outcome)[:1]]
+def _own_outputs(outcome: Outcome, scales: Scales, name: str) -> tuple[dict[str, float], Scales]:
+    """A machine's outputs and their units, by the names that they have on its rig."""
+    prefix, solution = f"{name}.", outcome.solution
+    if f"{prefix}shaft_power" not in outcome.outputs:
+        return outcome.outputs, scales
+    given = [path for path in (f"{prefix}mass_flow",) if path in solution]
+    paths = {p.removeprefix(prefix): p for p in (*outcome.outputs, *given) if p.startswith(prefix)}
+    units = {own: scales.si_unit(path) for own, path in paths.items()}
+    return {own: solution[path] for own, path in paths.items()}, replace(scales, symbols=units)
+
+
+def _other_shafts(outcome: Outcome, scales: Scales, followed: list[str]) -> dict[str, Plot]:
+    """The plots of each shaft whose angle is not `followed`: its chambers, or its first traces."""
+    traces = outcome.solution.traces
+    plots: dict[str, Plot] = {}
     for angle in (name for name in traces if traces.angle_of(name) == name not in followed):
         if names := chambers(outcome, angle):
-            shaft = angle.removesuffix(".angle")
-            for key, plot in _plots(outcome, names, scales).items():
-                plots[f"{key}.{shaft}"] = plot._replace(title=f"{words(shaft)}: {plot.title}")
+            found = _plots(outcome, _machine_of(names[0]), names, scales)
+            plots |= under_name(found, angle.removesuffix(".angle"))
             continue
         own = [name for name in traces if traces.angle_of(name) == angle != name]
         for name in [name for name in own if np.ptp(traces[name])][:_MOST_LINES]:
@@ -57,14 +83,16 @@ def other_shafts(outcome: Outcome, scales: Scales) -> dict[str, Plot]:
     return plots
 
 
-def _plots(outcome: Outcome, names: list[str], scales: Scales) -> dict[str, Plot]:
+def _plots(outcome: Outcome, machine: str, names: list[str], scales: Scales) -> dict[str, Plot]:
     """The plots of these chambers, which are on one shaft."""
-    names, traces, machine = names[:_MOST_LINES], outcome.traces, _machine_of(names[0])
+    names, traces = names[:_MOST_LINES], outcome.traces
 
     def of_chambers(quantity: str) -> Lines:
         paths = (f"{name}.{quantity}" for name in names)
         return {
-            _part(name): [path] for name, path in zip(names, paths, strict=True) if path in traces
+            _part(name, machine): [path]
+            for name, path in zip(names, paths, strict=True)
+            if path in traces
         }
 
     def of_vane(*forces: str) -> Lines:
@@ -74,7 +102,9 @@ def _plots(outcome: Outcome, names: list[str], scales: Scales) -> dict[str, Plot
     wet = any(traces[paths[0]].min() < 1 for paths in of_chambers("quality").values())
     pressing = of_vane("contact") or of_vane("tip")
     pressing |= of_vane("gas", "centrifugal", "spring", "inertia")
-    plots = {"pv": Plot("Pressure and volume", partial(_draw_loops, outcome, names, scales))}
+    plots = {
+        "pv": Plot("Pressure and volume", partial(_draw_loops, outcome, machine, names, scales))
+    }
     for key, title, label, lines in (
         ("pressure", "Pressure", "Pressure", of_chambers("pressure")),
         ("temperature", "Temperature", "Temperature", of_chambers("temperature")),
@@ -106,10 +136,11 @@ def _ports(traces: Mapping[str, np.ndarray], machine: str) -> Lines:
     return lines
 
 
-def _part(name: str) -> str:
+def _part(name: str, machine: str) -> str:
     """The label of a volume: Chamber for machine.chambers.0, and Low cylinder for low.cylinder."""
     part = re.sub(r"s?(\.0)+$", "", name)
-    return words(part.rpartition(".")[2] if name.startswith("machine.") else part.replace(".0", ""))
+    is_own = name.startswith(("machine.", f"{machine}.chambers."))
+    return words(part.rpartition(".")[2] if is_own else part.replace(".0", ""))
 
 
 def loop(outcome: Outcome, chamber: str, scales: Scales) -> list[np.ndarray]:
@@ -125,12 +156,13 @@ def label_loop(axes: Axes, chamber: str, scales: Scales) -> None:
     marks.legend(axes)
 
 
-def _draw_loops(outcome: Outcome, names: list[str], scales: Scales, axes: Axes) -> None:
+def _draw_loops(
+    outcome: Outcome, machine: str, names: list[str], scales: Scales, axes: Axes
+) -> None:
     for name in names:
         volume, pressure = loop(outcome, name, scales)
-        (line,) = axes.plot(volume, pressure, label=_part(name), gid="followed")
+        (line,) = axes.plot(volume, pressure, label=_part(name, machine), gid="followed")
         axes.fill(volume, pressure, color=line.get_color(), alpha=0.08, linewidth=0)
-    machine = _machine_of(names[0])
     for name, text, across, offset, align in (
         (f"{machine}.suction.pressure", "supply", 1, (-4, 6), "right"),
         (f"{machine}.discharge.pressure", "exhaust", 0, (4, -6), "left"),

@@ -9,7 +9,7 @@ import numpy as np
 
 from vanecycle.presenting import marks, palette
 from vanecycle.presenting.blocks import Axes, Plot
-from vanecycle.presenting.scales import Scales
+from vanecycle.presenting.scales import Scales, words
 from vanecycle.systems.machines.outline import Shape
 from vanecycle.systems.problem import Outcome
 
@@ -26,6 +26,9 @@ class Turning:
     chamber: str  # the one that is followed
     scales: Scales
     plots: dict[str, Plot]  # each line whose gid is "followed" gets a marker
+    machine: str  # the name that its chambers' names begin with
+    described: tuple[Any, Any] | None  # its description and physics, which give its outline
+    name: str  # for its figures; a case's only machine needs none
 
     @property
     def angle(self) -> str:
@@ -59,19 +62,16 @@ class Turning:
     @cached_property
     def outlines(self) -> list[list[Shape]]:
         """The cross-section's shapes in each frame, or none at all."""
-        problem = self.outcome.problem
-        system: Any = problem.set(
-            {path: self.outcome.outputs[path] for path in problem.free}
-        ).system
-        if not hasattr(system, "physics"):  # only a described machine has an outline
+        if self.described is None:
             return []
-        outlines = [system.machine.outline(system.physics, float(angle)) for angle in self.frames]
+        machine, physics = self.described
+        outlines = [machine.outline(physics, float(angle)) for angle in self.frames]
         return outlines if outlines[0] else []
 
     @cached_property
     def _pressures(self) -> dict[str, np.ndarray]:
         names = {shape.chamber for outline in self.outlines for shape in outline if shape.chamber}
-        return {name: self._sampled(f"machine.{name}.pressure") for name in names}
+        return {name: self._sampled(f"{self.machine}.{name}.pressure") for name in names}
 
     @cached_property
     def pressure_range(self) -> tuple[float, float]:
@@ -101,7 +101,7 @@ class Turning:
                 continue
             painted.append((shape.points, self._fills[shape.chamber][frame], shape.role))
             above_chambers = len(painted)
-            if f"machine.{shape.chamber}" == self.chamber:
+            if f"{self.machine}.{shape.chamber}" == self.chamber:
                 edges.append((shape.points, "none", "followed"))
         return [*painted[:above_chambers], *edges, *painted[above_chambers:]]
 
@@ -133,7 +133,7 @@ class Turning:
 
     def stills(self) -> dict[str, Plot]:
         section = {"section": Plot("Cross-section", self._draw_section)} if self.outlines else {}
-        return section | self.plots
+        return under_name(section | self.plots, self.name)
 
     def _draw_section(self, axes: Axes) -> None:
         from matplotlib.cm import ScalarMappable
@@ -147,6 +147,16 @@ class Turning:
         share = Normalize(*(self.scales.value(self.pressure, end) for end in self.pressure_range))
         shaded = ScalarMappable(share, marks.ramp(palette.PRESSURE))
         marks.colour_bar(axes, shaded, self.scales.label(self.pressure, "Pressure"))
+
+
+def under_name(plots: dict[str, Plot], name: str) -> dict[str, Plot]:
+    """The plots with a machine's name, if it has one, in their keys and their titles."""
+    if not name:
+        return plots
+    return {
+        f"{key}.{name}": plot._replace(title=f"{words(name)}: {plot.title}")
+        for key, plot in plots.items()
+    }
 
 
 def _path(points: np.ndarray) -> str:
