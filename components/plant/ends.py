@@ -5,7 +5,7 @@ from typing import Any
 from vanecycle.components.language import Equations, Expr, FluidPort
 from vanecycle.components.plant.kit import Kit, Law, Point, Stated
 from vanecycle.components.plant.part import Part, Quantity
-from vanecycle.components.plant.passage import forward, quality_law, subcritical
+from vanecycle.components.plant.passage import forward, quality_law, subcritical, temperature_law
 
 
 class End(Part):
@@ -39,6 +39,8 @@ class End(Part):
         return found
 
     def condition(self, key: str, wanted: Expr) -> Law:
+        if key == "temperature":
+            return temperature_law(self._kit, key, self.point, wanted)
         if key == "quality":
             return quality_law(self._kit, key, self.point, wanted)
         return super().condition(key, wanted)

@@ -44,7 +44,7 @@ class Level:
 
     medium: Medium
     boils: bool = False  # its circuit is expected to change phase
-    is_given: bool = False  # a condition states it
+    given: Expr = None  # the pressure, if a condition states it
     log_pressure: Expr = None
     pressure: Expr = None
 

@@ -15,7 +15,7 @@ from vanecycle.components.language import (
 )
 from vanecycle.components.plant.kit import Kit, Law, Point, Stated
 from vanecycle.components.plant.media import Medium
-from vanecycle.components.plant.part import Laws, Part, Quantity
+from vanecycle.components.plant.part import KELVINS, Laws, Part, Quantity
 from vanecycle.components.second_law import second_law
 from vanecycle.solvers.errors import ModelError
 
@@ -41,6 +41,15 @@ _ENTROPY_ERROR = 1e-4  # of a usual heat capacity: that of a wet state's entropy
 def quality_law(kit: Kit, key: str, point: Point, quality: Expr) -> Law:
     enthalpy = kit.edges(point.level).mixture(quality).enthalpy
     return Law(key, point.enthalpy, enthalpy, 0.1 * point.level.medium.span)
+
+
+def temperature_law(kit: Kit, key: str, point: Point, temperature: Expr) -> Law:
+    """Where the pressure is given too, the sketch is told the enthalpy: the dome cannot trap it."""
+    medium, pressure = point.level.medium, point.level.given
+    if kit.exact or pressure is None or not medium.condenses or medium.fluid.has_glide:  # type: ignore[union-attr]
+        return Law(key, point.temperature, temperature, KELVINS)
+    enthalpy = medium.first_enthalpy(pressure, temperature)
+    return Law(key, point.enthalpy, enthalpy, KELVINS * medium.capacity)
 
 
 def subcritical(point: Point, keys: str, remedy: str) -> Limit:
@@ -143,6 +152,9 @@ class Passage(Part):
         }
 
     def condition(self, key: str, wanted: Expr) -> Law:
+        if key in ("inlet_temperature", "outlet_temperature"):
+            point = self.entering if key == "inlet_temperature" else self.leaving
+            return temperature_law(self._kit, key, point, wanted)
         if key == "outlet_quality":
             return quality_law(self._kit, key, self.leaving, wanted)
         if key == "saturation_temperature":

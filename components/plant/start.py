@@ -98,7 +98,7 @@ class Sketch:
         self.residuals = column([residual(law) for law in self.laws])
         self.unknowns = column([unknown.symbol for unknown in self.kit.unknowns])
         self._expectations = [found for part in wiring.parts for found in part.expectations()]
-        self._expectations += _subcritical(wiring)
+        self._expectations += [*_subcritical(wiring), *_single_phase(self.kit)]
         self._first = self._first_guess(wiring)
 
     def _size_flows(self, wiring: Wiring) -> None:
@@ -119,7 +119,7 @@ class Sketch:
         kit, first = self.kit, dict(self.kit.usual)
         given = [item for part in wiring.parts for item in part._given.items()]
         warmth = _mean([v for k, v in given if k.endswith("temperature")] or [_USUAL_TEMPERATURE])
-        hints = {n.level: ca.log(p) for n in wiring.nodes for p in n.given_pressures()}
+        hints = {level: ca.log(level.given) for level in wiring.levels if level.given is not None}
         for circuit in wiring.circuits:
             medium = circuit.medium
             levels = {node.level for part in circuit.parts for node in part._nodes.values()}
@@ -219,6 +219,16 @@ def _subcritical(wiring: Wiring) -> Iterator[Expectation]:
                 depth = math.log(fluid.critical_pressure) - node.level.log_pressure
                 yield Expectation(3 * ca.fmin(depth - 0.5, 0))
                 yield Expectation(2 * depth, firm=True)
+
+
+def _single_phase(kit: SketchKit) -> Iterator[Expectation]:
+    """A state that is given by its temperature alone is seldom meant to be wet."""
+    for point in kit.points:
+        fluid: Any = point.level.medium.fluid
+        level = point.level
+        if point.hint is not None and level.boils and level.given is None and not fluid.has_glide:
+            wetness = ca.fmin(point.quality, 1 - point.quality)
+            yield Expectation(-wetness * (point.pressure < fluid.critical_pressure), firm=True)
 
 
 def _mean(values: Sequence[Expr]) -> Expr:

@@ -83,9 +83,9 @@ class Node:
     def fixes_temperature(self, feeder: Part) -> bool:
         """Whether conditions give the temperature at which this part feeds it."""
         keys = {"outlet_temperature", "temperature"}
-        return not feeder._given.keys().isdisjoint(
-            keys | SATURATION_KEYS - {"saturation_temperature"} if self.level.is_given else keys
-        )
+        if self.level.given is not None:
+            keys |= SATURATION_KEYS - {"saturation_temperature"}
+        return not keys.isdisjoint(feeder._given)
 
 
 @dataclass(eq=False)
@@ -144,7 +144,7 @@ class Wiring:
             self.levels.append(Level(nodes[0].circuit.medium, nodes[0].circuit.boils))
             for node in nodes:
                 node.level = self.levels[-1]
-            self.levels[-1].is_given = any(node.given_pressures() for node in nodes)
+            self.levels[-1].given = next((p for n in nodes for p in n.given_pressures()), None)
 
     def _find_nodes(self) -> list[Node]:
         nodes: dict[int, Node] = {}
