@@ -44,11 +44,12 @@ class Solver:
         start: Start | None = None,
         tolerance: float = DEFAULT_TOLERANCE,
         strict: bool = True,
-        cold_start: Callable[[], Start | None] = lambda: None,
+        cold_start: Callable[[], Start] | None = None,
     ) -> Solution:
         """A `start` that leads nowhere, or to a root that breaks an assumption, is dropped.
 
-        The solve then begins where `cold_start` says or, if that is None, at the guesses.
+        The solve then begins where `cold_start` says or, without one, at the guesses. A `cold_start`
+        is quicker than coaxing a distant solution block by block, so that is then not tried.
         """
         if not TOLERANCES[0] <= tolerance <= TOLERANCES[1]:
             raise InputError("must lie between {:g} and {:g}.".format(*TOLERANCES), "tolerance")
@@ -56,10 +57,14 @@ class Solver:
         if strict:
             self.checks.refuse_parameters(inputs)
         if start is not None:
-            warm = self._attempt(start, inputs, tolerance, strict)
-            if warm is not None and not warm.doubtful:
-                return warm
-        start = cold_start()
+            with numerics(), contextlib.suppress(Stalled, SolveError):
+                if cold_start and isinstance(start, Solution) and start.solver is self:
+                    warm = self._warm(start, inputs, tolerance, strict)
+                else:
+                    warm = self._from(start, inputs, tolerance, strict)
+                if warm is not None and not warm.doubtful:
+                    return warm
+        start = cold_start() if cold_start else None
         with numerics():
             if start is None:
                 return self._cold({}, inputs, tolerance, strict)
@@ -96,25 +101,26 @@ class Solver:
                 raise failure.explained() from None
             return self._reviewed(found, tolerance, strict)
 
-    def _attempt(
-        self, start: Start, inputs: Inputs, tolerance: float, strict: bool
-    ) -> Solution | None:
-        with numerics(), contextlib.suppress(Stalled, SolveError):
-            return self._from(start, inputs, tolerance, strict)
-        return None
-
     def _from(self, start: Start, inputs: Inputs, tolerance: float, strict: bool) -> Solution:
         if not isinstance(start, Solution):
             require_known(start, self.readings.slow | self.readings.fast, "variable")
             return self._cold(start, inputs, tolerance, strict, near=bool(start))
-        if start.solver is self and self.periodic and start.periodic:
-            with contextlib.suppress(Stalled):
-                found = warm_start(self.periodic, start.periodic, inputs, tolerance)
-                return self._reviewed(found, tolerance, strict)
-        elif start.solver is self and (solution := self._steady_from(start, inputs, strict)):
-            return solution
+        if start.solver is self and (warm := self._warm(start, inputs, tolerance, strict)):
+            return warm
         known = {name: start[name] for name in self.dae.slow.names if name in start}
         return self._cold(known, inputs, tolerance, strict)
+
+    def _warm(
+        self, start: Solution, inputs: Inputs, tolerance: float, strict: bool
+    ) -> Solution | None:
+        """Newton's method from a solution of this very solver; None if that is too far away."""
+        if not (self.periodic and start.periodic):
+            return self._steady_from(start, inputs, strict)
+        try:
+            found = warm_start(self.periodic, start.periodic, inputs, tolerance)
+        except Stalled:
+            return None
+        return self._reviewed(found, tolerance, strict)
 
     def _steady_from(self, start: Solution, inputs: Inputs, strict: bool) -> Solution | None:
         """Newton's method on all equations at once, with the factors of `start` first."""

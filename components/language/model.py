@@ -1,7 +1,7 @@
 """A component tree, flattened once and then solved for any values of its parameters."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -86,11 +86,8 @@ class Model:
         the same names, or start values by name. `tolerance` is the relative error allowed in the
         averages. With `strict` false, a negative margin is reported but not refused.
         """
-        parameters = self.vector(values)
-
-        def cold_start() -> Solution | Mapping[str, float] | None:
-            return self.assembly.start(self, parameters, tolerance) if self.assembly else None
-
+        parameters, assembly = self.vector(values), self.assembly
+        cold_start = partial(assembly.start, self, parameters, tolerance) if assembly else None
         return self.solver.solve(parameters, start, tolerance, strict, cold_start)
 
     def simulate(
