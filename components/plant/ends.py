@@ -5,7 +5,13 @@ from typing import Any
 from vanecycle.components.language import Equations, Expr, FluidPort
 from vanecycle.components.plant.kit import Kit, Law, Point, Stated
 from vanecycle.components.plant.part import Part, Quantity
-from vanecycle.components.plant.passage import forward, quality_law, subcritical, temperature_law
+from vanecycle.components.plant.passage import (
+    forward,
+    off_the_line,
+    quality_law,
+    subcritical,
+    temperature_law,
+)
 
 
 class End(Part):
@@ -47,6 +53,7 @@ class End(Part):
 
     def limits(self) -> Equations:
         yield forward(self.flow)
+        yield from off_the_line(self, "temperature", next(iter(self._nodes)), "its quality")
         if "quality" in self._given:
             yield subcritical(self.point, "quality", "Give its temperature instead.")
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import casadi as ca
 
+from vanecycle.components.plant.junctions import TORQUE
 from vanecycle.components.plant.part import UNITS, Part
 from vanecycle.components.plant.start import Sketch
 from vanecycle.components.plant.wiring import Wiring
@@ -40,6 +41,8 @@ def check_freedom(wiring: Wiring, sketch: Sketch) -> None:
         faults.append(f"is {count}{beside}. Leave {'one' if excess == 1 else excess} of them out.")
         if sum(label.endswith("pressure_drop") for label in (*rivals, last)) > 1:
             faults[0] += " Lines in parallel lose the same pressure, so one may need a valve."
+        if any(label.startswith(TORQUE) for label in rivals):
+            faults[0] += " A generator with no torque or power would take what its shaft has left."
         key = last if " " not in last else None
         faults[0] = faults[0] if key else f"{last[0].upper()}{last[1:]} {faults[0]}"
     for parts in sizeless:

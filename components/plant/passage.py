@@ -1,5 +1,6 @@
 """The base of every part that one flow passes through, and the conditions on its states."""
 
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import casadi as ca
@@ -35,6 +36,7 @@ _STATING: dict[str, Stated] = {
     "superheat": "vapour",
     "subcooling": "liquid",
 }
+_ON_THE_LINE = 1e-4  # of the pressure: what a saturation pressure written to five digits can miss
 _ENTROPY_ERROR = 1e-4  # of a usual heat capacity: that of a wet state's entropy
 
 
@@ -61,6 +63,25 @@ def subcritical(point: Point, keys: str, remedy: str) -> Limit:
         f"would be at {{pressure:.5g}} Pa, above the critical pressure of {fluid.name}, where "
         f"{keys} has no meaning. {remedy}",
         {"pressure": point.pressure},
+    )
+
+
+def off_the_line(part: Part, key: str, port: FluidPort, instead: str) -> Iterator[Limit]:
+    """Refuse a given temperature at which the fluid boils, if its pressure is given too."""
+    node = part._nodes[port]
+    fluid: Any = node.level.medium.fluid
+    if key not in part._given or part._labels is not None or not node.level.medium.condenses:
+        return
+    if fluid.has_glide or (pressure := node.level.given) is None:
+        return
+    temperature = part._given[key]
+    apart = ca.fabs(pressure / fluid.saturation(temperature).pressure - 1) > _ON_THE_LINE
+    yield Limit(
+        f"{key}_at_saturation",
+        ca.if_else(ca.logic_or(apart, temperature >= fluid.critical_temperature), 1, -1),
+        f"has its {key} of {{value:.6g}} K on the saturation line of {fluid.name}, where pressure "
+        f"and temperature do not tell how much is vapour. Give {instead} instead.",
+        {"value": temperature},
     )
 
 
@@ -173,6 +194,8 @@ class Passage(Part):
 
     def limits(self) -> Equations:
         yield forward(self.flow)
+        yield from off_the_line(self, "inlet_temperature", self.inlet, "a quality ahead of it")
+        yield from off_the_line(self, "outlet_temperature", self.outlet, "its outlet_quality")
         stating = [key for key in ("saturation_temperature", *_STATING) if key in self._given]
         if stating and self._labels is None:
             yield subcritical(self.leaving, stating[0], "Give its outlet_temperature instead.")

@@ -87,7 +87,7 @@ def check_schedule(problem: Problem, schedule: Schedule) -> None:
     if isinstance(problem.system, Rig):
         raise InputError(
             "A transient needs a cycle, and this is a machine on its rig. Put [boiler], "
-            "[condenser] and [pump] in place of [supply] and [exhaust]."
+            "[condenser] and [pump] in place of [supply] and [exhaust], or write it as a plant."
         )
     if not problem.model.dae.slow.conserved.numel():
         raise InputError("Nothing in this model stores anything, so it has no transient.")

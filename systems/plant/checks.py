@@ -13,7 +13,6 @@ from vanecycle.systems.description import Section, structure
 from vanecycle.systems.plant.fluids import covers
 from vanecycle.systems.problem import System
 
-_ON_THE_LINE = 1e-4  # of the pressure: what a saturation pressure written to five digits can miss
 _NEEDS = {
     "rated_flow": ("pressure_drop",),
     "volumetric_efficiency": ("displacement",),
@@ -64,12 +63,12 @@ def check_coefficients(name: str, table: Any, in_bath: bool) -> None:
 
 
 def check_states(name: str, table: Any, fluid: Fluid | Incompressible) -> None:
-    """Refuse a temperature that the fluid cannot have, or that leaves its phase open."""
+    """Refuse a temperature that the fluid cannot have, or cannot boil at."""
     given = vars(table)
     for side in ("", "inlet_", "outlet_"):
         if (temperature := given.get(f"{side}temperature")) is None:
             continue
-        pressure, key = given.get(f"{side}pressure"), f"{name}.{side}temperature"
+        key = f"{name}.{side}temperature"
         hottest = fluid.maximum_temperature  # a fluid's equation is extrapolated, with a warning
         if not covers(
             fluid, min(temperature, hottest) if isinstance(fluid, Fluid) else temperature
@@ -77,13 +76,6 @@ def check_states(name: str, table: Any, fluid: Fluid | Incompressible) -> None:
             raise InputError(
                 f"is outside the {fluid.minimum_temperature:.5g} to {hottest:.5g} K that the data "
                 f"of {fluid.name} cover. Change it, or take another fluid.",
-                key,
-            )
-        if pressure is not None and _is_saturated(fluid, pressure, temperature):
-            raise InputError(
-                f"is on the saturation line of {fluid.name}, where pressure and temperature do not "
-                f"tell how much is vapour. Give {name}.{side.replace('inlet_', 'outlet_')}quality "
-                "instead.",
                 key,
             )
     boiling, critical = given.get("saturation_temperature"), _critical(fluid)
@@ -97,12 +89,6 @@ def check_states(name: str, table: Any, fluid: Fluid | Incompressible) -> None:
 
 def _critical(fluid: Fluid | Incompressible) -> float | None:
     return fluid.critical_temperature if isinstance(fluid, Fluid) else None
-
-
-def _is_saturated(fluid: Any, pressure: float, temperature: float) -> bool:
-    if temperature >= (_critical(fluid) or 0) or fluid.has_glide:
-        return False
-    return bool(abs(pressure / fluid.saturation(temperature).pressure - 1) < _ON_THE_LINE)
 
 
 def renamed(text: str, name: str) -> str:

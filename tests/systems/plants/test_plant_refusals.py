@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from CoolProp.CoolProp import PropsSI
 from pytest import approx
 
 import vanecycle
@@ -53,6 +54,7 @@ slow = pytest.mark.slow
             {"circuits.top.path": "top_pump > boiler > top_expander > link.cold > top_pump"},
             "R245fa and Toluene would meet in link.cold",
         ),
+        ("two-stages", {"shafts.main.load.power": 2e3}, "torque on shafts.main.* A generator"),
         ("two-stages", {"physics.friction": True}, r"Write \[NAME.physics\]"),
         ("two-stages", {"first.physics.leakage": False}, "first.leak_area .* first.physics.leak"),
     ],
@@ -74,6 +76,13 @@ def test_ill_posed_plant_is_refused(name, changes, words):
 )
 def test_impossible_plant_exits_with_3_and_names_the_part(command, name, setting, words):
     assert re.search(words, command("run", name, "--set", setting, status=3))
+
+
+@pytest.mark.parametrize("key", ["condenser.outlet_temperature", "pump.inlet_temperature"])
+def test_temperature_on_the_saturation_line_is_refused(key):
+    boiling = PropsSI("T", "P", 8e3, "Q", 0, "Water")
+    with pytest.raises(InputError, match=key.replace(".", " has its ") + ".* saturation line"):
+        vanecycle.load("reheat").set({"condenser.outlet_quality": None, key: boiling}).solve()
 
 
 def test_flow_that_runs_backwards_is_refused():

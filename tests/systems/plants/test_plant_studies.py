@@ -57,6 +57,8 @@ def test_case_and_result_are_saved_and_pickled(reheat, tmp_path):
     case = reheat.set({"boiler.mass_flow": 5.0, "shafts.main.parts": ["hp", "lp"]})
     assert vanecycle.load(case.save(tmp_path / "half.toml")).parameters == case.parameters
     result = case.solve()
+    result.save(tmp_path / "result")
+    assert vanecycle.read_result(tmp_path / "result").outputs == result.outputs
     assert pickle.loads(pickle.dumps(result)).outputs == result.outputs
     assert pickle.loads(pickle.dumps(case)).solve().outputs["net_power"] == approx(POWER / 2, 1e-5)
 
