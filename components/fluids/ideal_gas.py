@@ -1,7 +1,7 @@
 """A gas of constant heat capacities."""
 
 import math
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import casadi as ca
 
@@ -29,7 +29,8 @@ class IdealGas(Fluid):
         if not isinstance(other, IdealGas):
             return False
         pairs = (self.cp, other.cp), (self.cv, other.cv)
-        gaps = [ca.SX(getattr(a, "value", a) - getattr(b, "value", b)) for a, b in pairs]
+        values: list[Any] = [[getattr(each, "value", each) for each in pair] for pair in pairs]
+        gaps = [ca.SX(mine - theirs) for mine, theirs in values]
         return all(gap.is_zero() or not gap.is_constant() for gap in gaps)  # formulas may agree
 
     def properties(self, density: Expr, temperature: Expr) -> Properties:

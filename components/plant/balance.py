@@ -60,7 +60,7 @@ def balances(wiring: Wiring) -> Equations:
             earlier = 0 if destroyed[owner] is None else destroyed[owner]
             destroyed[owner] = earlier + ambient * _entropy_of_mixing(node)
     destroyed = {name: value for name, value in destroyed.items() if value is not None}
-    supplied = [part.exergy_supplied(ambient) for part in wiring.parts]
+    supplied: list[Any] = [part.exergy_supplied(ambient) for part in wiring.parts]
     supplied = [value for value in supplied if value is not None]
     supplied += [_carried(circuit, ambient) for circuit in wiring.circuits]
     brought, lost = (sum(ca.fmax(sign * value, 0) for value in supplied) for sign in (1, -1))
