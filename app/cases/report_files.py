@@ -37,5 +37,6 @@ def write(
         for name, plot in figures.all_plots().items():
             if re.fullmatch(_PICTURES, name.partition(".")[0]):
                 picture = canvas.image(canvas.figure(plot), "png")
-                files.write_file(folder / f"{name}.png", picture, sources)
+                plain = re.sub(r"[^\w.-]", "_", name)  # a part's name in Python may be any text
+                files.write_file(folder / f"{plain}.png", picture, sources)
         return files.write_file(folder / "report.html", page.page(report), sources)

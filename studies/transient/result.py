@@ -53,7 +53,8 @@ class Transient:
     def _liveliest(self, key: str) -> list[str]:
         """The parts' histories of this key that change by the largest shares, and differently."""
         changes: dict[float, str] = {}
-        for name, values in self.histories.items():
+        for name in sorted(self.histories, key=lambda name: not name.startswith("shafts.")):
+            values = self.histories[name]
             if name.endswith(f".{key}") and values.any():
                 changes.setdefault(round(np.ptp(values) / abs(values).max(), 6), name)
         largest = sorted(changes, reverse=True)[:_MOST_OF_A_KEY]

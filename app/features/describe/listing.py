@@ -1,5 +1,6 @@
 """Every key and output of a case, as JSON and as tables for the terminal."""
 
+import textwrap
 from typing import Any, NamedTuple
 
 from pydantic_core import to_jsonable_python
@@ -13,6 +14,7 @@ from vanecycle.reading.options import possible_leaves, written_value
 from vanecycle.systems.description import Leaf, Unit, leaves, unit_of
 
 _NOTHING: tuple[object, ...] = None, (), {}
+_WIDEST = 40  # letters
 
 
 class Contents(NamedTuple):
@@ -55,7 +57,7 @@ def _entry(leaf: Leaf) -> dict[str, Any]:
 
 
 def text(found: Contents, system: units.UnitSystem) -> str:
-    rows = [_row(leaf, system) for leaf in found.keys]
+    rows = [row for leaf in found.keys for row in _folded(_row(leaf, system))]
     keys = terminal.table(rows, ("key", "value", "unit", "from", "meaning"))
     if not found.outputs:
         return keys
@@ -73,6 +75,14 @@ def _row(leaf: Leaf, system: units.UnitSystem) -> tuple[str | None, ...]:
     if symbol:  # it has a column of its own
         value = value.replace(f" {symbol}", "")
     return leaf.path, value, symbol, _origin(leaf), leaf.field.description
+
+
+def _folded(row: tuple[str | None, ...]) -> list[tuple[str | None, ...]]:
+    """A circuit's long path goes on in further rows, so that it does not widen the whole table."""
+    if not (row[0] or "").startswith("circuits."):
+        return [row]
+    first, *rest = textwrap.wrap(row[1] or "", _WIDEST, break_on_hyphens=False) or [""]
+    return [(row[0], first, *row[2:]), *(("", more, "", "", "") for more in rest)]
 
 
 def _origin(leaf: Leaf) -> str:

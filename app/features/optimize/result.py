@@ -10,6 +10,7 @@ from vanecycle.cases.reportable import StudyResult
 from vanecycle.features.optimize.figures import figures
 from vanecycle.presenting.blocks import Block, Note, TableBlock
 from vanecycle.presenting.diagrams import plant
+from vanecycle.presenting.diagrams.flowsheet import grouped_outputs
 from vanecycle.presenting.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
 from vanecycle.presenting.scales import Scales, rounded, signed
 from vanecycle.reading import files
@@ -83,9 +84,10 @@ class OptimizationResult(Optimum, StudyResult):
             header = subject, "start", found, "unit", "range" if of_design else "change"
             return TableBlock(title, header, rows, extra_columns=1, leading=of_design)
 
+        in_order = [name for group in grouped_outputs(best.outcome) for name in group]
         blocks: list[Block] = [
             compare("Design", "variable", best.values, start.values, best.values),
-            compare("Outputs", "output", best.outputs, start.outputs, best.outputs),
+            compare("Outputs", "output", in_order, start.outputs, best.outputs),
         ]
         for point, outputs in best.points.items():
             compared = self.statement.names, start.points[point], outputs
