@@ -11,7 +11,7 @@ from vanecycle.solvers.native.compilation import Compilation
 from vanecycle.solvers.structure import column
 
 _MAPS_KEPT = 64
-_FEW_SWEEPS = 64
+_FEW_SWEEPS = 16
 _WORTH_COMPILING = 2000  # instructions; with fewer, the call costs more than the work
 _BUSY = 300  # calls, by when interpreting has cost as much as a search of the cache would
 
@@ -58,20 +58,20 @@ class JacobianKernel:
 
 
 def _jacobian(output: ca.SX, by: ca.SX) -> ca.SX:
-    """The Jacobian, with its longest rows apart from the rest.
+    """The Jacobian, with each long row on its own.
 
-    With both a long row (a total) and a long column (a shared flow), forward and reverse mode
-    would each take a sweep for every unknown. Apart, each part takes a few in the mode that suits.
+    Forward mode takes a sweep over all the expressions for each entry of the longest row (a total),
+    and reverse mode for each of the longest column (a shared flow). On its own, a long row takes
+    one reverse sweep, over no more than it is made from.
     """
     if min(output.numel(), by.numel()) <= _FEW_SWEEPS:
         return ca.jacobian(output, by)
-    lengths = np.diff(ca.jacobian_sparsity(output, by).get_crs()[0])
-    order = np.argsort(-lengths, kind="stable")
-    count = np.argmin(2 * np.arange(len(order)) + lengths[order])
-    if lengths.max() <= _FEW_SWEEPS or not count:
+    is_long = np.diff(ca.jacobian_sparsity(output, by).get_crs()[0]) > _FEW_SWEEPS
+    if not 0 < is_long.sum() < by.numel():
         return ca.jacobian(output, by)
-    parts = [ca.jacobian(output[rows.tolist()], by) for rows in np.split(order, [count])]
-    return ca.vcat(parts)[np.argsort(order).tolist(), :]
+    short, long = np.flatnonzero(~is_long).tolist(), np.flatnonzero(is_long).tolist()
+    parts = [ca.jacobian(output[rows, 0], by) for rows in (short, *([row] for row in long))]
+    return ca.vcat(parts)[np.argsort(short + long).tolist(), :]
 
 
 class Pattern:

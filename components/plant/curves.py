@@ -7,7 +7,6 @@ densities about the critical one.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import casadi as ca
@@ -42,65 +41,53 @@ class Knot(NamedTuple):
     sound_speed: Expr
 
 
-class Piece:
-    """The rise in temperature between two knots: nothing before them, and all of it after.
+class Pieces:
+    """The rise in temperature between each two knots: nothing before them, and all of it after.
 
-    It is the cubic with the slopes of both or, where it is not `curved`, a line.
+    Each is the cubic with the slopes of both or, where it is not `curved`, a line. They are held as
+    columns, with a row for each piece, as that builds many times faster than one by one.
     """
 
-    def __init__(self, start: Knot, end: Knot, span: Expr, curved: Expr = 1) -> None:
-        self.start, self.end, self._bulge = start, end, 0
-        self._heat, self._rise = (
-            (end.share - start.share) * span,
-            end.temperature - start.temperature,
-        )
-        self._first, self._last = (
-            curved
-            * (ca.fmin(self._heat / knot.heat_capacity, 4 * ca.fabs(self._rise)) - self._rise)
+    def __init__(self, knots: Sequence[Knot], span: Expr, curved: Expr = 1) -> None:
+        columns = [ca.vcat(values) for values in zip(*knots, strict=True)]
+        self._start = start = Knot(*(values[:-1] for values in columns))
+        self._end = end = Knot(*(values[1:] for values in columns))
+        self._heat = (end.share - start.share) * span
+        self._rise = end.temperature - start.temperature
+        steepest = 4 * ca.fabs(self._rise)
+        first, last = (
+            curved * (ca.fmin(self._heat / knot.heat_capacity, steepest) - self._rise)
             for knot in (start, end)
         )
+        self._coefficients = [self._rise + first, -2 * first - last, first + last]
 
-    def throttled(self) -> "Piece":
-        """Add to both slopes the Joule-Thomson effect of the pressure that it loses.
-
-        That is (∂v/∂s)ₚ − v/cₚ, with the derivative taken between the knots. It fades where
-        friction makes most of the entropy, as the knots then cannot tell it.
-        """
-        start, end = knots = self.start, self.end
-        change, gain = end.pressure - start.pressure, end.entropy - start.entropy
-        squeezed = change * sum((knot.density * knot.sound_speed) ** -2 for knot in knots) / 2
-        swelling = 1 / end.density - 1 / start.density + squeezed
-        trust = gain / (gain**2 + (3 * change / (start.density * start.temperature)) ** 2 + 1e-9)
-        first, last = (
-            change * trust * (swelling - gain / (knot.density * knot.heat_capacity))
-            for knot in knots
-        )
-        self._first, self._last = self._first + first, self._last + last
-        return self
-
-    def conserving_entropy(self, capacity: float) -> "Piece":
-        """Add the quartic with which ∫dh/T is what the knots' entropies say.
+    def conserve_entropy(self, capacity: float, where: Expr) -> None:
+        """Add the quartic with which ∫dh/T is what the knots' entropies say, `where` that is 1.
 
         That is the cubic's leading error. It fades where the piece is too short to show it.
         """
-        start, end = self.start, self.end
+        start, end = self._start, self._end
         volumes = (knot.pressure / (knot.density * knot.temperature) for knot in (start, end))
         gain = (
             end.entropy - start.entropy + sum(volumes) / 2 * ca.log(end.pressure / start.pressure)
         )
         coldness = sum(weight / (start.temperature + self._at(at)) for at, weight in _GAUSS)
         excess = (coldness * self._heat - gain) / coldness**2
-        self._bulge = 30 * excess * self._heat**3 / (self._heat**4 + (2 * capacity) ** 4)
-        return self
+        bulge = where * (30 * excess * self._heat**3 / (self._heat**4 + (2 * capacity) ** 4))
+        linear, square, cube = self._coefficients
+        self._coefficients = [linear, square + bulge, cube - 2 * bulge, bulge]
 
     def _at(self, along: Expr) -> Expr:
         """By Horner's rule, as most of an exchanger's work is here."""
-        first, last, bulge = self._first, self._last, self._bulge
-        value = first + last - 2 * bulge + along * bulge
-        return along * (self._rise + first + along * (bulge - 2 * first - last + along * value))
+        value = 0
+        for coefficient in reversed(self._coefficients):
+            value = along * (coefficient + value)
+        return value
 
     def __call__(self, shares: Expr) -> Expr:
-        return self._at(_along(self.start, self.end, shares))
+        """The sum of their rises, at each of the `shares`."""
+        across = ca.repmat(shares.T, self._rise.numel(), 1)
+        return ca.sum1(self._at(_along(self._start, self._end, across))).T
 
 
 def _along(start: Knot, end: Knot, shares: Expr) -> Expr:
@@ -140,8 +127,8 @@ class Side(Component):
         self._span = ca.fmax(self._high.enthalpy - self._low.enthalpy, LEAST_SPAN)
         self._pieces = self._lay([self._low, *self._inner_knots(), self._high])
 
-    def _lay(self, knots: list[Knot]) -> list[Piece]:
-        return [Piece(*pair, self._span) for pair in pairwise(knots)]
+    def _lay(self, knots: list[Knot]) -> Pieces:
+        return Pieces(knots, self._span)
 
     def _either(self, forward: Expr, backward: Expr) -> Expr:
         return forward if forward is backward else ca.if_else(self._forward, forward, backward)
@@ -161,7 +148,7 @@ class Side(Component):
         return self._low.temperature + self._rises(self._either(shares, 1 - shares))
 
     def _rises(self, shares: Expr) -> Expr:
-        return sum(piece(shares) for piece in self._pieces)
+        return self._pieces(shares)
 
 
 def _between(first: Knot, last: Knot, part: Expr) -> Knot:
@@ -300,12 +287,11 @@ class ZonedSide(Side):
         found = self.solved[-1].knot
         return found._replace(temperature=ca.if_else(exists, found.temperature, far.temperature))
 
-    def _lay(self, knots: list[Knot]) -> list[Piece]:
-        pairs, wet = list(pairwise(knots)), len(_LIQUID_KNOTS) + 1
-        pieces = [Piece(*pairs.pop(wet), self._span, self.edges[1].over_the_top)]
-        dry = [Piece(*pair, self._span) for pair in pairs]
-        dry = dry if self._isobaric else [piece.throttled() for piece in dry]
-        return pieces + [piece.conserving_entropy(self._medium.capacity) for piece in dry]
+    def _lay(self, knots: list[Knot]) -> Pieces:
+        is_wet = ca.DM([piece == len(_LIQUID_KNOTS) + 1 for piece in range(len(knots) - 1)])
+        pieces = Pieces(knots, self._span, 1 - is_wet + is_wet * self.edges[1].over_the_top)
+        pieces.conserve_entropy(self._medium.capacity, 1 - is_wet)
+        return pieces
 
     def _rises(self, shares: Expr) -> Expr:
         bow = 0 if self._isobaric else self._bow(self.bounds[1], self.bounds[2], shares)
