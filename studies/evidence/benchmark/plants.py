@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 LAYOUTS = "reheat", "feed-heater", "dual-pressure", "cascade", "heat-pump", "flash-tank"
 _STAGES = {"10 parts": 1, "100 parts": 19}
-_LIVE_STEAM, _LAST_BLEED, _HOTTEST = 8e6, 5e4, 753.15  # Pa, Pa and K
+_LIVE_STEAM, _BELOW_ALL_BLEEDS, _HOTTEST = 8e6, 1.2e4, 753.15  # Pa, Pa and K
 _NUDGED = "boiler.outlet_pressure"
 _FASTER, _IN_PROPORTION = Target(low=10), Target(high=12)
 
@@ -90,7 +90,9 @@ def train(stages: int, tag: str = "") -> dict[str, Any]:
     changes: dict[str, Any] = {"hp": None, "reheater": None}
     changes["recuperator"] = {"type": "exchanger", "duty": 5e4}
     steam, feed, bleeds = ["boiler"], ["boiler"], []
-    for stage, pressure in enumerate(np.geomspace(_LIVE_STEAM, _LAST_BLEED, stages + 2)[1:-1]):
+    for stage, pressure in enumerate(
+        np.geomspace(_LIVE_STEAM, _BELOW_ALL_BLEEDS, stages + 2)[1:-1]
+    ):
         tables = {
             "turbine": {"type": "expander", "efficiency": 0.85, "outlet_pressure": pressure},
             "reheater": {"type": "heater", "outlet_temperature": _HOTTEST},
