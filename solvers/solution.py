@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
@@ -101,7 +101,7 @@ class Solution:
 
     def read(self, names: Sequence[str]) -> dict[str, float]:
         """Many values by name, faster than one at a time."""
-        places = list(map(self.solver.readings.slow.get, names))
+        places: list[Any] = list(map(self.solver.readings.slow.get, names))
         if None in places or not np.isfinite(values := self._values[places]).all():
             return {name: self[name] for name in names}
         return dict(zip(names, (values + 0.0).tolist(), strict=True))

@@ -48,8 +48,8 @@ class Solver:
     ) -> Solution:
         """A `start` that leads nowhere, or to a root that breaks an assumption, is dropped.
 
-        The solve then begins where `cold_start` says or, without one, at the guesses. A `cold_start`
-        is quicker than coaxing a distant solution block by block, so that is then not tried.
+        The solve then begins where `cold_start` says or, without one, at the guesses. Such a
+        start is quicker than coaxing a distant solution block by block, which is then not tried.
         """
         if not TOLERANCES[0] <= tolerance <= TOLERANCES[1]:
             raise InputError("must lie between {:g} and {:g}.".format(*TOLERANCES), "tolerance")

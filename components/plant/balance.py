@@ -91,13 +91,19 @@ def balances(wiring: Wiring) -> Equations:
 
 
 def _performance(wiring: Wiring, power: Expr) -> Equations:
-    """The heaters' and the coolers' sums, and the ratio by which such a plant is judged."""
+    """The heaters' and the coolers' sums, and the ratio by which such a plant is judged.
+
+    There is no such ratio where a source may bring exergy: one that is not drawn in by a pump or a
+    compressor, and does more than cool.
+    """
     taken, given = (
         [part.quantities()["duty"].value() for part in wiring.parts if part.kind == kind]
         for kind in ("heater", "cooler")
     )
     expands = any(part.lowers_pressure and part.links() for part in wiring.parts)
     pumps_heat = not expands and any(part.kind == "compressor" for part in wiring.parts)
+    if any(_brings_exergy(part) for part in wiring.parts):
+        expands = pumps_heat = False
     if taken:
         yield Output("heat_input", sum(taken), "W", "Heat that all heaters give")
     if given:
@@ -108,6 +114,16 @@ def _performance(wiring: Wiring, power: Expr) -> Equations:
         yield Output("cooling_cop", -sum(taken) / power, "", "Heat input over the power taken")
     if given and pumps_heat:
         yield Output("heating_cop", -sum(given) / power, "", "Heat rejected over the power taken")
+
+
+def _brings_exergy(part: Part) -> bool:
+    if any(node.foreign for node in part._nodes.values()):
+        return True
+    fed = part._nodes[part.outlets()[0]].downstream if part.kind == "source" else ()
+    return any(
+        other.kind not in ("pump", "compressor") and not (other.kind == "side" and other.heated)
+        for other, _ in fed
+    )
 
 
 def _least_power(wiring: Wiring) -> Expr:
