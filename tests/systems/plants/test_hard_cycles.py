@@ -115,6 +115,12 @@ def test_cycle_gives_its_right_value(name):
         )
 
 
+@slow
+def test_sink_may_boil():
+    found = cycle(sink=stream("R134a", 285, 2, 5e5)).solve().outputs
+    assert found["sink.outlet_temperature"] == approx(PropsSI("T", "P", 5e5, "Q", 0, "R134a"))
+
+
 def test_expander_may_be_fed_with_subcooled_liquid():
     found = cycle(boiler={"pressure": 980e3, "subcooling": 5}).solve().outputs
     hot = PropsSI("T", "P", 980e3, "Q", 0, "R245fa") - 5
