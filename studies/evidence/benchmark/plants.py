@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from vanecycle.solvers.native.toolchain import no_compiler
 from vanecycle.studies.evidence.benchmark import child
 from vanecycle.studies.evidence.benchmark.rows import Metric, Target
 from vanecycle.studies.evidence.benchmark.timing import (
     Bench,
     Example,
+    compiled,
     geometric_mean,
     interleaved,
     medians,
@@ -54,10 +56,23 @@ def _against_tespy(bench: Bench) -> Iterator[Metric]:
     except importlib.metadata.PackageNotFoundError:
         yield Metric(work("six plants"), fault="TESPy is not installed. Run `pip install tespy`.")
         return
-    races = {name: _race(bench.load(name, {}), bench.repeats) for name in LAYOUTS}
-    for name, (times, error) in races.items():
-        ratios = list(times["TESPy"] / times["ours"])
-        yield Metric(work(name), _FASTER, ratios, medians(times), error=error, note=note)
+    for name in LAYOUTS:
+        case = bench.load(name, {})
+        with no_compiler():
+            interpreted = medians(_race(case, bench.long_repeats)[0])
+        for path, value in nudges(case.problem).items():  # only what was called is compiled
+            _again(case, case.solve(), path, value)
+        kernels = compiled([case.problem])
+        times, error = _race(case, bench.repeats)
+        yield Metric(
+            work(name),
+            _FASTER,
+            list(times["TESPy"] / times["ours"]),
+            medians(times),
+            error=error,
+            note=f"{note}; {kernels}; "
+            f"{interpreted['TESPy'] / interpreted['ours']:.1f} × with no compiler",
+        )
 
 
 def _race(case: Example, repeats: int) -> tuple[dict[str, np.ndarray], float]:
