@@ -3,6 +3,7 @@
 That test does not depend on how the equations are scaled, so components need not scale them.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
@@ -98,15 +99,15 @@ def newton(
         largest, size = _sizes(correction * weight)
         if largest <= tolerance:
             return Root(point - correction, inverse)
-        if not np.isfinite(largest):
+        if not math.isfinite(largest):
             if fresh:
                 raise Diverged(point)
             correction = None
             continue
         damping = min(1.0, 4 * damping) if fresh else 1.0
-        damping /= max(1.0, damping * np.max(np.abs(correction) / box.step))
+        damping /= max(1.0, damping * (np.abs(correction) / box.step).max())
         while True:
-            trial = np.clip(point - damping * correction, box.lower, box.upper)
+            trial = np.minimum(np.maximum(point - damping * correction, box.lower), box.upper)
             following = inverse(equations.residual(trial))
             contraction = _sizes(following * weight)[1] / size
             if contraction <= 1 - damping / 4 or not fresh:
@@ -122,4 +123,4 @@ def newton(
 
 
 def _sizes(scaled: np.ndarray) -> tuple[float, float]:
-    return float(np.abs(scaled).max(initial=0)), float(np.sqrt(scaled @ scaled))
+    return float(np.abs(scaled).max(initial=0)), math.sqrt(scaled @ scaled)

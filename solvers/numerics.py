@@ -12,8 +12,16 @@ from threadpoolctl import ThreadpoolController
 @contextlib.contextmanager
 def numerics() -> Iterator[None]:
     """One BLAS thread, as the blocks are too small to share, and no warnings about trial points."""
-    with _libraries("scipy.linalg" in sys.modules).limit(limits=1), np.errstate(all="ignore"):
-        yield
+    libraries = _libraries("scipy.linalg" in sys.modules).lib_controllers
+    before = [(each, count) for each in libraries if (count := each.get_num_threads() or 1) > 1]
+    try:
+        for library, _ in before:  # the controller's own `limit` is far slower
+            library.set_num_threads(1)
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        for library, count in before:
+            library.set_num_threads(count)
 
 
 @cache

@@ -123,13 +123,15 @@ def parameters(section: Section) -> dict[str, float]:
 
 def structure(section: Section) -> Hashable:
     """Equal for two descriptions exactly when they share one model."""
-    values = map(vars(section).__getitem__, type(section).model_fields)
+    values = vars(section).values()
     return type(section), section.layout(), *[v if v is None else _shape(v) for v in values]
 
 
 def _shape(value: Any) -> Hashable:
     if isinstance(value, float):
         return float
+    if isinstance(value, str):  # asking for a Section is slow
+        return value
     if isinstance(value, Section):
         return structure(value)
     return tuple(map(structure, value)) if _is_repeated(value) else value

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -117,8 +116,8 @@ def solve(case: C, start: Result | None = None) -> Result[C]:
         try:
             with case.document.located():
                 outcome = case.problem.solve(start.outcome if start else None)
-            warnings = [*case.warnings, *outcome.warnings, *diagnosis.warnings(outcome)]
-            return Result(case, replace(outcome, warnings=warnings))
+            outcome.warnings[:] = *case.warnings, *outcome.warnings, *diagnosis.warnings(outcome)
+            return Result(case, outcome)
         except SolveError as error:
             suspect = next(diagnosis.suspects(case.problem.parameters), None)
             place = case.document.locate(suspect) if suspect else f"{case.document.name}:"
@@ -127,10 +126,10 @@ def solve(case: C, start: Result | None = None) -> Result[C]:
 
 def finite(values: Mapping[str, float], what: str = "") -> dict[str, float]:
     """The values as plain floats. One that is not finite is no result."""
-    for name, value in values.items():
-        if not math.isfinite(value):
-            raise SolveError(
-                f"{what}{name} is {value}, so there is no result. Move any input that is exactly "
-                "zero or at a limit slightly off it."
-            )
-    return {name: float(value) for name, value in values.items()}
+    if not all(map(math.isfinite, values.values())):
+        name = next(name for name, value in values.items() if not math.isfinite(value))
+        raise SolveError(
+            f"{what}{name} is {values[name]}, so there is no result. Move any input that is "
+            "exactly zero or at a limit slightly off it."
+        )
+    return dict(zip(values, map(float, values.values()), strict=True))

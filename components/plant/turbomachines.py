@@ -1,11 +1,11 @@
 """Pumps, compressors and expanders that are known by their isentropic efficiency."""
 
-import math
 from typing import Any, ClassVar
 
 import casadi as ca
 
 from vanecycle.components.fluids import Fluid
+from vanecycle.components.gas_path.swallowing import swallowed
 from vanecycle.components.language import (
     Coupling,
     Equations,
@@ -22,16 +22,6 @@ from vanecycle.components.plant.passage import PASSAGE_KEYS, Passage
 
 GRAVITY = 9.80665  # heads are metres of liquid on Earth, as on a pump's data sheet
 _TRACE = 1e-6  # of vapour, that rounding may leave in a saturated liquid
-
-
-def swallowed(
-    density: Expr, high: Expr, low: Expr, speed: Expr, volume: Expr | None, area: Expr | None
-) -> Expr:
-    """The flow that fills a `volume` in each turn, and that passes an `area` by Stodola's law."""
-    flow = 0 if volume is None else density * volume * speed / (2 * math.pi)
-    if area is not None:
-        flow += area * ca.sqrt(density * high * ca.fmax(1 - (low / high) ** 2, 1e-12))
-    return flow
 
 
 class ShaftPassage(Passage):

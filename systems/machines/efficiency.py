@@ -4,8 +4,8 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
+from vanecycle.components.gas_path.swallowing import swallowed
 from vanecycle.components.language import Coupling, Equations, Expr, FluidPort
-from vanecycle.components.plant.turbomachines import swallowed
 from vanecycle.components.state import State
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.description import Area, Number, Volume

@@ -1,5 +1,7 @@
 """The fluids of a plant's circuits and of its ambient, which may be plain liquids too."""
 
+from functools import lru_cache
+
 from vanecycle.components.fluids import Fluid, Incompressible, incompressible, named
 from vanecycle.components.fluids.liquid_names import states_basis
 from vanecycle.components.plant.points import MELTING
@@ -8,6 +10,7 @@ from vanecycle.solvers.errors import InputError
 ATMOSPHERE = 101325.0  # Pa: theirs, if the case gives none
 
 
+@lru_cache(maxsize=256)
 def stream_fluid(name: str, key: str) -> Fluid | Incompressible:
     try:
         return incompressible(name) or named(name)

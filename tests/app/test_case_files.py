@@ -133,6 +133,36 @@ def test_set_takes_si_numbers_or_quantities_and_leaves_the_case_alone(case):
     assert case.parameters["supply.pressure"] == 1e6
 
 
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("vane-air-1500", {"supply.pressure": 9e5, "machine.inlet.end": 1.1}),
+        ("cascade", {"link.cold.outlet_pressure": 1.7e6, "boiler.mass_flow": 2}),
+        ("scroll", {"supply.pressure": 9e5}),
+    ],
+)
+def test_setting_numbers_gives_the_case_that_reading_them_would(name, changes):
+    changed = vanecycle.load(name).set(changes)
+    read = vanecycle.Case(vanecycle.load(name).document.set(changes))
+    assert changed.problem == read.problem
+    assert (changed.parameters, changed.inputs) == (read.parameters, read.inputs)
+    assert changed.document.to_toml() == read.document.to_toml()
+    assert changed.parameters.items() >= changes.items()
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"hp.efficiency": 1.2}, "reheat: hp.efficiency = 1.2 is out of range"),
+        ({"boiler.outlet_temperature": 100}, "boiler.outlet_temperature = 100 K is outside"),
+        ({"boiler.mass_flow": math.nan}, "is not a finite number"),
+    ],
+)
+def test_a_number_that_is_set_is_checked_as_in_a_file(changes, message):
+    with pytest.raises(InputError, match=message):
+        vanecycle.load("reheat").set(changes)
+
+
 def test_set_changes_adds_and_removes_structure(case):
     steam = {"fluid": "Water", "supply.temperature": None, "supply.quality": 1, "machine.vanes": 6}
     inputs = {path: leaf.value for path, leaf in case.set(steam).inputs.items()}

@@ -12,7 +12,15 @@ import vanecycle
 from vanecycle.solvers.errors import SolveError
 from vanecycle.solvers.native.toolchain import no_compiler
 from vanecycle.studies.evidence import benchmark
-from vanecycle.studies.evidence.benchmark import baseline, child, processes, systems, timing, vane
+from vanecycle.studies.evidence.benchmark import (
+    baseline,
+    child,
+    plants,
+    processes,
+    systems,
+    timing,
+    vane,
+)
 from vanecycle.studies.evidence.benchmark.rows import Metric, Target, markdown
 
 BENCH = benchmark.Bench(lambda name, changes: vanecycle.load(name).set(changes), {}, 1)
@@ -83,6 +91,44 @@ def test_a_rival_vane_machine_has_as_many_chambers_and_the_same_duty():
     assert systems.chambers(spool) == systems.chambers(rival) == 3
     assert (rival.system.fluid, rival.system.supply) == (spool.system.fluid, spool.system.supply)
     assert rival.system.physics.heat_transfer and rival.system.physics.leakage is True
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", plants.LAYOUTS)
+def test_tespy_solves_the_same_plants_before_and_after_a_change(name):
+    pytest.importorskip("tespy")
+    from vanecycle.studies.evidence.benchmark.rival import Rival
+
+    problem = BENCH.problem(name)
+    rival, before = Rival(problem), problem.solve()
+    rival.solve()
+    assert plants.difference(before, rival) < 1e-6
+    path = next(path for path in problem.parameters if path.endswith("efficiency"))
+    rival.set(path, 0.6)
+    rival.solve()
+    assert plants.difference(problem.set({path: 0.6}).solve(before), rival) < 1e-6
+    assert plants.difference(before, rival) > 0.01
+
+
+def test_without_tespy_its_row_says_so(monkeypatch):
+    def absent(name):
+        raise plants.importlib.metadata.PackageNotFoundError(name)
+
+    monkeypatch.setattr(plants.importlib.metadata, "version", absent)
+    assert "TESPy is not installed" in next(plants.plants(BENCH)).verdict
+
+
+@pytest.mark.parametrize(
+    ("stages", "parts"), [(1, 10), pytest.param(3, 20, marks=pytest.mark.slow)]
+)
+def test_a_train_grows_by_five_parts_and_each_heater_meets_its_pinch(stages, parts):
+    case = BENCH.load("reheat", plants.train(stages))
+    assert len(case.problem.system.part_tables) == parts
+    found = case.solve().outputs
+    bleeds = [found[f"drain_{stage}.mass_flow"] for stage in range(stages)]
+    assert min(bleeds) > 0.1
+    assert found["lp.mass_flow"] + sum(bleeds) == pytest.approx(10)
+    assert found["heater_0.pinch"] == pytest.approx(4)
 
 
 def test_jobs_take_turns_and_each_gets_its_own_times(monkeypatch):

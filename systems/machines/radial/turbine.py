@@ -6,6 +6,7 @@ import casadi as ca
 
 from vanecycle.components.fluids.fluid import Estimate
 from vanecycle.components.gas_path.blade_row import BladeRow
+from vanecycle.components.gas_path.swallowing import swallowed
 from vanecycle.components.language import (
     Coupling,
     Equations,
@@ -15,7 +16,6 @@ from vanecycle.components.language import (
     Output,
     Variable,
 )
-from vanecycle.components.plant.turbomachines import swallowed
 from vanecycle.components.state import State
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.machines.expander import Expander, Setting
