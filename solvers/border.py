@@ -153,7 +153,9 @@ class Border:
         self.guess(start, inputs, unset)
         equations = BlockEquations(self.whole, block, start, inputs)
         try:
-            root = newton(equations, equations.start, TOLERANCE, _JACOBIANS_AT_ONCE, old)
+            root = newton(
+                equations, equations.start, TOLERANCE, _JACOBIANS_AT_ONCE, old, foresee=True
+            )
         except Diverged:
             return None
         point[block.columns], unset[block.columns] = root.point, False

@@ -15,6 +15,7 @@ Inverse = Callable[[np.ndarray], np.ndarray]
 
 _LEAST_DAMPING = 1e-3
 _GOOD_CONTRACTION = 0.25  # below it, the factorisation is used again
+_LEAST_TO_COME = 0.01  # one step may shrink by far more than those after it
 _NOISE = 1e-8  # a correction this small that will not shrink is rounding error
 
 
@@ -78,15 +79,17 @@ def newton(
     iterations: int = 30,
     inverse: Inverse | None = None,
     correction: np.ndarray | None = None,
+    foresee: bool = False,
 ) -> Root:
     """Iterate until no scaled correction exceeds `tolerance`.
 
     An old `inverse` is tried first, beginning with its `correction` at `point` if that is known.
+    To `foresee` is to judge the corrections that would follow, by how fast they have shrunk.
     """
     box = equations.box
     if inverse is not None and correction is None:
         correction = inverse(equations.residual(point))
-    damping = 1.0
+    damping, contraction = 1.0, 0.5
     while True:
         fresh = correction is None
         if inverse is None or correction is None:
@@ -97,7 +100,10 @@ def newton(
             correction = inverse(residual)
         weight = 1 / np.maximum(box.scale, 1e-3 * np.abs(point))
         largest, size = _sizes(correction * weight)
-        if largest <= tolerance:
+        to_come = (
+            max(contraction / (1 - contraction), _LEAST_TO_COME) if foresee and not fresh else 1
+        )
+        if largest * to_come <= tolerance:
             return Root(point - correction, inverse)
         if not math.isfinite(largest):
             if fresh:
