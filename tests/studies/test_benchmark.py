@@ -121,8 +121,9 @@ def test_without_tespy_its_row_says_so(monkeypatch):
 @pytest.mark.parametrize(
     ("stages", "parts"), [(1, 10), pytest.param(3, 20, marks=pytest.mark.slow)]
 )
-def test_a_train_grows_by_five_parts_and_each_heater_meets_its_pinch(stages, parts):
+def test_a_train_grows_by_five_parts_and_each_heater_meets_its_pinch(stages, parts, tmp_path):
     case = BENCH.load("reheat", plants.train(stages))
+    assert not vanecycle.load(case.save(tmp_path / "train.toml")).studies
     assert len(case.problem.system.part_tables) == parts
     found = case.solve().outputs
     bleeds = [found[f"drain_{stage}.mass_flow"] for stage in range(stages)]

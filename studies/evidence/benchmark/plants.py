@@ -102,7 +102,7 @@ def train(stages: int, tag: str = "") -> dict[str, Any]:
     Each stage expands the steam, reheats most of it, and bleeds the rest to a closed feed heater,
     whose drain is pumped into the feed. Another `tag` in the parts' names makes another model.
     """
-    changes: dict[str, Any] = {"hp": None, "reheater": None}
+    changes: dict[str, Any] = dict.fromkeys(["hp", "reheater", "optimize"])
     changes["recuperator"] = {"type": "exchanger", "duty": 5e4}
     steam, feed, bleeds = ["boiler"], ["boiler"], []
     for stage, pressure in enumerate(
