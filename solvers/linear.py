@@ -12,7 +12,7 @@ import numpy as np
 
 # Up to the first size, inverting a whole stack in one call beats a loop over LU factorisations.
 # Up to the second, what a single matrix loses by it would never repay importing SciPy.
-_SMALL, _SMALL_ALONE = 48, 128
+_SMALL, _SMALL_ALONE = 48, 192
 
 
 class Sparse(NamedTuple):
