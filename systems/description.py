@@ -93,6 +93,11 @@ def either(given: Any, default: Any) -> Any:
     return default if given is None else given
 
 
+def value_of(value: Any) -> float:
+    """A field's value, also while it stands as a symbol."""
+    return getattr(value, "value", value)
+
+
 def unit_of(field: FieldInfo) -> Unit | None:
     """The field's unit, wherever it stands in its annotation."""
     pending = [*field.metadata, field.annotation]

@@ -82,6 +82,15 @@ def is_vapour(fluid: Fluid, pressure: float, temperature: float) -> bool:
     return bool(pressure < fluid.saturation(temperature).pressure * (1 - _ON_THE_LINE))
 
 
+def is_liquid(fluid: Fluid, pressure: float, temperature: float) -> bool:
+    """A state on the saturation line is not."""
+    if fluid.critical_temperature is None or temperature >= fluid.critical_temperature:
+        return False
+    if pressure <= fluid.saturation(temperature).pressure * (1 + _ON_THE_LINE):
+        return False
+    return not fluid.has_glide or bool(temperature < fluid.bubble_temperature(pressure))
+
+
 def check_vapour(
     fluid: Fluid,
     pressure: float,
@@ -122,8 +131,7 @@ def _refuse_liquid(
             "so the expander would be fed liquid. Raise it.",
             key,
         )
-    on_the_line = pressure <= fluid.saturation(temperature).pressure * (1 + _ON_THE_LINE)
-    if on_the_line or temperature >= fluid.bubble_temperature(pressure):
+    if not is_liquid(fluid, pressure, temperature):
         raise InputError(
             f"is on the saturation line of {where}, where pressure and temperature do not tell "
             f"how much is vapour. Give {quality_key} instead.",

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from vanecycle.components.fluids.fluid import Expr
+from vanecycle.solvers.numerics import numerics
 
 
 def nodes(count: int) -> np.ndarray:
@@ -17,6 +18,7 @@ def onto_unit(value: Expr, low: float, high: float) -> Expr:
     return value * (2 / (high - low)) - (high + low) / (high - low)
 
 
+@numerics()
 def fit_series(
     x: np.ndarray, y: np.ndarray, weight: np.ndarray, tolerance: float, most: int
 ) -> list[float]:

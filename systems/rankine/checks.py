@@ -86,7 +86,7 @@ def _check_states(cycle: CycleTables, fluid: Fluid) -> list[str]:
             f"is not below the boiler's ({high / 1e3:.5g} kPa), so nothing would expand. Lower it.",
             f"condenser.{key}",
         )
-    if high is None or cycle.boiler.outlet_temperature is None:
+    if high is None or cycle.boiler.outlet_temperature is None or cycle.feeds_liquid:
         return []
     keys = "boiler.pressure", "boiler.outlet_temperature", "boiler.outlet_quality or subcooling"
     check_vapour(fluid, high, cycle.boiler.outlet_temperature, *keys)

@@ -90,9 +90,10 @@ def _boiler_outlet(plant: Any) -> Equations:
         yield Limit(
             "boiler.dry_outlet",
             outlet.temperature / dew - 1,
-            "would deliver liquid: at {pressure:.5g} Pa it boils at {dew:.1f} K, above its outlet "
-            "temperature. Raise that, or give boiler.superheat.",
+            "delivers liquid: at {pressure:.5g} Pa the boiling point is {dew:.1f} K, above its "
+            "outlet temperature. For vapour, raise that, or give boiler.superheat.",
             {"pressure": outlet.pressure, "dew": dew},
+            fatal=not cycle.feeds_liquid,
         )
     else:
         liquid = boiling_point(fluid, outlet.pressure, vapour=False).density

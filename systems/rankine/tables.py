@@ -19,8 +19,9 @@ from vanecycle.systems.description import (
     TemperatureDifference,
     Unit,
     Volume,
+    value_of,
 )
-from vanecycle.systems.fluid import TransportSection
+from vanecycle.systems.fluid import TransportSection, is_liquid, make_fluid
 from vanecycle.systems.machines.expander import Machine
 from vanecycle.systems.plant.tables import (
     Burner,
@@ -57,7 +58,7 @@ class PhaseChanger(Sizes, Friction):
 
 
 class Boiler(PhaseChanger):
-    outlet_temperature: Temperature | None = optional("Temperature of the dry vapour that leaves")
+    outlet_temperature: Temperature | None = optional("Temperature at the outlet")
     superheat: TemperatureDifference | None = optional("Outlet above its dew point", ge=0)
     outlet_quality: Number | None = optional("Vapour's share of a saturated outlet", ge=0, le=1)
     subcooling: TemperatureDifference | None = optional(
@@ -180,3 +181,21 @@ class CycleTables(System):
     def first(self, *paths: str, otherwise: Any = None) -> Any:
         """The value of the first of these keys that has one."""
         return next((self.get(path) for path in paths if self.has(path)), otherwise)
+
+    def layout(self) -> bool:
+        return self.feeds_liquid
+
+    @property
+    def feeds_liquid(self) -> bool:
+        """Whether the boiler's given outlet is subcooled, for an expander that can take that."""
+        boiler = self.boiler
+        if boiler.outlet_temperature is None or self.machine.turns:
+            return False
+        fluid: Any = make_fluid(self.fluid)
+        if boiler.pressure is not None:
+            pressure = value_of(boiler.pressure)
+        elif boiler.saturation_temperature is not None:
+            pressure = fluid.saturation(value_of(boiler.saturation_temperature)).pressure
+        else:
+            return False
+        return is_liquid(fluid, pressure, value_of(boiler.outlet_temperature))

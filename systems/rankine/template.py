@@ -117,7 +117,7 @@ class Rankine(Component):
             part = alone(wall_temperature=cycle.first(*walls), **side, **sizes)
             self._add(name, part, **labels, **size_labels)
         if heated and cycle.has("boiler.outlet_temperature"):
-            self._passes[name].stated = "vapour"
+            self._passes[name].stated = "liquid" if cycle.feeds_liquid else "vapour"
         if heated and cycle.combustor is not None:
             burner = Combustor(cycle.get("ambient.temperature"), **keys_of(cycle.combustor))
             self.combustor = burner.called(**self._labels("combustor", *burner.keys))

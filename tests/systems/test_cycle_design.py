@@ -158,6 +158,16 @@ def test_boiler_may_deliver_wet_vapour(quality):
     assert solve("steam-simple", changes).outputs["shaft_power"] == pytest.approx(power, rel=1e-6)
 
 
+def test_subcooled_liquid_flashes_in_the_expander_with_a_warning():
+    result = solve("orc-simple", {"boiler.outlet_temperature": 350})
+    high, entropy = PropsSI(["H", "S"], "P", 980e3, "T", 350, "R245fa")
+    power = 0.5 * 0.7 * (high - PropsSI("H", "P", 180e3, "S", entropy, "R245fa"))
+    assert result.outputs["shaft_power"] == pytest.approx(power, rel=1e-6)
+    assert "boiler delivers liquid" in result.warnings[0]
+    with pytest.raises(InputError, match="below the boiling point"):
+        vanecycle.load("orc-vane").set({"boiler.outlet_temperature": 350})
+
+
 def test_efficiency_machine_works_on_a_rig_once_it_has_a_size():
     case = vanecycle.load("vane-r245fa").set(
         {"machine": {"type": "efficiency", "efficiency": 0.7}, "physics": None}
@@ -197,7 +207,7 @@ def test_impossible_cycle_is_refused_by_name(example, changes, words):
         ({"cycle.heat_input": 1e5}, "cycle.heat_input .* one condition too many"),
         ({"boiler.superheat": 5}, "cannot be given with boiler.outlet_temperature"),
         ({"condenser.pinch": 5}, r"needs a \[sink\]"),
-        ({"boiler.outlet_temperature": 350}, "below the boiling point"),
+        ({"boiler.outlet_temperature": 362.045}, "saturation line"),
         ({"condenser.pressure": 1e6}, "nothing would expand"),
         ({"pump.speed": 100}, "needs pump.displacement"),
         ({"source": {"fluid": "T66", "temperature": 700, "mass_flow": 1}}, "data of T66 cover"),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
@@ -101,11 +101,6 @@ class ChamberDescription(Machine):
 
     def uses_transport(self, physics: Physics) -> bool:
         return physics.leakage or physics.heat_transfer
-
-
-def value_of(value: Any) -> float:
-    """A field's value, also while it stands as a symbol."""
-    return getattr(value, "value", value)
 
 
 def mm(length: float) -> str:

@@ -7,13 +7,21 @@ from typing import Literal
 from pydantic import Field
 
 from vanecycle.solvers.errors import InputError
-from vanecycle.systems.description import Angle, Area, Length, Number, Section, Volume, either
+from vanecycle.systems.description import (
+    Angle,
+    Area,
+    Length,
+    Number,
+    Section,
+    Volume,
+    either,
+    value_of,
+)
 from vanecycle.systems.machines.chambers.description import (
     ChamberDescription,
     Orifice,
     Physics,
     mm,
-    value_of,
 )
 from vanecycle.systems.machines.screw.geometry import Rotors
 

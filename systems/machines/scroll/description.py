@@ -6,12 +6,11 @@ from typing import Literal
 from pydantic import Field
 
 from vanecycle.solvers.errors import InputError
-from vanecycle.systems.description import Angle, Length, Number, Section, Volume
+from vanecycle.systems.description import Angle, Length, Number, Section, Volume, value_of
 from vanecycle.systems.machines.chambers.description import (
     ChamberDescription,
     Orifice,
     mm,
-    value_of,
 )
 from vanecycle.systems.machines.scroll.geometry import TURN, Involutes
 
