@@ -9,7 +9,7 @@ from vanecycle.cases import diagnosis
 from vanecycle.cases.case import BaseCase
 from vanecycle.cases.reportable import Reportable
 from vanecycle.presenting.blocks import Block, Figures, TableBlock, TableCell
-from vanecycle.presenting.diagrams.flowsheet import grouped_outputs
+from vanecycle.presenting.flowsheet import grouped_outputs
 from vanecycle.presenting.formats import FORMAT
 from vanecycle.presenting.headlines import headlines
 from vanecycle.presenting.scales import Scales

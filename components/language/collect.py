@@ -84,7 +84,7 @@ def _name_members(roots: list[Component], inventory: Inventory) -> dict[Componen
     while pending:
         path, holder = pending.popleft()
         held = dict(vars(holder))
-        if isinstance(body := held.get("body"), Component):
+        if getattr(holder, "_wraps_body", False) and (body := held["body"]) is not None:
             paths[held.pop("body")] = path
             held |= {f"body.{k}" if k in held else k: v for k, v in vars(body).items()}
         for name, item in _contents(path, held):

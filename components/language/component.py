@@ -68,10 +68,11 @@ class Component:
     """Parameters, variables, connectors and other components, and the equations between them.
 
     Whatever of these a public attribute holds, alone or in a list, tuple or dict, takes that
-    attribute's dotted name. What a component in `body` holds is named as if this one held it.
+    attribute's dotted name.
     """
 
     _successor: "Component | None" = None
+    _wraps_body: ClassVar[bool] = False  # what its `body` holds is named as if it held that itself
     _assembly: ClassVar[str | None] = None  # the `Assembly` that completes it, as "module:Class"
 
     def equations(self) -> Equations:

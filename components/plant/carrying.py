@@ -9,7 +9,7 @@ import casadi as ca
 
 from vanecycle.components.language import Expr
 from vanecycle.components.plant.part import Part
-from vanecycle.components.plant.passage import Passage
+from vanecycle.components.plant.passage import FlowPassage
 from vanecycle.components.plant.sketch import SketchKit
 from vanecycle.components.plant.turbomachines import ShaftPassage, Turbomachine
 from vanecycle.components.plant.wiring import Wiring
@@ -21,7 +21,11 @@ def carry(wiring: Wiring, kit: SketchKit, first: dict[int, Expr]) -> None:
     """Amend the `first` values of the kit's unknowns, which hold each point's usual enthalpy."""
     usual: dict[Any, Expr] = {point: first[number] for point, number in kit.points.items()}
     for part in wiring.parts:
-        if isinstance(part, Passage) and "outlet_quality" in part._given and part.medium.condenses:
+        if (
+            isinstance(part, FlowPassage)
+            and "outlet_quality" in part._given
+            and part.medium.condenses
+        ):
             usual[part.leaving] = _by_quality(part, ca.exp(first[kit.levels[part.leaving.level]]))
     sources, found = _sources(wiring), dict[Any, Expr]()
     for start in usual:
@@ -45,7 +49,7 @@ def _sources(wiring: Wiring) -> dict[Any, list[Any]]:
         if node.mixes and node.upstream:
             sources[node.point] = [part.stream(port)[1] for part, port in node.upstream]
         for part, _ in node.upstream:
-            if isinstance(part, Passage) and _carries(part):
+            if isinstance(part, FlowPassage) and _carries(part):
                 sources[part.leaving] = [part.entering]
     for part in wiring.parts:
         if isinstance(part, Turbomachine):
@@ -57,13 +61,13 @@ def _takes_gas(part: Part) -> bool:
     return isinstance(part, ShaftPassage) and part.stated != "liquid"
 
 
-def _carries(part: Passage) -> bool:
+def _carries(part: FlowPassage) -> bool:
     """Whether nothing tells what leaves it, and it is not there to change the phase."""
     is_told = not _TELLING.isdisjoint(part._given)
     return not (is_told or _takes_gas(part) or part.kind in ("heater", "cooler"))
 
 
-def _by_quality(part: Passage, pressure: Expr) -> Expr:
+def _by_quality(part: FlowPassage, pressure: Expr) -> Expr:
     medium = part.medium
     liquid, vapour = ca.vertsplit(medium.edges_function(pressure, 0)[[0, 4]])
     return (liquid + part._given["outlet_quality"] * (vapour - liquid)) / medium.span

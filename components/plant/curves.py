@@ -107,7 +107,7 @@ class Isothermal:
         return self._temperature * ca.DM.ones(shares.numel())
 
 
-class Side(Component):
+class SideCurve(Component):
     """A side whose fluid never changes phase.
 
     While heat runs the wrong way, its cold end has the higher enthalpy. So the curve is laid from
@@ -227,7 +227,7 @@ class SolvedKnot(Component):
         yield replace(branch, margin=ca.if_else(self._exists, branch.margin, 1))
 
 
-class ZonedSide(Side):
+class ZonedSide(SideCurve):
     """A side whose fluid may boil or condense. `bounds` are the ends of its three zones."""
 
     def __init__(self, cold_end: Any, hot_end: Any, edges: Sequence[Edge] | None) -> None:

@@ -9,8 +9,8 @@ from vanecycle.components.fluids import Fluid
 from vanecycle.components.gas_path import flow
 from vanecycle.components.gas_path.nozzle import real_nozzle
 from vanecycle.components.language import Expr, Variable
-from vanecycle.components.plant.curves import Edge, Side, ZonedSide
-from vanecycle.components.plant.kit import Curve, Kit, Level, Point, Stated
+from vanecycle.components.plant.curves import Edge, SideCurve, ZonedSide
+from vanecycle.components.plant.kit import Curve, Kit, Point, PressureLevel, Stated
 from vanecycle.components.plant.media import Edges, edges_at
 from vanecycle.components.plant.points import FluidPoint, LiquidPoint
 
@@ -25,10 +25,10 @@ class ExactKit(Kit):
     def __init__(self, resolution: Expr, filling: Expr, running: Expr) -> None:
         self.resolution, self.filling, self.running = resolution, filling, running
         self.unknowns: list[Variable] = []
-        self._edges: dict[Level, Edges] = {}
-        self._edge_knots: dict[Level, list[Edge]] = {}
+        self._edges: dict[PressureLevel, Edges] = {}
+        self._edge_knots: dict[PressureLevel, list[Edge]] = {}
 
-    def pressurise(self, level: Level) -> None:
+    def pressurise(self, level: PressureLevel) -> None:
         level.log_pressure = Variable(guess=math.log(1e5), step=0.5, averaged=True)
         level.pressure = ca.exp(level.log_pressure)
         self.unknowns.append(level.log_pressure)
@@ -43,7 +43,9 @@ class ExactKit(Kit):
     def derived(self, value: Expr, unit: str) -> Expr:
         return self.positive("", unit, None)
 
-    def point(self, level: Level, meaning: str, stated: Stated = None, hint: Expr = None) -> Point:
+    def point(
+        self, level: PressureLevel, meaning: str, stated: Stated = None, hint: Expr = None
+    ) -> Point:
         found: Any
         if not isinstance(level.medium.fluid, Fluid):
             found = LiquidPoint(level)
@@ -54,7 +56,7 @@ class ExactKit(Kit):
         self.unknowns.append(found.enthalpy)
         return found
 
-    def edges(self, level: Level) -> Edges:
+    def edges(self, level: PressureLevel) -> Edges:
         if level not in self._edges:
             assert isinstance(level.medium.fluid, Fluid)
             self._edges[level] = edges_at(level.medium.fluid, level.pressure)
@@ -63,7 +65,7 @@ class ExactKit(Kit):
     def curve(self, cold_end: Point, hot_end: Point) -> Curve:
         level, fluid = cold_end.level, cold_end.level.medium.fluid
         if not level.medium.condenses:
-            return Side(cold_end, hot_end)
+            return SideCurve(cold_end, hot_end)
         if level is not hot_end.level:
             return ZonedSide(cold_end, hot_end, None)
         assert isinstance(fluid, Fluid)

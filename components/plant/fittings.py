@@ -9,8 +9,8 @@ from vanecycle.components.plant.kit import Expectation, Kit, Law, Point, Stated
 from vanecycle.components.plant.part import Expectations, Laws, Part, Quantity
 from vanecycle.components.plant.passage import (
     PASSAGE_KEYS,
-    Duct,
-    Passage,
+    FlowPassage,
+    LossyPassage,
     forward,
     quality_law,
     subcritical,
@@ -18,12 +18,12 @@ from vanecycle.components.plant.passage import (
 from vanecycle.solvers.errors import ModelError
 
 
-def adiabatic(passage: Passage) -> Law:
+def adiabatic(passage: FlowPassage) -> Law:
     scale = 0.1 * passage.medium.span
     return Law("energy", passage.leaving.enthalpy, passage.entering.enthalpy, scale)
 
 
-class Valve(Passage):
+class Valve(FlowPassage):
     """An isenthalpic throttle. Its `pressure_drop` is an unknown, unless that or `area` is given.
 
     With an effective `area` it is a real-fluid nozzle, which may choke.
@@ -72,7 +72,7 @@ class Valve(Passage):
         yield self.second_law()
 
 
-class Mixer(Duct):
+class Mixer(LossyPassage):
     """An adiabatic vessel. Flows mix wherever they meet; this one is there to carry a condition."""
 
     kind = "mixer"

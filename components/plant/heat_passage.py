@@ -11,12 +11,12 @@ from vanecycle.components.plant.curves import ZonedSide
 from vanecycle.components.plant.fittings import adiabatic
 from vanecycle.components.plant.kit import Curve, Expectation, Kit, Law
 from vanecycle.components.plant.part import Expectations, Laws
-from vanecycle.components.plant.passage import Duct, Passage
-from vanecycle.components.plant.profile import Profile
+from vanecycle.components.plant.passage import FlowPassage, LossyPassage
+from vanecycle.components.plant.profile import HeatProfile
 from vanecycle.solvers.errors import ModelError
 
 
-class HeatPassage(Duct):
+class HeatPassage(LossyPassage):
     """One side of an exchanger. `heat_flow` is what its fluid takes up.
 
     Its metal has a `heat_capacity`, at the temperature of boiling if it boils its fluid, and
@@ -69,7 +69,7 @@ class HeatPassage(Duct):
         inlet, outlet = self._nodes[self.inlet], self._nodes[self.outlet]
         return inlet.has_temperature, outlet.fixes_temperature(self)
 
-    def faces(self, profile: Profile, is_hot: bool, coefficients: Callable[[], Expr]) -> None:
+    def faces(self, profile: HeatProfile, is_hot: bool, coefficients: Callable[[], Expr]) -> None:
         """Learn the share of the area that each of its own three zones needs."""
 
         def zones() -> list[Expr]:
@@ -153,7 +153,7 @@ def _mean_contents(start: Any, end: Any) -> tuple[Expr, Expr]:
     return start.density * mean, enthalpy - (start.pressure + end.pressure) / 2
 
 
-class Receiver(Passage):
+class Receiver(FlowPassage):
     """Collects the condensate of a closed circuit, and holds whatever is not elsewhere.
 
     With a `volume` and the circuit's whole `charge`, it has a `level`: liquid in the state that

@@ -39,7 +39,7 @@ class Expectation(NamedTuple):
 
 
 @dataclass(eq=False)
-class Level:
+class PressureLevel:
     """Junctions that have one pressure, as no part between them changes it."""
 
     medium: Medium
@@ -52,7 +52,7 @@ class Level:
 class Point(Protocol):
     """The state of a flow somewhere in a plant."""
 
-    level: Level
+    level: PressureLevel
     pressure: Expr
     enthalpy: Expr
     temperature: Expr
@@ -80,7 +80,7 @@ class Kit(ABC):
     running: Expr  # 1 in a transient
 
     @abstractmethod
-    def pressurise(self, level: Level) -> None:
+    def pressurise(self, level: PressureLevel) -> None:
         """Give a level its pressure."""
 
     @abstractmethod
@@ -92,15 +92,17 @@ class Kit(ABC):
         """An unknown that in a steady state has this `value`. Only the exact kit needs its law."""
 
     @abstractmethod
-    def point(self, level: Level, meaning: str, stated: Stated = None, hint: Expr = None) -> Point:
+    def point(
+        self, level: PressureLevel, meaning: str, stated: Stated = None, hint: Expr = None
+    ) -> Point:
         """A state of unknown enthalpy. `hint` is about what its temperature will be."""
 
-    def spare_point(self, level: Level) -> Point:
+    def spare_point(self, level: PressureLevel) -> Point:
         """A state that only the sketch has."""
         raise NotImplementedError
 
     @abstractmethod
-    def edges(self, level: Level) -> Edges: ...
+    def edges(self, level: PressureLevel) -> Edges: ...
 
     @abstractmethod
     def curve(self, cold_end: Point, hot_end: Point) -> Curve:

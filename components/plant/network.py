@@ -58,7 +58,7 @@ class Network(Assembly):
             vars(part)["mixture"] = mixed[0] if mixed else None
         self.energy = Integrator(net_power(wiring), turnover(wiring), self.running, "J", 1e6)
         for member in paths:
-            if callable(assembled := getattr(member, "assembled", None)):
+            if callable(assembled := getattr(member, "_assembled", None)):
                 assembled()
 
     def named(self, paths: Mapping[Any, str], symbols: Mapping[str, Expr]) -> None:

@@ -95,7 +95,7 @@ def forward(flow: Expr, name: str = "flow") -> Limit:
     )
 
 
-class Passage(Part):
+class FlowPassage(Part):
     """Turns the state `entering` at its `inlet` into the state `leaving` at its `outlet`."""
 
     keys: ClassVar[tuple[str, ...]] = PASSAGE_KEYS
@@ -201,7 +201,7 @@ class Passage(Part):
             yield subcritical(self.leaving, stating[0], "Give its outlet_temperature instead.")
 
 
-class Duct(Passage):
+class LossyPassage(FlowPassage):
     """A passage that loses a `pressure_drop`, and by default none.
 
     With a `rated_flow`, the drop holds at that flow and grows with its square.

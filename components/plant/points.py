@@ -12,14 +12,14 @@ from vanecycle.components.language import (
     Output,
     Variable,
 )
-from vanecycle.components.plant.kit import Level, Stated
+from vanecycle.components.plant.kit import PressureLevel, Stated
 from vanecycle.components.plant.media import Edges
 from vanecycle.components.state import State
 
 MELTING = 0.0101  # K: water's data start at its triple point, but it is liquid at 0 °C
 
 
-def enthalpy_unknown(level: Level) -> Variable:
+def enthalpy_unknown(level: PressureLevel) -> Variable:
     span = level.medium.span
     return Variable("J/kg", guess=span, nominal=span, step=span, averaged=True)
 
@@ -29,7 +29,9 @@ class FluidPoint(State):
 
     _frost = MELTING
 
-    def __init__(self, level: Level, stated: Stated = None, edges: Edges | None = None) -> None:
+    def __init__(
+        self, level: PressureLevel, stated: Stated = None, edges: Edges | None = None
+    ) -> None:
         """A saturated point needs the `edges` of the dome at its pressure."""
         fluid, enthalpy = level.medium.fluid, enthalpy_unknown(level)
         assert isinstance(fluid, Fluid)
@@ -57,7 +59,7 @@ class LiquidPoint(Component):
 
     quality = sound_speed = 0.0  # neither has a meaning here
 
-    def __init__(self, level: Level) -> None:
+    def __init__(self, level: PressureLevel) -> None:
         fluid = self.fluid = level.medium.fluid
         assert isinstance(fluid, Incompressible)
         self.level, self.pressure, self.enthalpy = level, level.pressure, enthalpy_unknown(level)

@@ -10,7 +10,7 @@ _ROUNDING = 1e-9  # K
 _END = 1e-5  # of the duty: so near an end, a point counts as that end
 
 
-class Profile:
+class HeatProfile:
     """Its shares of the duty count from the cold side's inlet or, if that is a wall, the cold end.
 
     They are cut into even panels, and again at each bubble and dew point. Each panel is sampled at

@@ -15,7 +15,7 @@ from vanecycle.components.fluids import Fluid
 from vanecycle.components.fluids.symbolic import clip
 from vanecycle.components.language import Expr
 from vanecycle.components.language.symbols import symbol
-from vanecycle.components.plant.kit import Curve, Kit, Level, Point, Stated
+from vanecycle.components.plant.kit import Curve, Kit, Point, PressureLevel, Stated
 from vanecycle.components.plant.media import Edges, Flash, Medium, Saturated
 from vanecycle.solvers.structure import column
 
@@ -40,7 +40,7 @@ class _Call(NamedTuple):
 
 @dataclass(eq=False)
 class SketchPoint:
-    level: Level
+    level: PressureLevel
     pressure: Expr
     enthalpy: Expr
     temperature: Expr  # as a condition sees it: rising with the enthalpy even in the dome
@@ -62,9 +62,9 @@ class SketchKit(Kit):
         self.unknowns: list[Unknown] = []
         self.values: list[Expr] = []
         self.usual: dict[int, Expr] = {}  # by the unknown's number
-        self.levels: dict[Level, int] = {}
+        self.levels: dict[PressureLevel, int] = {}
         self.points: dict[SketchPoint, int] = {}
-        self._edges: dict[Level, Edges] = {}
+        self._edges: dict[PressureLevel, Edges] = {}
         self._edge_calls: list[_Call] = []
         self._flash_calls: list[_Call] = []
 
@@ -72,7 +72,7 @@ class SketchKit(Kit):
         self.unknowns.append(Unknown(symbol("unknown"), meaning, *bounds))
         return self.unknowns[-1].symbol
 
-    def pressurise(self, level: Level) -> None:
+    def pressurise(self, level: PressureLevel) -> None:
         self.levels[level] = len(self.unknowns)
         level.log_pressure = self._unknown("", *level.medium.log_pressures)
         level.pressure = ca.exp(level.log_pressure)
@@ -87,7 +87,9 @@ class SketchKit(Kit):
         self.values.append(value)
         return value
 
-    def point(self, level: Level, meaning: str, stated: Stated = None, hint: Expr = None) -> Point:
+    def point(
+        self, level: PressureLevel, meaning: str, stated: Stated = None, hint: Expr = None
+    ) -> Point:
         medium, number = level.medium, len(self.unknowns)
         enthalpy = medium.span * self._unknown(meaning)
         self.values.append(enthalpy)
@@ -117,7 +119,7 @@ class SketchKit(Kit):
         self.points[point] = number
         return point
 
-    def spare_point(self, level: Level) -> Point:
+    def spare_point(self, level: PressureLevel) -> Point:
         point = self.point(level, "")
         self.values.pop()
         return point
@@ -128,7 +130,7 @@ class SketchKit(Kit):
             return Flash(temperature, fluid.properties(density, temperature).entropy, density)
         return Flash(*self._tangent(self._flash_calls, medium.flash_function, pressure, enthalpy))
 
-    def edges(self, level: Level) -> Edges:
+    def edges(self, level: PressureLevel) -> Edges:
         if level not in self._edges:
             values = self._tangent(self._edge_calls, level.medium.edges_function, level.pressure, 0)
             self._edges[level] = Edges(Saturated(*values[:4]), Saturated(*values[4:]))

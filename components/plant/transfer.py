@@ -13,7 +13,7 @@ from vanecycle.components.language import (
 from vanecycle.components.plant.heat_passage import HeatPassage
 from vanecycle.components.plant.kit import Curve, Expectation, Kit, Law
 from vanecycle.components.plant.part import KELVINS, Expectations, Laws, Part, Quantity
-from vanecycle.components.plant.profile import Profile
+from vanecycle.components.plant.profile import HeatProfile
 from vanecycle.components.second_law import second_law
 
 SIZES = "conductance", "area"
@@ -32,7 +32,7 @@ class Transfer(Part):
     reversible = False  # heat may pass either way in a steady state too
     coefficient: Expr | None
     film: Callable[[Kit, Expr], Expr] | None = None  # a coefficient in series, from the kit
-    _profile: Profile | None = None
+    _profile: HeatProfile | None = None
 
     @property
     def passed(self) -> Expr:
@@ -59,7 +59,7 @@ class Transfer(Part):
         if self.is_rated:
             self.closeness = kit.positive("", "", 10.0)
             direction = ca.if_else(lead < 0, -1, 1) if kit.exact or self.reversible else 1
-        self._profile = Profile(kit, hot, cold, direction, self.closeness, parallel)
+        self._profile = HeatProfile(kit, hot, cold, direction, self.closeness, parallel)
         for is_hot, side in zip((True, False), self.sides(), strict=True):
             if side is not None:
                 side.faces(self._profile, is_hot, self.coefficients)
@@ -77,7 +77,7 @@ class Transfer(Part):
     _film: Expr
 
     @property
-    def profile(self) -> Profile:
+    def profile(self) -> HeatProfile:
         assert self._profile is not None
         return self._profile
 

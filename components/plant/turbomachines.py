@@ -18,13 +18,13 @@ from vanecycle.components.language import (
 )
 from vanecycle.components.plant.kit import Expectation, Kit, Law, Point
 from vanecycle.components.plant.part import Expectations, Laws, Quantity
-from vanecycle.components.plant.passage import PASSAGE_KEYS, Passage
+from vanecycle.components.plant.passage import PASSAGE_KEYS, FlowPassage
 
 GRAVITY = 9.80665  # heads are metres of liquid on Earth, as on a pump's data sheet
 _TRACE = 1e-6  # of vapour, that rounding may leave in a saturated liquid
 
 
-class ShaftPassage(Passage):
+class ShaftPassage(FlowPassage):
     """A passage that exchanges work at its `drive` or, if that is on no shaft, with the outside."""
 
     isobaric = False

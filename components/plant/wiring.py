@@ -8,7 +8,7 @@ import casadi as ca
 
 from vanecycle.components.fluids import Fluid, Incompressible, incompressible, named
 from vanecycle.components.language import Coupling, Expr, FluidPort, HeatPort
-from vanecycle.components.plant.kit import Level, Point, Stated
+from vanecycle.components.plant.kit import Point, PressureLevel, Stated
 from vanecycle.components.plant.media import Medium, medium_of
 from vanecycle.components.plant.part import Part
 from vanecycle.solvers.errors import ModelError
@@ -46,7 +46,7 @@ class Node:
     downstream: list[End]
     foreign: list[FluidPort]  # of components that are not parts of a plant
     circuit: Circuit = field(init=False)
-    level: Level = field(init=False)
+    level: PressureLevel = field(init=False)
     point: Point = field(init=False)
 
     @property
@@ -141,7 +141,7 @@ class Wiring:
         self.circuits = [self._circuit(nodes) for nodes in groups]
         self.levels = []
         for nodes in _joined(self.nodes, [p._nodes.values() for p in flowing if p.isobaric]):
-            self.levels.append(Level(nodes[0].circuit.medium, nodes[0].circuit.boils))
+            self.levels.append(PressureLevel(nodes[0].circuit.medium, nodes[0].circuit.boils))
             for node in nodes:
                 node.level = self.levels[-1]
             self.levels[-1].given = next((p for n in nodes for p in n.given_pressures()), None)

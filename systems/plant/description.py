@@ -301,7 +301,7 @@ def _refuse_misplaced(name: str) -> None:
 
 
 def _checked_name(name: str, key: str, holder: type) -> str:
-    taken = hasattr(holder, name) or name in ("outline", "body", "equations", "assembled")
+    taken = hasattr(holder, name) or name in ("outline", "equations")
     if not _NAME.fullmatch(name) or taken or name.startswith("model_"):
         why = "is a word that is taken" if _NAME.fullmatch(name) else "is not one plain word"
         raise InputError(f"The name of [{key[:80]}] {why}. Rename it, such as to feed_pump.")

@@ -26,7 +26,7 @@ class MachinePart(ShaftPassage):
     """
 
     keys = (*PASSAGE_KEYS, "power", "speed")
-    sense, lowers_pressure = -1, True
+    sense, lowers_pressure, _wraps_body = -1, True, True
 
     def __init__(
         self,

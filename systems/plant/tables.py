@@ -70,12 +70,12 @@ class Flow(Section):
     subcooling: TemperatureDifference | None = optional("Outlet below its bubble point", ge=0)
 
 
-class Friction(Section):
+class DropKeys(Section):
     pressure_drop: PressureDifference | None = optional("Loss of pressure; left out, none", ge=0)
     rated_flow: MassFlow | None = optional("Flow at which the drop holds; it grows with the square")
 
 
-class Side(Friction, Flow):
+class SideTable(DropKeys, Flow):
     """One passage of an exchanger."""
 
     liquid_coefficient: Coefficient | None = optional("Overall U where this fluid is liquid")
@@ -147,7 +147,7 @@ class ExpanderTable(TurbomachineTable):
     flow_area: Area | None = optional("A in Stodola's law, ṁ = A √(ρ p (1 − (p_out/p)²))")
 
 
-class WalledTable(Sizes, Side, PartTable):
+class WalledTable(Sizes, SideTable, PartTable):
     wall_temperature: Temperature | None = optional("Temperature of the bath or ambient it faces")
 
 
@@ -166,8 +166,8 @@ class ExchangerTable(Sizes, PartTable):
     flow: Literal["counter", "parallel"] = Field(
         "counter", description="Whether the two sides flow against each other or alongside"
     )
-    hot: Side = Field(default_factory=Side, description="The passage that gives heat")
-    cold: Side = Field(default_factory=Side, description="The passage that takes heat")
+    hot: SideTable = Field(default_factory=SideTable, description="The passage that gives heat")
+    cold: SideTable = Field(default_factory=SideTable, description="The passage that takes heat")
     cold_end_difference: TemperatureDifference | None = optional("Hot outlet less cold inlet")
     hot_end_difference: TemperatureDifference | None = optional("Hot inlet less cold outlet")
     effectiveness: Number | None = optional("Duty over the greatest possible duty", gt=0, le=1)
@@ -177,7 +177,7 @@ class ExchangerTable(Sizes, PartTable):
         return heat.Exchanger(keys_of(self.hot), keys_of(self.cold), parallel=parallel, **own)
 
 
-class PipeTable(Friction, Flow, PartTable):
+class PipeTable(DropKeys, Flow, PartTable):
     type: Literal["pipe"] = Field(description="Loses pressure, and heat to the ambient")
     conductance: Conductance | None = optional("UA to the ambient; left out, none", ge=0)
 
@@ -195,7 +195,7 @@ class ValveTable(Opening, Flow, PartTable):
     type: Literal["valve"] = Field(description="An isenthalpic throttle")
 
 
-class MixerTable(Friction, Flow, PartTable):
+class MixerTable(DropKeys, Flow, PartTable):
     part_type = fittings.Mixer
     type: Literal["mixer"] = Field(description="An adiabatic vessel that carries a condition")
 
@@ -256,21 +256,19 @@ class ShaftLoad(Section):
         "Torque goes as speed to this power; left out, 1", ge=-1, le=3
     )
 
-    @property
-    def has_law(self) -> bool:
-        return self.torque is not None or self.power is not None
 
-
-class Generator(ShaftLoad):
+class GeneratorTable(ShaftLoad):
     efficiency: Number = Field(1.0, gt=0, le=1, description="Electric over shaft power")
 
 
-class Turning(Section):
+class ShaftKeys(Section):
     speed: Speed | None = optional("Speed at which the shaft is held; left out, it is found")
     inertia: Inertia | None = optional("Moment of inertia of all that turns, for transients")
 
 
-def driveline(load: ShaftLoad | None, generator: Generator | None, **keys: Any) -> shafts.Driveline:
+def driveline(
+    load: ShaftLoad | None, generator: GeneratorTable | None, **keys: Any
+) -> shafts.Driveline:
     return shafts.Driveline(
         load=shafts.Load(**keys_of(load)) if load else None,
         generator=shafts.Generator(**keys_of(generator)) if generator else None,
@@ -278,13 +276,13 @@ def driveline(load: ShaftLoad | None, generator: Generator | None, **keys: Any) 
     )
 
 
-class ShaftTable(Turning):
+class ShaftTable(ShaftKeys):
     parts: str | tuple[str, ...] = Field(description="The machines and pumps on this shaft")
     power: Power | None = Field(
         None, description="Power that the shaft delivers; 0 if an expander only drives a compressor"
     )
     load: ShaftLoad | None = Field(None, description="Takes shaft work, as a compressor does")
-    generator: Generator | None = Field(
+    generator: GeneratorTable | None = Field(
         None, description="With no torque or power, it takes all that the load leaves"
     )
 

@@ -26,14 +26,14 @@ from vanecycle.systems.machines.expander import Machine
 from vanecycle.systems.plant.tables import (
     Burner,
     Coefficient,
-    Friction,
-    Generator,
+    DropKeys,
+    GeneratorTable,
     HeatCapacity,
     Opening,
     PumpSize,
+    ShaftKeys,
     ShaftLoad,
     Sizes,
-    Turning,
     optional,
 )
 from vanecycle.systems.problem import System
@@ -41,13 +41,13 @@ from vanecycle.systems.problem import System
 Acceleration = Annotated[float, Unit("m/s^2")]
 
 
-class Loop(Section):
+class CycleSize(Section):
     mass_flow: MassFlow | None = optional("Mass flow of the working fluid")
     heat_input: Power | None = optional("Heat that the boiler gives to the working fluid")
     net_power: Power | None = optional("Power delivered, less the pump's")
 
 
-class PhaseChanger(Sizes, Friction):
+class PhaseChanger(Sizes, DropKeys):
     pressure: Pressure | None = optional("Absolute pressure at the outlet")
     saturation_temperature: Temperature | None = optional(
         "Dew point at the outlet's pressure, in place of that pressure"
@@ -78,7 +78,7 @@ class Condenser(PhaseChanger):
     )
 
 
-class Recuperator(Sizes, Friction):
+class Recuperator(Sizes, DropKeys):
     cold_end_difference: TemperatureDifference | None = optional(
         "The exhaust that leaves, above the liquid that enters"
     )
@@ -92,7 +92,7 @@ class FeedPump(PumpSize):
     speed: Speed | None = optional("Speed of the pump; with the displacement, it sets the flow")
 
 
-class Line(Friction):
+class PipeKeys(DropKeys):
     conductance: Conductance | None = optional("UA from the pipe to the ambient", ge=0)
 
 
@@ -114,7 +114,7 @@ class External(Section):
     outlet_temperature: Temperature | None = optional("Temperature at which the stream leaves")
 
 
-class Ambient(Section):
+class CycleAmbient(Section):
     temperature: Temperature = Field(
         gt=0,
         description="Temperature round pipes, combustor and machine; with no [sink], the condenser",
@@ -132,24 +132,26 @@ class CycleTables(System):
     """A cycle's tables. `catalogue` narrows `machine` and `physics` to one type of machine."""
 
     fluid: str = Field(description="The working fluid's name")
-    cycle: Loop = Field(default_factory=Loop, description="The size of the cycle")
+    cycle: CycleSize = Field(default_factory=CycleSize, description="The size of the cycle")
     pump: FeedPump = Field(description="The feed pump")
     boiler: Boiler = Field(description="Preheats, boils and superheats")
     machine: Machine = Field(description="The expander")
     physics: Section = Field(description="Which of its effects are modelled, and by which laws")
     condenser: Condenser = Field(description="Desuperheats, condenses and subcools")
     recuperator: Recuperator | None = Field(None, description="Exhaust heats the feed")
-    supply_pipe: Line | None = Field(None, description="The pipe from the boiler to the expander")
+    supply_pipe: PipeKeys | None = Field(
+        None, description="The pipe from the boiler to the expander"
+    )
     valve: Opening | None = Field(None, description="A throttle ahead of the expander")
-    exhaust_pipe: Line | None = Field(None, description="The pipe behind the expander")
+    exhaust_pipe: PipeKeys | None = Field(None, description="The pipe behind the expander")
     receiver: Tank | None = Field(None, description="Holds the condensate")
     source: External | None = Field(None, description="What heats the boiler")
     combustor: LithiumBurner | None = Field(None, description="Burns lithium in CO₂, as the source")
     sink: External | None = Field(None, description="What cools the condenser")
-    ambient: Ambient | None = Field(None, description="The surroundings")
-    shaft: Turning | None = Field(None, description="The shaft")
+    ambient: CycleAmbient | None = Field(None, description="The surroundings")
+    shaft: ShaftKeys | None = Field(None, description="The shaft")
     load: ShaftLoad | None = Field(None, description="Takes shaft work, as a compressor does")
-    generator: Generator | None = Field(
+    generator: GeneratorTable | None = Field(
         None, description="With no torque or power, it takes all that the load leaves"
     )
     transport: TransportSection | None = Field(

@@ -160,7 +160,8 @@ class Rankine(Component):
             self._passes["exhaust"] = self.recuperator.hot.called()
             self._passes["feed"] = self.recuperator.cold.called()
 
-    def assembled(self) -> None:
+    def _assembled(self) -> None:
+        """The `Network` calls this once the parts have their states."""
         self.states = {
             state: self._passes[name].leaving
             for name, state in _STATES.items()

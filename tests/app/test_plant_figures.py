@@ -15,8 +15,8 @@ from vanecycle import report
 from vanecycle.presenting import canvas
 from vanecycle.presenting.blocks import Plot
 from vanecycle.presenting.diagrams import plant
-from vanecycle.presenting.diagrams.flowsheet import Circuit, Flowsheet, Line, StatePoint
 from vanecycle.presenting.diagrams.schematic import drawing
+from vanecycle.presenting.flowsheet import Circuit, Flowsheet, Line, StatePoint
 from vanecycle.presenting.scales import Scales
 from vanecycle.studies.transient.result import Transient
 

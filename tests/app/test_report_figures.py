@@ -8,7 +8,7 @@ import pytest
 import vanecycle
 from vanecycle import report
 from vanecycle.presenting.diagrams import isobars, losses
-from vanecycle.presenting.diagrams.flowsheet import StatePoint
+from vanecycle.presenting.flowsheet import StatePoint
 from vanecycle.presenting.scales import Scales
 from vanecycle.systems.fluid import make_fluid
 

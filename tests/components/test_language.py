@@ -303,3 +303,9 @@ def test_an_almost_closed_chamber_follows_its_isentrope():
     assert np.ptp(traces["chamber.pressure"]) > 1e5
     assert invariant == pytest.approx(invariant[0], rel=1e-4)
     assert traces["angle"][[0, -1]] == pytest.approx([0, 2 * math.pi])
+
+
+def test_a_part_that_is_called_body_keeps_its_name():
+    root = vm.Component()
+    root.body = vm.Reservoir(vm.IdealGas(1005.0, 718.0), 1e5, 300.0)
+    assert vm.Model(root).solve()["body.state.density"] == pytest.approx(1e5 / 287 / 300)

@@ -7,7 +7,7 @@ from CoolProp.CoolProp import PropsSI
 import vanecycle
 from vanecycle import InputError, SolveError
 from vanecycle.presenting.diagrams.exchangers import profiles
-from vanecycle.presenting.diagrams.flowsheet import flowsheet
+from vanecycle.presenting.flowsheet import flowsheet
 
 TESPY = {  # shaft power, pump power, heat input, thermal efficiency
     "orc-simple": (13439.10, 503.182, 143460.24, 0.0901708),

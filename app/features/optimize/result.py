@@ -10,7 +10,7 @@ from vanecycle.cases.reportable import StudyResult
 from vanecycle.features.optimize.figures import figures
 from vanecycle.presenting.blocks import Block, Note, TableBlock
 from vanecycle.presenting.diagrams import plant
-from vanecycle.presenting.diagrams.flowsheet import grouped_outputs
+from vanecycle.presenting.flowsheet import grouped_outputs
 from vanecycle.presenting.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
 from vanecycle.presenting.scales import Scales, rounded, signed
 from vanecycle.reading import files

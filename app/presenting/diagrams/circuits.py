@@ -11,7 +11,7 @@ import numpy as np
 from vanecycle.presenting import marks, palette
 from vanecycle.presenting.blocks import Axes
 from vanecycle.presenting.diagrams import isobars
-from vanecycle.presenting.diagrams.flowsheet import JUNCTION, Circuit
+from vanecycle.presenting.flowsheet import JUNCTION, Circuit
 from vanecycle.presenting.scales import Scales, words
 
 _PARTING = JUNCTION, "separator"  # where flows meet or part, at one pressure

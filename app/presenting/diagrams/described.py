@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from vanecycle.presenting.diagrams.flowsheet import layout_of
+from vanecycle.presenting.flowsheet import layout_of
 from vanecycle.systems.description import Section
 from vanecycle.systems.problem import Outcome
 

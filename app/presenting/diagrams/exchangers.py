@@ -7,7 +7,7 @@ import numpy as np
 
 from vanecycle.presenting import marks, palette
 from vanecycle.presenting.blocks import Axes
-from vanecycle.presenting.diagrams.flowsheet import layout_of
+from vanecycle.presenting.flowsheet import layout_of
 from vanecycle.presenting.scales import Scales
 from vanecycle.systems.problem import Outcome
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from vanecycle.presenting import marks, palette
 from vanecycle.presenting.blocks import Axes, TableBlock
-from vanecycle.presenting.diagrams.flowsheet import Flowsheet, layout_of
+from vanecycle.presenting.flowsheet import Flowsheet, layout_of
 from vanecycle.presenting.scales import Scales
 from vanecycle.systems.problem import Outcome
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from vanecycle.components.fluids import Fluid
-from vanecycle.presenting.diagrams.flowsheet import StatePoint
+from vanecycle.presenting.flowsheet import StatePoint
 
 COLUMNS = "entropy", "temperature", "enthalpy", "pressure"
 _STRAIGHT = 0.1  # K: a zone that spans less needs no points inside

@@ -6,14 +6,14 @@ from functools import partial
 
 from vanecycle.presenting.blocks import Plot, TableBlock
 from vanecycle.presenting.diagrams import circuits, exchangers, exergy
-from vanecycle.presenting.diagrams.flowsheet import (
+from vanecycle.presenting.diagrams.schematic import drawing
+from vanecycle.presenting.flowsheet import (
     Circuit,
     Flowsheet,
     StatePoint,
     flowsheet,
     layout_of,
 )
-from vanecycle.presenting.diagrams.schematic import drawing
 from vanecycle.presenting.scales import Scales, words
 from vanecycle.reading.units import UnitSystem
 from vanecycle.systems.problem import Outcome

@@ -10,12 +10,12 @@ import numpy as np
 
 from vanecycle.presenting import marks, palette
 from vanecycle.presenting.blocks import Axes
-from vanecycle.presenting.diagrams.flowsheet import JUNCTION, Circuit, Flowsheet, Line, owner
 from vanecycle.presenting.diagrams.isobars import is_wet
 from vanecycle.presenting.diagrams.schematic import symbols
 from vanecycle.presenting.diagrams.schematic.placing import Wire
 from vanecycle.presenting.diagrams.schematic.routing import Plan, plan
 from vanecycle.presenting.diagrams.schematic.symbols import Stroke
+from vanecycle.presenting.flowsheet import JUNCTION, Circuit, Flowsheet, Line, owner
 from vanecycle.presenting.scales import Scales, rounded
 
 # Lengths are in points, and places are complex numbers.

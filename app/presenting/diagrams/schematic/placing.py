@@ -11,7 +11,7 @@ from functools import lru_cache
 from itertools import pairwise, product
 from typing import NamedTuple
 
-from vanecycle.presenting.diagrams.flowsheet import JUNCTION, owner
+from vanecycle.presenting.flowsheet import JUNCTION, owner
 
 FREE = JUNCTION, "shaft", "load", "generator", "combustor"  # lines meet these from any side
 # Costs, beside 0.5 for a step across and 0.35 for a step up.

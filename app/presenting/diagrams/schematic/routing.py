@@ -6,7 +6,6 @@ from functools import lru_cache
 from itertools import count, pairwise
 from typing import NamedTuple
 
-from vanecycle.presenting.diagrams.flowsheet import owner
 from vanecycle.presenting.diagrams.schematic.placing import (
     FREE,
     Place,
@@ -15,6 +14,7 @@ from vanecycle.presenting.diagrams.schematic.placing import (
     placements,
     ways,
 )
+from vanecycle.presenting.flowsheet import owner
 
 # Costs, in steps of the grid. The last is paid only where there is no other way.
 _BEND, _CROSSING, _CLOSE, _OVERLAP = 2.0, 8.0, 0.4, 60.0
