@@ -306,6 +306,6 @@ def test_an_almost_closed_chamber_follows_its_isentrope():
 
 
 def test_a_part_that_is_called_body_keeps_its_name():
-    root = vm.Component()
-    root.body = vm.Reservoir(vm.IdealGas(1005.0, 718.0), 1e5, 300.0)
-    assert vm.Model(root).solve()["body.state.density"] == pytest.approx(1e5 / 287 / 300)
+    root = Component()
+    root.body = Reservoir(IdealGas(1005.0, 718.0), 1e5, 300.0)
+    assert Model(root).solve()["body.state.density"] == pytest.approx(1e5 / 287 / 300)
