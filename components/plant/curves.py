@@ -61,6 +61,24 @@ class Pieces:
         )
         self._coefficients = [self._rise + first, -2 * first - last, first + last]
 
+    def throttle(self, where: Expr) -> None:
+        """Add the Joule-Thomson effect of the lost pressure to both slopes, `where` that is 1.
+
+        That is (∂v/∂s)ₚ − v/cₚ, with the derivative taken between the knots. It fades where
+        friction makes most of the entropy, as the knots then cannot tell it.
+        """
+        start, end = knots = self._start, self._end
+        change, gain = end.pressure - start.pressure, end.entropy - start.entropy
+        squeezed = change * sum((knot.density * knot.sound_speed) ** -2 for knot in knots) / 2
+        swelling = 1 / end.density - 1 / start.density + squeezed
+        trust = gain / (gain**2 + (3 * change / (start.density * start.temperature)) ** 2 + 1e-9)
+        first, last = (
+            where * change * trust * (swelling - gain / (knot.density * knot.heat_capacity))
+            for knot in knots
+        )
+        linear, square, cube = self._coefficients
+        self._coefficients = [linear + first, square - 2 * first - last, cube + first + last]
+
     def conserve_entropy(self, capacity: float, where: Expr) -> None:
         """Add the quartic with which ∫dh/T is what the knots' entropies say, `where` that is 1.
 
@@ -290,6 +308,8 @@ class ZonedSide(SideCurve):
     def _lay(self, knots: list[Knot]) -> Pieces:
         is_wet = ca.DM([piece == len(_LIQUID_KNOTS) + 1 for piece in range(len(knots) - 1)])
         pieces = Pieces(knots, self._span, 1 - is_wet + is_wet * self.edges[1].over_the_top)
+        if not self._isobaric:
+            pieces.throttle(1 - is_wet)
         pieces.conserve_entropy(self._medium.capacity, 1 - is_wet)
         return pieces
 
