@@ -24,6 +24,7 @@ LEAST_SPAN = 1e-3  # J/kg
 # Shares of a zone's heat, from saturation, where the heat capacity varies most. They keep the
 # curve within 0.015 K of the isobar, for CO₂, water and organic fluids at their critical pressures.
 _LIQUID_KNOTS, _VAPOUR_KNOTS = (0.06, 0.17, 0.41), (0.14, 0.31, 0.61)
+_ISOCHORE_SLOPE = 7.0  # d ln p / d ln T at most fluids' critical points: Riedel's factor
 _LIQUID_PIECES = 4  # of an incompressible liquid
 _GAUSS = ((0.5 - 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 + 0.15**0.5, 5 / 18))  # place and weight
 
@@ -188,10 +189,20 @@ class Edge(Component):
         self._density, self._boiling = boiling_point(fluid, pressure, vapour)
         self._pressure, self._inwards = pressure, -SLIVER if vapour else SLIVER
         self.over_the_top = pressure > DOME_TOP * fluid.critical_pressure
-        self.warming = Variable("K", guess=0.0, nominal=100.0, step=50.0, averaged=True)
+        guess = self._estimated_warming(fluid, pressure)
+        self.warming = Variable("K", guess=guess, nominal=100.0, step=50.0, averaged=True)
         self._found = fluid.single_phase(self._density, self._boiling + self.warming)
         if path is not None:
             self._pressure = ca.if_else(self.over_the_top, path(self._found.enthalpy), pressure)
+
+    def _estimated_warming(self, fluid: Fluid, pressure: Expr) -> Expr:
+        """Along the isochore, which is nearly straight. From zero, the sides could cross."""
+        assert fluid.critical_pressure is not None
+        top = DOME_TOP * fluid.critical_pressure
+        excess = ca.fmax(pressure - top, 0)
+        warming = self._boiling * excess / (_ISOCHORE_SLOPE * top)
+        reached = fluid.single_phase(self._density, self._boiling + warming).pressure - top
+        return warming * excess / ca.fmax(reached, 1e-6 * top)
 
     def knot(self, low: Knot, span: Expr) -> Knot:
         """Its share may lie beyond the side's ends."""

@@ -37,3 +37,11 @@ def test_the_command_reports_each_trial(command):
     assert first["error"] < 2e-4 and second["error"] is None
     assert record["cycles"]["summary"]["solved"] == 1
     assert "negative" in command("convergence", "--machines", "-1", status=2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", [61, 160, 197])
+def test_hardware_far_over_the_critical_pressure_with_a_small_pinch_solves_from_cold(number):
+    found = trial(0, number, "cycles")
+    assert found.family.startswith("supercritical cycle")
+    assert found.verdict == "solved", found.reason
