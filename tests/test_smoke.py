@@ -17,7 +17,7 @@ VARY = {"machine.efficiency": [0.4, 0.6, 0.8]}
 
 def test_every_module_imports_and_every_machine_is_described(command):
     for module in pkgutil.walk_packages(vanecycle.__path__, "vanecycle."):
-        if "openmdao" not in module.name:
+        if "openmdao" not in module.name and not module.name.endswith(".rival"):  # optional
             import_module(module.name)
     schema = command("describe", "--schema")
     assert all(f'"{kind}"' in schema for kind in ("vane", "piston", "scroll", "spool", "radial"))
