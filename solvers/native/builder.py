@@ -38,7 +38,7 @@ def _build(function: ca.Function, compiler: str, path: Path) -> None:
 def _agrees(function: ca.Function, path: Path, sample: list[list]) -> bool:
     """With the virtual machine, on real arguments. A library that crashes does so here."""
     *varying, shared = map(np.array, sample)
-    nodes = range(len(varying[0]))
+    nodes = range(len(varying[0]) if varying else 1)  # some have only parameters
     interpreted = [function(*(rows[node] for rows in varying), shared).full() for node in nodes]
     compiled = Library(path, function)([*varying, shared], len(nodes))
     return np.array_equal(compiled, np.hstack(interpreted).T, equal_nan=True)

@@ -13,7 +13,7 @@ import pytest
 
 import vanecycle
 from vanecycle.solvers import cache
-from vanecycle.solvers.kernel import NodeKernel
+from vanecycle.solvers.kernel import Kernel, NodeKernel
 from vanecycle.solvers.native import c_source, compilation, queue
 from vanecycle.solvers.native.program import program
 from vanecycle.solvers.native.toolchain import no_compiler
@@ -58,6 +58,15 @@ def test_a_kernel_is_compiled_once_and_its_first_answer_does_not_wait(folder):
     second = kernel("renamed")
     assert is_compiled(second) and evaluated(second) == pytest.approx(EXPECTED, rel=1e-15)
     assert len(list(folder.glob("*.so"))) == 1
+
+
+@needs_compiler
+def test_a_kernel_of_parameters_alone_is_compiled_too():
+    p = ca.SX.sym("p", 7)
+    alone = Kernel([p], ca.sin(p) * np.exp(0.5))
+    alone(POINTS)
+    assert compilation.compile_all()
+    assert alone(POINTS) == pytest.approx(EXPECTED, rel=1e-15)
 
 
 def test_no_name_of_a_users_reaches_the_c_source():
