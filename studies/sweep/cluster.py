@@ -159,6 +159,7 @@ def _gather(
         try:
             rows = future.result(timeout=_SECONDS_FOR_A_REPLY)
         except TimeoutError:  # its worker left with the rows, so they are being solved again
+            count = workers.await_some()
             future.add_done_callback(finished.put)
             continue
         except KilledWorker:
