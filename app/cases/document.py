@@ -16,6 +16,7 @@ from typing import Any, Literal, Self
 from pydantic import Field
 
 from vanecycle import examples
+from vanecycle.cases.machine_from import copy_machine
 from vanecycle.reading import files, limits, units
 from vanecycle.reading.files import PathLike
 from vanecycle.reading.formula_text import is_formula
@@ -39,6 +40,11 @@ class Preamble(Section):
     ambient_pressure: Pressure | None = Field(
         None, gt=0, description="What gauge pressures, such as barg and psig, count from"
     )
+    machine_from: str | None = Field(
+        None,
+        description="Another case file, or an example, whose [machine] and [physics] this case "
+        "takes in place of its own",
+    )
 
 
 class CaseError(InputError):
@@ -58,6 +64,7 @@ class Document:
     tree: dict[str, Any]  # the text, parsed, with the changes made
     path: Path | None = None
     changed: tuple[tuple[str, Path], ...] = ()  # each key that was set, and from which folder
+    machine_files: tuple[Path, ...] = ()  # the cases that `machine_from` has named
 
     @classmethod
     def read(cls, source: PathLike) -> Self:
@@ -69,7 +76,14 @@ class Document:
     @classmethod
     def parse(cls, text: str, name: str = "case", path: Path | None = None) -> Self:
         text, tree = parse_toml(text, name)
-        return cls(name, text, tree, path.absolute() if path else None)
+        document = cls(name, text, tree, path.absolute() if path else None)
+        return document._with_machine(path.parent if path else Path())
+
+    def _with_machine(self, folder: Path, replacing: bool = False) -> Self:
+        """Itself, with the machine that `machine_from` names, if any, copied into its new tree."""
+        with self.located():
+            file = copy_machine(self.tree, folder, replacing)
+        return replace(self, machine_files=(*self.machine_files, file)) if file else self
 
     def set(self, values: Mapping[str, Any]) -> Self:
         """A copy with these keys changed, added or (by None) removed. Numbers are in SI."""
@@ -84,7 +98,8 @@ class Document:
                 paths.assign(tree, str(path).strip(), copy.deepcopy(value))
         named = [path for path, value in values.items() if isinstance(value, str | Mapping)]
         changed = [(paths.folded(str(path)), Path.cwd()) for path in named]
-        return replace(self, tree=tree, changed=tuple(dict.fromkeys([*self.changed, *changed])))
+        new = replace(self, tree=tree, changed=tuple(dict.fromkeys([*self.changed, *changed])))
+        return new._with_machine(Path(), replacing=True)
 
     def read_as(self, other: "Document") -> Self:
         """Itself, knowing what was noted in reading an `other` that differs only in numbers."""
@@ -198,7 +213,8 @@ class Document:
     @property
     def files(self) -> list[Path]:
         """The files that the case was read from, which nothing may overwrite."""
-        return [*([self.path] if self.path else []), *self.reader.files.values()]
+        own = [self.path] if self.path else []
+        return [*own, *self.machine_files, *self.reader.files.values()]
 
     @contextmanager
     def located(self) -> Iterator[None]:

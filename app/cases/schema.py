@@ -40,6 +40,9 @@ def json_schema(study_tables: Mapping[str, str]) -> dict[str, Any]:
     for name, kind in catalogue.system_types().items():
         table = _table(kind, name.replace(" ", "."), found)
         systems.append(table | {"title": name, "properties": table["properties"] | shared})
+        if "machine" in table["required"]:  # or the case takes it from another
+            systems[-1]["required"] = [key for key in table["required"] if key != "machine"]
+            systems[-1]["oneOf"] = [{"required": [key]} for key in ("machine", "machine_from")]
     duty = {
         "title": "duty",
         "required": ["size"],
