@@ -51,6 +51,9 @@ class ComponentDocument(Document):
         setting = self.settings.get(path)
         return setting if is_formula(setting, self.components.values) else super().written(path)
 
+    def _as_given(self, path: str) -> Any:
+        return self.settings[path] if path in self.settings else super()._as_given(path)
+
     def to_toml(self, folder: Path | None = None, exact: bool = False) -> NoReturn:
         raise InputError(
             f"{self.name} is made of Python components, and a case file never runs code, so it "

@@ -111,6 +111,20 @@ class Document:
         """The value as the user wrote it, or None."""
         return paths.lookup(self.tree, path)
 
+    def case_units(self) -> units.CaseUnits:
+        """The units that its quantities are written in. Its sections must have been read."""
+        found = ((path, unit, self._as_given(path)) for path, unit in self.reader.units.items())
+        return units.CaseUnits(found, self.reader.ambient)
+
+    def _as_given(self, path: str) -> Any:
+        """A key's value as it was last written, though Python has since set it to a number."""
+        value = self.written(path)
+        return paths.lookup(self._first_tree, path) if isinstance(value, SI) else value
+
+    @cached_property
+    def _first_tree(self) -> dict[str, Any]:
+        return parse_toml(self.text, self.name)[1]
+
     @property
     def title(self) -> str:
         return self.preamble.title or Path(self.name).stem

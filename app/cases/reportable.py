@@ -1,15 +1,16 @@
 """What every result can do: state its blocks once, for the terminal, a page and a notebook."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from vanecycle.cases import inputs
 from vanecycle.cases.case import BaseCase
 from vanecycle.cases.document import Document
 from vanecycle.presenting import terminal
 from vanecycle.presenting.blocks import Block, Figures, Note, filled
+from vanecycle.presenting.noise import Noise
 from vanecycle.presenting.scales import Scales
 from vanecycle.reading.files import PathLike
 from vanecycle.reading.units import UnitSystem
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from vanecycle.presenting.markup import Tables
+
+UnitChoice = UnitSystem | Literal["case"]  # the last is the units that the case was written in
 
 
 class Reportable:
@@ -79,22 +82,37 @@ class Reportable:
         known = {**getattr(self, "units", {}), **self.case.units_by_name()}
         return Scales(known, system, plain, tuple(self.case.problem.own_outputs))
 
-    def text(self, system: UnitSystem = "si") -> str:
+    def unit_system(self, choice: UnitChoice) -> UnitSystem:
+        return self.document.case_units() if choice == "case" else choice
+
+    def tidy_scales(self, choice: UnitChoice, plain: bool = False) -> Scales:
+        """The scales for a person to read, in which rounding noise is zero."""
+        scales = self.scales(self.unit_system(choice), plain)
+        named = getattr(self, "outputs", None)
+        outputs = named.items() if isinstance(named, Mapping) else ()
+        numbers = {name: value for name, value in outputs if isinstance(value, float)}
+        symbols = {name: getattr(unit, "symbol", unit) for name, unit in scales.symbols.items()}
+        freed = self.case.problem.free if hasattr(self, "case") else ()
+        return replace(scales, noise=Noise(numbers, symbols), freed=freed)
+
+    def text(self, system: UnitChoice = "si") -> str:
         """The result as its command prints it."""
         heading = f"{terminal.one_line(self.document.title)}\n{self.subtitle()}".rstrip("\n")
-        return terminal.text(heading, self.main_blocks(self.scales(system, plain=True)))
+        return terminal.text(
+            heading, self.main_blocks(self.scales(self.unit_system(system), plain=True))
+        )
 
-    def figures(self, system: UnitSystem = "si") -> dict[str, "Figure"]:
+    def figures(self, system: UnitChoice = "si") -> dict[str, "Figure"]:
         """The report's plots, by name, as matplotlib figures."""
         from vanecycle.presenting import canvas
 
-        plots = self.figure_blocks(self.scales(system)).all_plots()
+        plots = self.figure_blocks(self.tidy_scales(system)).all_plots()
         return {name: canvas.figure(plot) for name, plot in plots.items()}
 
-    def notebook_tables(self, system: UnitSystem = "si") -> "Tables":
+    def notebook_tables(self, system: UnitChoice = "si") -> "Tables":
         from vanecycle.presenting.markup import Tables
 
-        scales = self.scales(system)
+        scales = self.tidy_scales(system)
         blocks = filled([*self.main_blocks(scales), *self.further_blocks(scales)])
         shown = [block for block in blocks if isinstance(block, Note) or not block.folded]
         return Tables(shown, self.report_warnings())

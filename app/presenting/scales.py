@@ -8,10 +8,11 @@ from typing import Any
 
 from vanecycle.presenting import terminal
 from vanecycle.presenting.blocks import TableBlock, TableCell, Tile
+from vanecycle.presenting.noise import Noise
 from vanecycle.reading import units
 from vanecycle.systems.description import Unit
 
-_TYPESET = {"^2": "²", "^3": "³", "*": "·", "degF": "°F", "deg": "°"}
+_TYPESET = {"^2": "²", "^3": "³", "*": "·", "degrees": "°", "degree": "°", "deg": "°"}
 _ACRONYMS = re.compile(r"\b(mtbf|npsh|co2?)\b")
 _SHARES = re.compile("efficiency|effectiveness")
 # Results that the usual unit of their kind would show with too many digits: by SI unit, the end of
@@ -69,18 +70,37 @@ class Scales:
     system: units.UnitSystem = "si"
     plain: bool = False  # for a terminal: units as they are typed, and six digits
     own: tuple[str, ...] = ()  # the outputs that the user defined, which are always of interest
+    noise: Noise | None = None  # with it, what rounding leaves of zero is shown as zero
+    freed: tuple[str, ...] = ()  # the keys that were solved for
 
     def si_unit(self, name: str) -> Unit:
-        unit = self.symbols.get(name, "")
-        if isinstance(unit, Unit):
+        """The SI unit of a name, with the one to show it in if its kind does not settle that."""
+        unit, system = self.symbols.get(name, ""), self.system
+        if isinstance(unit, str):
+            if unit in _LARGE and name.endswith(_LARGE[unit][0]):
+                unit = Unit(unit, shown=_LARGE[unit][1][units.base_of(system)])
+            else:
+                unit = units.unit_by_name(name, unit)
+        if not isinstance(system, units.CaseUnits):
             return unit
-        if unit in _LARGE and name.endswith(_LARGE[unit][0]):
-            return Unit(unit, shown=_LARGE[unit][1][self.system])
-        return units.unit_by_name(name, unit)
+        # A plot needs absolute pressures, so only a terminal has outputs in gauge units.
+        own = system.of_key(name, unit) or unit.shown or system.of_name(name, unit, self.plain)
+        return replace(unit, shown=own)
 
     def value(self, name: str, value: Any) -> Any:
         """A number or an array, in the unit that is shown."""
-        return units.shown(value, self.si_unit(name), self.system)[0]
+        unit = self.si_unit(name)
+        number = units.shown(value, unit, self.system)[0]
+        if self.noise is None or not isinstance(value, float):
+            return number
+        # Zero in °C or barg is not zero in SI, so the size is taken from the zero that is shown.
+        size = abs(number / self.change(name, 1.0))
+        return 0.0 if size < self.noise.floor(name, unit.symbol) else number
+
+    def is_noise(self, name: str, size: float) -> bool:
+        """Whether an SI value, or a difference of two, is only what rounding leaves of zero."""
+        floor = self.noise.floor(name, self.si_unit(name).symbol) if self.noise else 0.0
+        return abs(size) < floor
 
     def change(self, name: str, value: Any) -> Any:
         """A difference between two values, which takes no offset from °F."""

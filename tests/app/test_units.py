@@ -138,7 +138,7 @@ def test_the_listed_symbols_agree_with_pint():
 
 @pytest.mark.parametrize("system", ["si", "us"])
 def test_what_a_table_shows_can_be_typed_back(system):
-    for symbol in units._KINDS:
+    for symbol in units.SI_SYMBOLS:
         value, name = units.shown(321.5, Unit(symbol), system)
         assert units.to_si(f"{value!r} {name}", Unit(symbol)) == pytest.approx(321.5, rel=1e-12)
 
