@@ -1,6 +1,5 @@
 """Isentropic flow of a real fluid through a throat, explicit in the upstream state."""
 
-from collections.abc import Callable
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -23,34 +22,32 @@ def real_nozzle(a: State, b: State, passage: Passage) -> Expr:
 def flux_squared(a: State, b: State, sign: Expr, log_ratio: Expr) -> Expr:
     """The square of the mass flux, for the logarithm of the upstream over the downstream pressure.
 
-    `sign` passes from 1, where `a` is upstream, to −1, where `b` is.
+    `sign` passes from 1, where `a` is upstream, to −1, where `b` is. At a small ratio the square
+    is in proportion to p ρ on any isentrope, so blending that alone makes the flow turn smoothly.
+    To blend the isentropes themselves would count a wet jet's first and later legs twice over.
     """
-    from_a, from_b, share = _jet(a), _jet(b), 0.5 + 0.5 * sign
+    from_a, from_b = _jet(a), _jet(b)
 
-    def blend(first: Expr, second: Expr) -> Expr:
-        return second + (first - second) * share
+    def upstream(ours: Any, theirs: Any) -> Any:
+        pairs = zip(ours, theirs, strict=True)
+        return type(ours)(*(ca.if_else(sign > 0, *pair) for pair in pairs))
 
-    def switch(first: Expr, second: Expr) -> Expr:
-        return ca.if_else(sign > 0, first, second)  # later legs do not act where the flow turns
-
-    as_gas = _merged(blend, from_a.gas, from_b.gas).flux_squared(log_ratio)
+    gas = upstream(from_a.gas, from_b.gas)
+    scale = from_b.gas.scale + (from_a.gas.scale - from_b.gas.scale) * (0.5 + 0.5 * sign)
+    as_gas = gas._replace(scale=scale).flux_squared(log_ratio)
     if not isinstance(a.fluid, RealFluid):
         return as_gas
     ours, theirs = from_a.isentrope, from_b.isentrope
-    general = Isentrope(
-        _merged(blend, ours.first, theirs.first),
-        _merged(switch, ours.wet, theirs.wet),
-        ours.dried and _merged(switch, ours.dried, theirs.dried),
+    general = (scale / gas.scale) * Isentrope(
+        upstream(ours.first, theirs.first),
+        upstream(ours.wet, theirs.wet),
+        ours.dried and upstream(ours.dried, theirs.dried),
     ).flux_squared(log_ratio)
     shortcut = a.dry or b.dry
     if shortcut is None:
         return general
     shortcut.require(from_a.is_gas, from_b.is_gas)
     return shortcut.choose(as_gas, general)
-
-
-def _merged(merge: Callable[[Expr, Expr], Expr], first: Any, second: Any) -> Any:
-    return type(first)(*map(merge, first, second))
 
 
 class _Jet:

@@ -108,6 +108,18 @@ def test_nozzle_passes_that_flux_either_way(name, pressure, second, value, error
         assert sign * flux == pytest.approx(equilibrium_flux(state, back), rel=error)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_tiny_drop_between_wet_and_dry_steam_drives_bernoulli_s_flux(sign):
+    water, pressure = named("Water"), 1e5
+    wet, dry = Reservoir(water, pressure, quality=0.9), Reservoir(water, pressure, 380.0)
+    model = Model(Between(wet, Restriction(real_nozzle, 1.0), dry))
+    upstream = ("Q", 0.9) if sign > 0 else ("T", 380.0)
+    density = CoolProp.PropsSI("D", "P", pressure, *upstream, "Water")
+    for drop in (4.0, 8.0, 16.0, 100.0):
+        flux = model.solve({"b.pressure": pressure - sign * drop})["link.mass_flow"]
+        assert sign * flux == pytest.approx(math.sqrt(2 * density * drop), rel=0.01)
+
+
 def test_a_short_slit_passes_the_flux_of_flashing_water():
     state = CoolProp.AbstractState("HEOS", "Water")
     state.update(CoolProp.PQ_INPUTS, 1e6, 0.01)

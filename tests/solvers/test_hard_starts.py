@@ -50,6 +50,7 @@ def stored(name):
         pytest.param("chamber-that-fills-at-once", marks=pytest.mark.slow),
         pytest.param("driven-vane-with-a-tiny-inlet", marks=pytest.mark.slow),
         pytest.param("slow-vane-with-a-tiny-outlet", marks=pytest.mark.slow),
+        pytest.param("steam-exhaust-at-its-dew-point", marks=pytest.mark.slow),
     ],
 )
 def test_a_stored_hard_case_solves_from_cold_and_keeps_both_laws(name):
