@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from vanecycle.features.transient.result import TransientResult
     from vanecycle.features.uncertainty.result import UncertaintyResult
     from vanecycle.reading.units import UnitSystem
+    from vanecycle.studies.calibrate.band import FitBand
     from vanecycle.studies.export.model import ExportedModel
     from vanecycle.studies.uncertainty.tolerances import Tolerance
 
@@ -62,6 +63,13 @@ class Case(BaseCase):
         from vanecycle.features.shared.tolerances import read_tolerances
 
         return read_tolerances(self)
+
+    def _fit_band(self) -> "FitBand | None":
+        if self.document.written("calibrate.band") is None:
+            return None
+        from vanecycle.features.calibrate.stored_band import read_band
+
+        return read_band(self)
 
     def solve(self, start: Result | None = None) -> Result[Self]:
         """Solve from nothing or, faster, from the result of a similar case."""
@@ -153,7 +161,8 @@ class Case(BaseCase):
         """Fit to a file, or to columns by name. An argument replaces that key of `[calibrate]`."""
         from vanecycle.features.calibrate.run import calibrate, with_options
 
-        return calibrate(with_options(self, data, parameters, table))
+        case = with_options(self, data, parameters, table)
+        return calibrate(case, on_warning=lambda warning: warn(warning, stacklevel=4))
 
     def freeze(self, keep: Iterable[str] = ()) -> "FrozenDesign[Self]":
         """Solve the design, and restate it as hardware: the result's `case` runs off-design.

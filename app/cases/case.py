@@ -24,6 +24,7 @@ from vanecycle.systems.description import Leaf, Number, Section, Unit
 from vanecycle.systems.problem import DEFAULT_TOLERANCE, Limits, Problem
 
 if TYPE_CHECKING:
+    from vanecycle.studies.calibrate.band import FitBand
     from vanecycle.studies.uncertainty.tolerances import Tolerance
 
 
@@ -102,6 +103,10 @@ class BaseCase(Changeable):
     def _tolerances(self) -> "dict[str, Tolerance]":
         """Read [tolerances], and refuse a bad one. The subclass that has sensitivities does so."""
         return {}
+
+    def _fit_band(self) -> "FitBand | None":
+        """Read [calibrate.band], if the case was fitted. The subclass that calibrates does so."""
+        return None
 
     def _holding(self, fixed: dict[str, Any]) -> Problem:
         free = self.solver.free

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from vanecycle.cases import diagnosis
 from vanecycle.cases.bands import Banded, Bands, bands
 from vanecycle.cases.case import BaseCase
+from vanecycle.cases.predictions import Predicted, predicted
 from vanecycle.cases.reportable import Reportable
 from vanecycle.presenting.blocks import Block, Figures, TableBlock, TableCell
 from vanecycle.presenting.flowsheet import grouped_outputs
@@ -21,6 +23,9 @@ from vanecycle.solvers.periodic.stored_mesh import on_stored_meshes
 from vanecycle.solvers.solution import listed
 from vanecycle.solvers.traces import StoredTraces, Traces
 from vanecycle.systems.problem import Outcome
+
+if TYPE_CHECKING:
+    from vanecycle.studies.calibrate.band import Prediction
 
 C = TypeVar("C", bound=BaseCase)
 
@@ -79,8 +84,17 @@ class Result(Banded, Reportable, Generic[C]):
         leading = headlines(self.outputs, tuple(self.outcome.problem.own_outputs))
         return bands(self.case, self.outcome, leading)
 
+    @property
+    def predictions(self) -> "dict[str, Prediction]":
+        """The measured and the leading outputs of a fitted case, each with the band of its fit."""
+        return self._predicted.by_output
+
+    @cached_property
+    def _predicted(self) -> Predicted:
+        return predicted(self.case, self.outcome)
+
     def summary(self) -> dict[str, Any]:
-        return self._operating_point() | self._bands.record()
+        return self._operating_point() | self._bands.record() | self._predicted.record()
 
     def _operating_point(self) -> dict[str, Any]:
         record = {"format": FORMAT, "outputs": self.outputs, "warnings": self.warnings}
@@ -115,7 +129,7 @@ class Result(Banded, Reportable, Generic[C]):
         blocks: list[Block] = [TableBlock("Outputs", header, rows, extra_columns=1)]
         if beyond := [(name, self.margins[name]) for name in self.outcome.beyond]:
             blocks.append(TableBlock("Limits exceeded", ("limit", "margin"), beyond, leading=True))
-        return blocks + self._bands.blocks(scales)
+        return blocks + self._bands.blocks(scales) + self._predicted.blocks(scales)
 
     def further_blocks(self, scales: Scales) -> list[Block]:
         from vanecycle.presenting.diagrams import plant

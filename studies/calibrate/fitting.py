@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import least_squares, lsq_linear
 
 from vanecycle.studies import access
+from vanecycle.studies.calibrate.priors import Priors
 from vanecycle.studies.calibrate.regression import Regression
 
 _EVALUATIONS = 100
 # A leave-one-out fit is one Gauss-Newton step if the run left out then moves as the linear model
 # says, to within this share of the typical residual. Otherwise it is iterated.
 _LINEAR = 0.05
+_REWEIGHINGS, _SETTLED = 8, 0.05  # the priors' weight has settled if it changes by less
 
 
 @dataclass(frozen=True)
@@ -23,12 +25,39 @@ class Fitter:
     high: np.ndarray
     sizes: np.ndarray  # a typical change of each parameter
     on_step: Callable[[int], None]  # given the count of solves
+    priors: Priors
+
+    def residuals(self, values: np.ndarray, runs: Sequence[int]) -> np.ndarray:
+        """Those of the readings, and then those of the priors."""
+        return np.r_[self.regression.residuals(values, runs), self.priors.residuals(values)]
+
+    def jacobian(self, values: np.ndarray, runs: Sequence[int]) -> np.ndarray:
+        return np.vstack([self.regression.jacobian(values, runs), self.priors.jacobian(values)])
+
+    def weighed_fit(
+        self, start: np.ndarray, runs: Sequence[int], precision: float, least_scatter: float
+    ) -> tuple["Fitter", np.ndarray, str]:
+        """As `fit`, with the fitter whose priors weigh against the scatter that the fit leaves."""
+        fitter, best, obstacle = self, start, ""
+        if not self.priors.by_place:
+            return self, *self.fit(start, runs, precision)
+        for attempt in range(_REWEIGHINGS):
+            errors = self.regression.residuals(best, runs)
+            if not attempt:  # what a linear model would leave
+                slopes = self.regression.jacobian(best, runs)
+                errors = errors + slopes @ (self._step(best, slopes, errors) - best)
+            scatter = max(np.sqrt(errors @ errors / (errors.size - best.size)), least_scatter)
+            if attempt and abs(scatter / fitter.priors.weight - 1) < _SETTLED:
+                break
+            fitter = replace(self, priors=replace(self.priors, weight=scatter))
+            best, obstacle = fitter.fit(best, runs, precision)
+        return fitter, best, obstacle
 
     def fit(
         self, start: np.ndarray, runs: Sequence[int], precision: float
     ) -> tuple[np.ndarray, str]:
         """The best values, and what kept the search from converging, if anything did."""
-        count, failure = len(self.regression.residuals(start, runs)), ""
+        count, failure = len(self.residuals(start, runs)), ""
 
         # The start is all ones, which gives a first step of about the `sizes`.
         def values(x: np.ndarray) -> np.ndarray:
@@ -38,7 +67,7 @@ class Fitter:
             nonlocal failure
             self.on_step(self.regression.solves)
             try:
-                return self.regression.residuals(values(x), runs)
+                return self.residuals(values(x), runs)
             except access.UNSOLVED as error:
                 failure = str(error)
                 return np.full(count, np.nan)  # the trust region then shrinks
@@ -46,7 +75,7 @@ class Fitter:
         result = least_squares(
             residuals,
             np.ones(start.size),
-            lambda x: self.regression.jacobian(values(x), runs) * self.sizes,
+            lambda x: self.jacobian(values(x), runs) * self.sizes,
             bounds=(1 + (self.low - start) / self.sizes, 1 + (self.high - start) / self.sizes),
             xtol=precision,
             ftol=precision / 10,
@@ -65,12 +94,10 @@ class Fitter:
     def left_out(self, best: np.ndarray, precision: float) -> np.ndarray:
         """Each run, as predicted by a fit to the others. NaN where that does not solve."""
         regression, runs = self.regression, list(range(len(self.regression.measured)))
-        jacobian, residuals = regression.jacobian(best, runs), regression.residuals(best, runs)
-        run_of, predictions = (
-            np.nonzero(regression.known)[0],
-            np.full(regression.measured.shape, np.nan),
-        )
-        allowed = _LINEAR * np.sqrt(np.mean(residuals**2))
+        jacobian, residuals = self.jacobian(best, runs), self.residuals(best, runs)
+        run_of = np.r_[np.nonzero(regression.known)[0], [-1] * len(self.priors.by_place)]
+        predictions = np.full(regression.measured.shape, np.nan)
+        allowed = _LINEAR * np.sqrt(np.mean(residuals[run_of >= 0] ** 2))
         if len(runs) == 1:
             return predictions
         for run in runs:

@@ -1,19 +1,22 @@
 """A calibration from end to end: fit, judge the fit, and say what not to trust."""
 
-from collections.abc import Callable, Iterator, Mapping
+import math
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from vanecycle.solvers.errors import InputError
 from vanecycle.studies import access
-from vanecycle.studies.calibrate.confidence import Confidence, confidence
+from vanecycle.studies.calibrate import doubts
+from vanecycle.studies.calibrate.band import FitBand, Scatter
+from vanecycle.studies.calibrate.confidence import Confidence, confidence, interval
 from vanecycle.studies.calibrate.fitting import Fitter
+from vanecycle.studies.calibrate.priors import Prior, Priors
 from vanecycle.studies.calibrate.regression import Measurements, Regression
 from vanecycle.studies.calibrate.result import Calibration, Comparison
+from vanecycle.systems import description
 from vanecycle.systems.problem import Problem
 
-_AT_BOUND = 1e-3  # of a parameter's size
-_STRAY_SHARE, _STRAY_RATIO = 0.5, 5  # of the median reading, and of the median error
 _LEAVE_ONE_OUT_LOOSENING = 30  # its errors are wanted to two digits only
 
 
@@ -23,38 +26,48 @@ def calibrate(
     bounds: Mapping[str, tuple[float, float]],
     level: float = 0.95,
     on_step: Callable[[int], None] = lambda solves: None,
+    *,
+    priors: Mapping[str, Prior] = {},
+    leave_one_out: bool = True,
+    on_warning: Callable[[str], None] = lambda warning: None,
 ) -> Calibration:
-    """Fit the parameters that have `bounds`, starting from the problem's own values."""
+    """Fit the parameters that have `bounds`, starting from the problem's own values.
+
+    `on_warning` hears what is amiss before the fit begins. The result repeats it.
+    """
     _check(problem, data, bounds)
     paths, runs = list(bounds), list(range(len(data.rows)))
     regression = Regression(problem, data, paths)
     initial = np.array([problem.parameters[p] for p in paths])
-    low, high = np.array(list(bounds.values())).T
-    start, before = np.clip(initial, low, high), regression.predict(initial, runs)
-    fitter = Fitter(regression, low, high, _sizes(regression, start, high - low), on_step)
-    best, obstacle = fitter.fit(start, runs, problem.tolerance)
-    fitted = regression.predict(best, runs)
-    jacobian, residuals = (
-        regression.jacobian(best, runs) * fitter.sizes,
-        regression.residuals(best, runs),
-    )
+    before = regression.predict(initial, runs)
+    fitter, start = _fitter(regression, initial, bounds, priors, on_step)
+    warnings = list(doubts.unmoved_columns(fitter, start))
+    for warning in warnings:
+        on_warning(warning)
     # Stated uncertainties hold even if the residuals happen to be smaller; nor is the model exact.
-    floor = 1.0 if data.uncertainties else (0.1 * problem.tolerance) ** 2
-    judged = confidence(jacobian, residuals, np.nonzero(regression.known)[1], floor, level)
-    half = judged.half_widths * fitter.sizes
-    warnings = [f"The fit may not be the best. {obstacle}"] if obstacle else []
-    warnings += _fit_warnings(fitter, best, judged)
-    warnings += _stray_readings(regression, fitted)
-    warnings += _model_warnings(regression)
-    left_out = fitter.left_out(best, min(_LEAVE_ONE_OUT_LOOSENING * problem.tolerance, 1e-2))
-    if np.isnan(left_out).any():
-        warnings.append("There is no leave-one-out error, as a row has no fit without it.")
+    least = 1.0 if data.uncertainties else 0.1 * problem.tolerance
+    fitter, best, obstacle = fitter.weighed_fit(start, runs, problem.tolerance, least)
+    fitted, slopes = regression.predict(best, runs), regression.slopes(best, runs)
+    jacobian, residuals = fitter.jacobian(best, runs) * fitter.sizes, fitter.residuals(best, runs)
+    output_of = np.nonzero(regression.known)[1]
+    judged = confidence(jacobian, residuals, output_of, least**2, level, fitter.priors.weight**2)
+    warnings += [f"The fit may not be the best. {obstacle}"] if obstacle else []
+    warnings += doubts.fit_warnings(fitter, best, judged)
+    warnings += doubts.stray_readings(regression, fitted)
+    warnings += doubts.model_warnings(regression)
+    left_out = np.full(fitted.shape, np.nan)
+    if leave_one_out:
+        left_out = fitter.left_out(best, min(_LEAVE_ONE_OUT_LOOSENING * problem.tolerance, 1e-2))
+        if np.isnan(left_out).any():
+            warnings.append("There is no leave-one-out error, as a row has no fit without it.")
+    band = _band(fitter, best, judged, level)
+    widths = zip(band.values.items(), (judged.half_widths * fitter.sizes).tolist(), strict=True)
     return Calibration(
-        parameters=dict(zip(paths, best.tolist(), strict=True)),
+        parameters=dict(band.values),
         initial=dict(zip(paths, initial.tolist(), strict=True)),
         intervals={
-            path: (float(value - width), float(value + width))
-            for path, value, width in zip(paths, best, half, strict=True)
+            path: interval(value, width, degrees, level, _possible(problem, path, bounds[path]))
+            for ((path, value), width), degrees in zip(widths, judged.degrees, strict=True)
         },
         confidence=level,
         correlation=judged.correlation,
@@ -68,6 +81,56 @@ def calibrate(
             name: access.unit(problem, name) for name in (*paths, *data.conditions, *data.readings)
         },
         warnings=warnings,
+        priors=dict(priors),
+        band=band,
+        predictions={
+            name: band.around(name, fitted[:, i], slopes[:, i])
+            for i, name in enumerate(regression.outputs)
+        },
+    )
+
+
+def _fitter(
+    regression: Regression,
+    initial: np.ndarray,
+    bounds: Mapping[str, tuple[float, float]],
+    priors: Mapping[str, Prior],
+    on_step: Callable[[int], None],
+) -> tuple[Fitter, np.ndarray]:
+    """The fitter, and its start: the case's own values, or a prior's where that rules them out."""
+    start, spans = initial.copy(), list(bounds.values())
+    believed = Priors.of(priors, regression.paths)
+    for place, prior in believed.by_place.items():
+        spans[place] = prior.narrowed(*spans[place])
+        if prior.relative and start[place] / prior.value <= 0:
+            start[place] = prior.value
+    low, high = np.array(spans).T
+    start = np.clip(start, low, high)
+    sizes = _sizes(regression, start, high - low)
+    return Fitter(regression, low, high, sizes, on_step, believed), start
+
+
+def _possible(problem: Problem, path: str, bounds: tuple[float, float]) -> tuple[float, float]:
+    """The range of the key itself. One that the fit keeps from being negative is positive too."""
+    ranges = (description.bounds(leaf.field) for leaf in problem.leaves if leaf.path == path)
+    least, most = (round(end, 15) for end in next(ranges, (-math.inf, math.inf)))
+    return max(least, 0.0) if bounds[0] >= 0 else least, most
+
+
+def _band(fitter: Fitter, best: np.ndarray, judged: Confidence, level: float) -> FitBand:
+    regression, widths = fitter.regression, np.sqrt(np.diag(judged.spread))
+    weighing = zip(regression.weighing.items(), judged.scatter.tolist(), strict=True)
+    return FitBand(
+        level,
+        dict(zip(regression.paths, best.tolist(), strict=True)),
+        widths * fitter.sizes,
+        np.clip(judged.spread / np.outer(widths, widths), -1, 1),
+        {name: Scatter(half * each.share, half * each.least) for (name, each), half in weighing},
+        {
+            path: (min(column), max(column))
+            for path, column in regression.data.conditions.items()
+            if all(isinstance(value, float) for value in column)
+        },
     )
 
 
@@ -93,53 +156,3 @@ def _sizes(regression: Regression, start: np.ndarray, spans: np.ndarray) -> np.n
     error = np.linalg.norm(regression.residuals(start, runs))
     needed = [error / slope if slope and error else 1.0 for slope in slopes]
     return np.minimum(np.where(np.abs(start) > 1e-300, np.abs(start), needed), spans)
-
-
-def _fit_warnings(fitter: Fitter, best: np.ndarray, judged: Confidence) -> Iterator[str]:
-    paths = fitter.regression.paths
-    for index in judged.idle:
-        yield f"{paths[index]} has no effect on what was measured, so it is not fitted."
-    for group in judged.confounded:
-        yield (
-            f"The data cannot tell {' and '.join(paths[index] for index in group)} apart: a change "
-            "in one is made up by the rest. Fit fewer of them, or measure at other conditions."
-        )
-    explained = {*judged.idle, *(index for group in judged.confounded for index in group)}
-    for index, path in enumerate(paths):
-        room = min(best[index] - fitter.low[index], fitter.high[index] - best[index])
-        width = judged.half_widths[index] * fitter.sizes[index]
-        if index not in judged.idle and room < _AT_BOUND * fitter.sizes[index]:
-            yield (
-                f"{path} ended on a bound, so the intervals are only a guide. The model may lack "
-                "an effect that this parameter stands in for."
-            )
-        elif index not in explained and width > abs(best[index]):
-            yield f"The data hardly fix {path}: its interval is wider than its value."
-
-
-def _stray_readings(regression: Regression, fitted: np.ndarray) -> Iterator[str]:
-    """A reading far from the fit, where the rest are near, is more likely a slip than a run."""
-    for index, name in enumerate(regression.outputs):
-        runs = np.flatnonzero(regression.known[:, index])
-        model, measured = fitted[runs, index], regression.measured[runs, index]
-        errors = np.abs(measured - model) / (np.median(np.abs(measured)) or 1.0)
-        strays = runs[errors > max(_STRAY_SHARE, _STRAY_RATIO * float(np.median(errors)))]
-        if strays.size:
-            more = f" (and {strays.size - 1} more)" if strays.size > 1 else ""
-            yield (
-                f"Row {regression.data.rows[strays[0]]}{more}: {name} is far further from the fit "
-                "than in the other rows. Check that it is a true reading, in the column's unit."
-            )
-
-
-def _model_warnings(regression: Regression) -> list[str]:
-    """The solves' warnings. Those that differ only in their numbers are told once."""
-    kinds: dict[str, list[tuple[int | str, str]]] = {}
-    for run, outcome in regression.outcomes.items():
-        for warning in outcome.warnings:
-            alike = kinds.setdefault(access.warning_kind(warning), [])
-            alike.append((regression.data.rows[run], warning))
-    return [
-        f"Row {row}{f' (and {len(more)} more)' if more else ''}: {warning}"
-        for (row, warning), *more in kinds.values()
-    ]

@@ -135,7 +135,8 @@ def test_headers_may_be_mapped_and_cells_blank(case, bench, tmp_path, monkeypatc
     rows[2, 1] = np.nan
     write(rows, "n [rpm],Flow [kg/h],P [kW],Run")
     columns = {"shaft.speed": "n", "mass_flow": "Flow", "P": "shaft_power"}
-    fit = case.calibrate("bench.csv", TRUTH.keys(), columns=columns)
+    with pytest.warns(UserWarning, match="Run|overload"):
+        fit = case.calibrate("bench.csv", TRUTH.keys(), columns=columns)
     assert fit.parameters == pytest.approx(TRUTH, rel=0.15)
     assert "Run" in fit.warnings[0]
 

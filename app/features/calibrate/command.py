@@ -1,7 +1,7 @@
 """Fit parameters to a test-bench table, whose columns are paths and outputs with units.
 
 --out DIR writes fitted.toml, a case that runs, beside the fit's figures and a report.
---out FILE.toml writes that case alone.
+--out FILE.toml writes that case alone. Each result of the fitted case carries the fit's band.
 
 examples:
   vanecycle calibrate dexpand --out fit --open
@@ -10,6 +10,7 @@ examples:
 """
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from vanecycle.features.shared import options, output
@@ -33,6 +34,13 @@ def run(args: Namespace) -> None:
     case = options.read_case(args, args.data)
     case = with_options(case, args.data, args.fit, {"sheet": args.sheet})
     folder = output.design_folder(args, case, FILE_NAMES)
+    told: list[str] = []
+
+    def tell(warning: str) -> None:
+        told.append(warning)
+        output.warn(warning)
+
     with progress("Solves") as show:
-        fit = calibrate(case, lambda solves: show(solves, ""), output.note_tables)
-    output.show_design(args, fit, folder, FILE_NAMES[0], fit.parameters)
+        fit = calibrate(case, lambda solves: show(solves, ""), output.note_tables, tell)
+    fit = replace(fit, told=told)
+    output.show_design(args, fit, folder, FILE_NAMES[0], fit.changes())
