@@ -17,6 +17,7 @@ from vanecycle.solvers.kernel import JacobianKernel
 from vanecycle.solvers.newton import Box, Diverged, Inverse, newton
 from vanecycle.solvers.sections import TOLERANCE, Batch, BlockEquations, Section
 from vanecycle.solvers.stages import Block, Levels, cut, ordered
+from vanecycle.solvers.storing import Storable
 from vanecycle.solvers.structure import column, diagnose, incidence, used
 
 _SECTION = 128  # unknowns; in a smaller model, more kernels would cost more than they save
@@ -38,7 +39,7 @@ class Stages(NamedTuple):
     after: list[Batch]
 
 
-class Border:
+class Border(Storable):
     """The symbols and kernels of a DAE's averaged equations, and the order to solve them in."""
 
     def __init__(self, dae: Dae) -> None:
@@ -49,6 +50,7 @@ class Border:
         self.equation_names = slow.equations + self.names[self.slow_count :]
         rate, anchor = ca.SX.sym("rate"), ca.SX.sym("anchor", slow.conserved.numel())
         self.unknowns = ca.vertcat(slow.unknowns, *(each.symbols for each in averages))
+        self.stored = slow.conserved.numel()
         self.input_symbols = ca.vcat(Inputs(dae.parameters, dae.time, dae.relaxation, rate, anchor))
         self.arguments = [self.unknowns, self.input_symbols]
         self.residuals = column([slow.rates - rate * (slow.conserved - anchor), slow.residuals])
@@ -79,8 +81,7 @@ class Border:
 
     def inputs(self, parameters: np.ndarray, time: float = 0.0) -> Inputs:
         """The inputs of a steady state of the exact equations."""
-        anchor = np.zeros(self.dae.slow.conserved.numel())
-        return Inputs(np.array(parameters, float), time, 0.0, 0.0, anchor)
+        return Inputs(np.array(parameters, float), time, 0.0, 0.0, np.zeros(self.stored))
 
     @cached_property
     def by_inputs(self) -> JacobianKernel:

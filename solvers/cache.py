@@ -1,7 +1,9 @@
 """The user's cache folder. It only saves time, so no trouble with it is ever an error."""
 
 import contextlib
+import functools
 import hashlib
+import importlib.util
 import os
 import tempfile
 import time
@@ -12,7 +14,7 @@ import platformdirs
 _DIGEST_SIZE = hashlib.sha256().digest_size
 _MOST_BYTES = 500e6
 _LONGEST_WRITE = 3600.0  # s; an older partial file is that of a process that was killed
-_MADE_AGAIN_QUICKLY = "kernel-*.so", "routines-*.o", "equations-*.casadi"
+_MADE_AGAIN_QUICKLY = "kernel-*.so", "routines-*.o", "*.casadi", "model-*.pickle"
 
 
 def folder() -> Path | None:
@@ -30,14 +32,26 @@ def folder() -> Path | None:
 
 
 def read(name: str) -> bytes | None:
-    """What `write` stored, or None if it is absent or damaged."""
+    """What `write` stored, or None if it is absent, damaged or another entry's."""
     home = folder()
     try:
         stored = (home / name).read_bytes() if home else b""
     except OSError:
         return None
     content, digest = stored[:-_DIGEST_SIZE], stored[-_DIGEST_SIZE:]
-    return content if hashlib.sha256(content).digest() == digest else None
+    return content if _checksum(name, content) == digest else None
+
+
+def _checksum(name: str, content: bytes) -> bytes:
+    checksum = hashlib.sha256(os.fsencode(name))
+    checksum.update(content)
+    return checksum.digest()
+
+
+def has_any(prefix: str) -> bool:
+    """Whether the name of any entry begins so."""
+    home = folder()
+    return home is not None and any(home.glob(f"{prefix}*"))
 
 
 def write(name: str, content: bytes) -> None:
@@ -49,10 +63,24 @@ def write(name: str, content: bytes) -> None:
         handle, part = tempfile.mkstemp(".part", dir=home)
         try:
             with os.fdopen(handle, "wb") as file:
-                file.write(content + hashlib.sha256(content).digest())
+                file.writelines([content, _checksum(name, content)])
             Path(part).replace(home / name)
         finally:
             Path(part).unlink(missing_ok=True)
+
+
+@functools.cache
+def version_of(package: str) -> str:
+    """Of a library that has not been imported. Its folder tells that sooner than its metadata."""
+    spec = importlib.util.find_spec(package)
+    site = Path(spec.origin).parents[1] if spec and spec.origin else None
+    stems = [path.stem.partition("-") for path in site.glob("*.dist-info")] if site else []
+    found = [version for name, _, version in stems if name.lower() == package.lower()]
+    if len(found) == 1:
+        return found[0]
+    from importlib.metadata import version
+
+    return version(package)
 
 
 def remove(name: str) -> None:
@@ -62,7 +90,7 @@ def remove(name: str) -> None:
 
 
 def prune() -> None:
-    """Remove the oldest compiled code and equations, until the rest fit, and any torn write."""
+    """Remove the oldest code, equations and models until the rest fit, and any torn write."""
     home = folder()
     for part in home.glob("tmp????????.part") if home else ():
         with contextlib.suppress(OSError):

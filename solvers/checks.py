@@ -14,6 +14,7 @@ from vanecycle.solvers.errors import InputError, LimitError, SolveError
 from vanecycle.solvers.kernel import Kernel
 from vanecycle.solvers.periodic.mesh import Profile
 from vanecycle.solvers.periodic.node_model import NodeModel
+from vanecycle.solvers.storing import Storable
 from vanecycle.solvers.structure import column, incidence
 
 ROUNDING = 1e-9  # a design right on its limit is within it
@@ -38,7 +39,7 @@ class Breach(NamedTuple):
     text: str
 
 
-class CheckGroup:
+class CheckGroup(Storable):
     """Checks whose values one kernel gives, end to end."""
 
     def __init__(self, checks: Sequence[Check]) -> None:
@@ -58,7 +59,7 @@ class CheckGroup:
             yield Breach(check, own, _message(check, own))
 
 
-class Checks:
+class Checks(Storable):
     """Kernels for a model's checks. A message is made only for a check that is broken.
 
     The averaged `readings` need the same states as the checks, so one kernel gives both.

@@ -9,6 +9,7 @@ import casadi as ca
 import numpy as np
 
 from vanecycle.solvers import pickling
+from vanecycle.solvers.storing import Storable
 
 Role = Literal["limit", "assumption", "notice"]
 
@@ -34,7 +35,7 @@ class Inputs(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Level:
+class Level(Storable):
     """The unknowns and equations of one time scale."""
 
     unknowns: ca.SX
@@ -51,7 +52,7 @@ class Level:
 
 
 @dataclass(frozen=True)
-class Averages:
+class Averages(Storable):
     """Symbols that stand for an integrand's mean over a period or, where `least`, its minimum."""
 
     symbols: ca.SX
@@ -63,7 +64,7 @@ class Averages:
 
 
 @dataclass(frozen=True)
-class Reversals:
+class Reversals(Storable):
     """Differences d that the equations hold under a signed square root, d/(d² + width²)^¼."""
 
     shifts: ca.SX  # symbols that are added to them there
@@ -71,7 +72,7 @@ class Reversals:
 
 
 @dataclass(frozen=True)
-class Shortcuts:
+class Shortcuts(Storable):
     """While all conditions hold, the terms are the same with each symbol 1 as with each 0."""
 
     symbols: ca.SX
@@ -103,7 +104,7 @@ class Rings:
 
 
 @dataclass(frozen=True)
-class Rotation(Rings):
+class Rotation(Rings, Storable):
     """What varies with one shaft's angle. Switch i is floor((offset + slope angle)/length)."""
 
     name: str  # of the angle's trace
@@ -126,7 +127,7 @@ class Rotation(Rings):
 
 
 @dataclass(frozen=True, eq=False)
-class Check:
+class Check(Storable):
     """A margin that must not be negative. `values` holds it, then what the message quotes.
 
     A limit bounds the design, an assumption tells a true root from a false one, and a notice only
@@ -150,7 +151,7 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Dae:
+class Dae(Storable):
     """A flattened model: its equations, its named readings and its checks."""
 
     parameters: ca.SX

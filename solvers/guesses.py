@@ -1,20 +1,29 @@
 """The averaged unknowns' guesses, which may be made from one another."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import casadi as ca
 import numpy as np
 
 from vanecycle.solvers.dae import Inputs, Level
 from vanecycle.solvers.kernel import Kernel
+from vanecycle.solvers.storing import Storable
 from vanecycle.solvers.structure import blocks, column, incidence
 
-# Gives guesses, in place, to those unknowns of a point that a mask marks as unset.
-Guesser = Callable[[np.ndarray, Inputs, np.ndarray], None]
+
+class Guesser(NamedTuple):
+    """Gives guesses, in place, to those unknowns of a point that a mask marks as unset."""
+
+    indices: np.ndarray
+    kernel: Kernel
+
+    def __call__(self, point: np.ndarray, inputs: Inputs, unset: np.ndarray) -> None:
+        point[self.indices] = self.kernel(point, inputs.vector, unset[self.indices])
 
 
-class Guesses:
+class Guesses(Storable):
     """`arguments` are the symbols of all the border's unknowns, and of the inputs."""
 
     def __init__(self, slow: Level, arguments: Sequence[ca.SX]) -> None:
@@ -55,12 +64,7 @@ class Guesses:
             usable = ca.logic_and(column([flags[i] for i in layer]), ca.fabs(guess) < np.inf)
             chosen = ca.if_else(usable, guess, column([self._symbols[i] for i in layer]))
             values |= zip(layer, ca.vertsplit(chosen), strict=True)
-        indices = np.fromiter(values, int)
         kernel = Kernel(
             [*self._arguments, column([flags[i] for i in values])], column([*values.values()])
         )
-
-        def guess_unset(point: np.ndarray, inputs: Inputs, unset: np.ndarray) -> None:
-            point[indices] = kernel(point, inputs.vector, unset[indices])
-
-        return guess_unset
+        return Guesser(np.fromiter(values, int), kernel)

@@ -2,12 +2,15 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import casadi as ca
 import numpy as np
 
 from vanecycle.solvers.linear import Sparse
 from vanecycle.solvers.native.compilation import Compilation
+from vanecycle.solvers.native.function import KernelFunction
+from vanecycle.solvers.storing import Storable
 from vanecycle.solvers.structure import column
 
 _MAPS_KEPT = 64
@@ -16,30 +19,39 @@ _WORTH_COMPILING = 2000  # instructions; with fewer, the call costs more than th
 _BUSY = 300  # calls, by when interpreting has cost as much as a search of the cache would
 
 
-class Kernel:
+class Kernel(Storable):
     """A column of expressions, evaluated straight into an array."""
+
+    unstored = ("_compilation",)
 
     def __init__(self, inputs: Sequence[ca.SX], output: ca.SX) -> None:
         self.size = output.numel()
-        function = ca.Function("kernel", list(inputs), [column(output)])
-        large = function.n_instructions() >= _WORTH_COMPILING
-        self._compilation = Compilation(function, _BUSY) if large else None
+        self._function = KernelFunction("kernel", inputs, column(output))
+
+    @cached_property
+    def _compilation(self) -> Compilation | None:
+        large = self._function.instructions >= _WORTH_COMPILING
+        return Compilation(self._function, _BUSY) if large else None
+
+    @cached_property
+    def _interpreter(self) -> "tuple[_Call, np.ndarray, np.ndarray]":
         # Pointing CasADi at other arrays would cost more than most of these functions do.
-        ends = np.cumsum([symbols.numel() for symbols in inputs])
-        self._inputs, self._result = np.empty(ends[-1]), np.empty(self.size)
-        self._call = _Call(function)
-        self._call.point(np.split(self._inputs, ends[:-1]), self._result)
+        call, ends = _Call(self._function.casadi), np.cumsum(self._function.input_sizes)
+        inputs, result = np.empty(ends[-1]), np.empty(self.size)
+        call.point(np.split(inputs, ends[:-1]), result)
+        return call, inputs, result
 
     def __call__(self, *arguments: np.ndarray) -> np.ndarray:
         if self._compilation and (rows := self._compilation.evaluate(arguments, 1)) is not None:
             return rows[0]
-        with self._call.lock:
-            np.concatenate(arguments, out=self._inputs)
-            self._call.evaluate()
-            return self._result.copy()
+        call, inputs, result = self._interpreter
+        with call.lock:
+            np.concatenate(arguments, out=inputs)
+            call.evaluate()
+            return result.copy()
 
 
-class JacobianKernel:
+class JacobianKernel(Storable):
     """A column of expressions with its Jacobian."""
 
     def __init__(self, inputs: Sequence[ca.SX], output: ca.SX, by: ca.SX) -> None:
@@ -74,7 +86,7 @@ def _jacobian(output: ca.SX, by: ca.SX) -> ca.SX:
     return ca.vcat(parts)[np.argsort(short + long).tolist(), :]
 
 
-class Pattern:
+class Pattern(Storable):
     """Expressions followed by their Jacobian's nonzeros, and the way back to dense arrays."""
 
     def __init__(self, output: ca.SX, by: ca.SX, differentiate: Callable = ca.jacobian) -> None:
@@ -92,8 +104,10 @@ class Pattern:
         return values[..., :height], dense.reshape(*nodes, height, width)
 
 
-class NodeKernel:
+class NodeKernel(Storable):
     """Expressions evaluated at many nodes. What only the `shared` inputs decide is done once."""
+
+    unstored = "compilation", "_maps"
 
     def __init__(
         self, varying: Sequence[ca.SX], shared: Sequence[ca.SX], output: ca.SX, patience: int = 0
@@ -104,9 +118,22 @@ class NodeKernel:
             column(output), ca.vcat(shared), {"extract_trivial": True}
         )
         self.constants = Kernel(shared, column(constants))
-        self.function = ca.Function("node", [*varying, column(symbols)], [column(body)])
-        self.compilation = Compilation(self.function, patience)
-        self._maps: dict[int, _Call] = {}
+        self._function = KernelFunction("node", [*varying, column(symbols)], column(body))
+        self._patience = patience
+
+    @property
+    def function(self) -> ca.Function:
+        """Of the varying inputs at one node, and the `constants`."""
+        return self._function.casadi
+
+    @cached_property
+    def compilation(self) -> Compilation:
+        return Compilation(self._function, self._patience)
+
+    @cached_property
+    def _maps(self) -> "dict[int, _Call]":
+        """By the number of nodes."""
+        return {}
 
     def __call__(self, varying: Sequence[np.ndarray], shared: Sequence[np.ndarray]) -> np.ndarray:
         """Each varying input, and the result, has one row for each node."""

@@ -9,10 +9,11 @@ from vanecycle.solvers.border import Border
 from vanecycle.solvers.errors import InputError, require_known
 from vanecycle.solvers.kernel import JacobianKernel, NodeKernel
 from vanecycle.solvers.periodic.node_model import NodeModel
+from vanecycle.solvers.storing import Memo, Storable
 from vanecycle.solvers.structure import column
 
 
-class Readings:
+class Readings(Storable):
     """Kernels for the named quantities, and for the margins of the limits."""
 
     def __init__(self, border: Border, shafts: Sequence[NodeModel]) -> None:
@@ -27,7 +28,8 @@ class Readings:
         slow = [name for name in dae.reading_names if name not in self.fast]
         self.slow = {name: index for index, name in enumerate(slow)}
         self.averaged = self.expressions(slow)
-        self._gradients: dict[tuple[str, ...], JacobianKernel] = {}
+        self._known = dict.fromkeys(self._expressions)
+        self._gradients = Memo(self._gradient_kernel)
 
     def expressions(self, names: Sequence[str]) -> ca.SX:
         return column([self._expressions[name] for name in names])
@@ -38,17 +40,16 @@ class Readings:
         return [shaft.kernel(self.expressions(shaft.rotation.readings)) for shaft in self._shafts]
 
     def require_averaged(self, names: Sequence[str]) -> None:
-        require_known(names, self._expressions, "output")
+        require_known(names, self._known, "output")
         for name in names:
             if name in self.fast:
                 raise InputError("varies over a turn. Read it from the traces.", name)
 
     def gradients(self, names: Sequence[str]) -> JacobianKernel:
         """The named readings with their derivatives, by the border's unknowns and the inputs."""
-        if (key := tuple(names)) not in self._gradients:
-            self.require_averaged(names)
-            symbols = self._border.arguments
-            self._gradients[key] = JacobianKernel(
-                symbols, self.expressions(names), ca.vcat(symbols)
-            )
-        return self._gradients[key]
+        return self._gradients[tuple(names)]
+
+    def _gradient_kernel(self, names: tuple[str, ...]) -> JacobianKernel:
+        self.require_averaged(names)
+        symbols = self._border.arguments
+        return JacobianKernel(symbols, self.expressions(names), ca.vcat(symbols))

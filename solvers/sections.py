@@ -18,13 +18,14 @@ from vanecycle.solvers.kernel import JacobianKernel, Kernel
 from vanecycle.solvers.linear import Sparse, inverted
 from vanecycle.solvers.newton import Box, Diverged, Inverse, newton
 from vanecycle.solvers.stages import Block
+from vanecycle.solvers.storing import Storable
 
 TOLERANCE = 1e-11
 _LEAST_HOMOTOPY_STEP = 1 / 256
 
 
 @dataclass(frozen=True, eq=False)
-class Section:
+class Section(Storable):
     """The `part` of all the averaged equations, as kernels that are made at first need."""
 
     arguments: Sequence[ca.SX]  # all unknowns, and the inputs

@@ -17,6 +17,7 @@ from vanecycle.solvers.periodic.warm_start import warm_start
 from vanecycle.solvers.readings import Readings
 from vanecycle.solvers.sections import Batch, settle
 from vanecycle.solvers.solution import Factors, Solution
+from vanecycle.solvers.storing import Storable
 
 DEFAULT_TOLERANCE = 2e-4
 TOLERANCES = 1e-9, 1e-1
@@ -25,7 +26,7 @@ _CLOSER_LOOKS = 2
 Start = Solution | Mapping[str, float]
 
 
-class Solver:
+class Solver(Storable):
     """The kernels of one DAE, and the ways to a solution: cold, warm, or one step in time."""
 
     def __init__(self, dae: Dae) -> None:

@@ -4,12 +4,15 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import casadi as ca
+import numpy as np
 
 from vanecycle.components.language import Expr, Limit, Output, Parameter, Variable
 from vanecycle.components.language.collect import Inventory
 from vanecycle.components.language.symbols import Offset
 from vanecycle.solvers.dae import Dae
 from vanecycle.solvers.errors import InputError
+from vanecycle.solvers.kernel import Kernel
+from vanecycle.solvers.storing import Storable
 from vanecycle.solvers.structure import column, incidence, used
 from vanecycle.systems.defaults import Place, Role
 from vanecycle.systems.description import Leaf, S, Unit, map_parameters, unit_of
@@ -31,13 +34,15 @@ def _unit(leaf: Leaf) -> Unit:
     return unit_of(leaf.field) or Unit("")
 
 
-class Amendments:
+class Amendments(Storable):
     """The additions to one model, which are gathered while it is built.
 
     A live default enters the model as its expression plus an `Offset`, which stays zero. So it
     follows the keys that it is made of, and the derivative by the offset is that by its key.
     A follower's symbol becomes a variable, which its formula gives and flattening substitutes.
     """
+
+    unstored = "_leaves", "_links", "_formulas"
 
     def __init__(
         self,
@@ -160,14 +165,15 @@ class Amendments:
 
     def defaults_at(self, parameters: Mapping[str, float]) -> dict[str, Leaf]:
         """Each default with its number, at these values of the parameters."""
-        if not self._defaults:
-            return {}
-        values = [parameters.get(name, symbol.value) for name, symbol in self._symbols.items()]
-        numbers = self._evaluate(values).full().ravel().tolist()
-        pairs = zip(self._defaults.items(), numbers, strict=True)
-        return {path: leaf._replace(value=number) for (path, leaf), number in pairs}
+        leaves, usual, kernel = self._evaluation
+        values = np.array([parameters.get(name, value) for name, value in usual.items()], float)
+        pairs = zip(leaves, kernel(values).tolist(), strict=True)
+        return {leaf.path: leaf._replace(value=number) for leaf, number in pairs}
 
     @cached_property
-    def _evaluate(self) -> ca.Function:
-        expressions = column([leaf.value for leaf in self._defaults.values()])
-        return ca.Function("defaults", [column(list(self._symbols.values()))], [expressions])
+    def _evaluation(self) -> tuple[list[Leaf], dict[str, float], Kernel]:
+        """The defaults' keys, the parameters with their usual values, and the one by the other."""
+        leaves, symbols = list(self._defaults.values()), self._symbols
+        kernel = Kernel([column([*symbols.values()])], column([leaf.value for leaf in leaves]))
+        usual = {name: symbol.value for name, symbol in symbols.items()}
+        return [leaf._replace(value=None) for leaf in leaves], usual, kernel

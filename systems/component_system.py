@@ -8,9 +8,11 @@ from vanecycle.components.language import Component, Model
 from vanecycle.components.language.snapshot import Snapshot
 from vanecycle.solvers.digest import digest
 from vanecycle.solvers.errors import ModelError
+from vanecycle.systems import models
 from vanecycle.systems.amendments import Amendments
 from vanecycle.systems.description import Leaf, Unit, unit_field
-from vanecycle.systems.problem import Built, Problem, System, remember
+from vanecycle.systems.models import Built
+from vanecycle.systems.problem import Problem, System
 
 
 class ComponentSystem(System):
@@ -33,7 +35,7 @@ class ComponentSystem(System):
         values = {name: v for name, v in model.parameters.items() if name not in model.knobs}
         units = {name: unit_of(name, model.units[name]) for name in values}
         system = cls(snapshot=snapshot, token=uuid.uuid4().hex, values=values, units=units)
-        remember(Problem(system), Built(model, amendments))
+        models.of(Problem(system)._model_key, lambda: Built(model, amendments))
         return system
 
     def list_leaves(self) -> Iterable[Leaf]:
@@ -46,7 +48,7 @@ class ComponentSystem(System):
         return self.model_copy(update={"values": changed})
 
     def structure_key(self) -> Hashable:
-        return self.token
+        return uuid.UUID(self.token)
 
     def fingerprints(self) -> dict[str, str]:
         return {"the model's equations": digest(Problem(self).model.dae)}

@@ -194,6 +194,16 @@ def map_parameters(
     return cast(S, copy)
 
 
+def map_values(holder: Any, change: Callable[[Any], Any]) -> Any:
+    """An unvalidated copy of a section, or a tuple of them, with each value changed."""
+    if isinstance(holder, Section):
+        fields = {key: map_values(value, change) for key, value in holder}
+        return type(holder).model_construct(holder.model_fields_set, **fields)
+    if type(holder) is tuple:
+        return tuple(map_values(each, change) for each in holder)
+    return change(holder)
+
+
 def with_key(holder: Any, keys: list[str], value: float) -> Any:
     """An unvalidated copy in which a key that was left out is given, with any tables on its way."""
     if not keys:

@@ -83,9 +83,11 @@ def _cubic(table: CubicFluidSection) -> Fluid:
     }
     given["heat_capacity"] = dict(zip(temperatures or [1.0], table.heat_capacity, strict=True))
     try:
-        return CubicFluid(**given)
+        fluid = CubicFluid(**given)
     except InputError as error:
         raise InputError(error.message, f"fluid.{error.key}") from None
+    vars(fluid)["remade_by"] = _cubic, (table,)  # see solvers.storing
+    return fluid
 
 
 def make_fluid(choice: FluidChoice) -> Fluid:

@@ -1,11 +1,10 @@
 """A system, ready to solve: the one interface that every study uses."""
 
 import re
-from collections import OrderedDict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Literal, NamedTuple, Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -17,26 +16,17 @@ from vanecycle.solvers.solution import Mode, Solution, listed
 from vanecycle.solvers.solver import DEFAULT_TOLERANCE
 from vanecycle.solvers.traces import StoredTraces, Traces
 from vanecycle.systems import description as paths
+from vanecycle.systems import models
 from vanecycle.systems.amendments import Amendments
 from vanecycle.systems.changes.changes import UNCHANGED, Changes
 from vanecycle.systems.defaults import Role, refuse_left_out
 from vanecycle.systems.description import Leaf
 from vanecycle.systems.followers import followed, refuse_follower
 from vanecycle.systems.formula import Formula, OutputFormulas
+from vanecycle.systems.models import Built
 from vanecycle.systems.system import System
 
 Limits = Literal["refuse", "report"]  # what becomes of a solution that is beyond a hard limit
-
-
-class Built(NamedTuple):
-    """A model, and what its case added to it."""
-
-    model: Model
-    amendments: Amendments
-
-
-_MODELS_KEPT = 32
-_models: OrderedDict[Hashable, Built] = OrderedDict()
 
 
 @dataclass(frozen=True)
@@ -126,24 +116,25 @@ class Problem:
 
     @cached_property
     def _built(self) -> Built:
-        if (built := _models.get(self._model_key)) is None:
-            if self.free:
-                require_known(self.free, self.parameters, "parameter")
-            leaves = list(self.system.list_leaves()) if self.changes else self.leaves
-            amendments = Amendments(leaves, self.links, self.formulas)
-            build = partial(self.system.symbolic, amendments)
-            model = self.changes.model(
-                build, self.fixed, self.free, amendments.parameters, amendments.apply
-            )
-            amendments.complete(model.dae)
-            built = Built(model, amendments)
-        return remember(self, built)
+        return models.of(self._model_key, self._build)
+
+    def _build(self) -> Built:
+        if self.free:
+            require_known(self.free, self.parameters, "parameter")
+        leaves = list(self.system.list_leaves()) if self.changes else self.leaves
+        amendments = Amendments(leaves, self.links, self.formulas)
+        build = partial(self.system.symbolic, amendments)
+        model = self.changes.model(
+            build, self.fixed, self.free, amendments.parameters, amendments.apply
+        )
+        amendments.complete(model.dae)
+        return Built(model, amendments)
 
     @cached_property
-    def _model_key(self) -> Hashable:
-        structure = self.system.structure_key(), self.changes.key
+    def _model_key(self) -> models.Key:
         links = tuple((path, formula.term) for path, formula in self.links.items())
-        return structure, self.free, tuple(self.fixed), self.formulas, links
+        additions = self.changes.key, self.free, tuple(self.fixed), self.formulas, links
+        return models.Key(self.system.structure_key(), additions)
 
     def fingerprints(self) -> dict[str, str]:
         """Whatever decides the results and is no value, by names that a message quotes."""
@@ -241,15 +232,6 @@ class Problem:
         except InputError as error:
             held = ", ".join(self.fixed)
             raise SolveError(f"No buildable design gives the fixed {held}: {error}") from None
-
-
-def remember(problem: Problem, built: Built) -> Built:
-    """Keep a problem's model for all others of its structure, and forget the longest unused."""
-    _models[problem._model_key] = built
-    _models.move_to_end(problem._model_key)
-    if len(_models) > _MODELS_KEPT:
-        _models.popitem(last=False)
-    return built
 
 
 @dataclass(frozen=True)

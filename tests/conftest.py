@@ -10,6 +10,14 @@ os.environ.setdefault("VANECYCLE_CC", "none")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def models_in_memory_only():
+    """A test may patch what a model is built from. Commands that tests start do use the disk."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("vanecycle.systems.models._name", lambda key: None)
+        yield
+
+
 @pytest.fixture
 def command(capsys, tmp_path, monkeypatch):
     """Runs the command line in an empty folder. Returns its output or, if it fails, its message."""

@@ -6,9 +6,11 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
+from vanecycle.cli import ending
 from vanecycle.cli.parser import dispatch
 from vanecycle.presenting import streams
 from vanecycle.solvers.errors import InputError, VanecycleError
+from vanecycle.solvers.native import postponement
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -16,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     _start_quickly()
     try:
         with streams.plain_streams():
-            return _status(list(sys.argv[1:] if argv is None else argv))
+            return _status(list(argv)) if argv is not None else _whole_process()
     except OSError as error:  # of the standard output; Python's last flush must not complain too
         with suppress(OSError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -24,6 +26,16 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 141
         print(f"vanecycle: {error.strerror or error}.", file=sys.stderr)
         return 2
+
+
+def _whole_process() -> int:
+    """The command of a process that ends with it."""
+    postponement.begin()
+    status = _status(sys.argv[1:])
+    sys.stdout.flush()
+    if status != 130:
+        ending.leave_for_the_next()
+    return status
 
 
 def _status(argv: list[str]) -> int:

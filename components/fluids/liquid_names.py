@@ -21,7 +21,12 @@ _FORMS = (
 )
 _WATER = re.compile(r"^(?:aqueous|water[/+]?)(?=.)|(?:inwater|[/+]?(?<!sea)water|brine|solution)$")
 
-_load = functools.cache(Incompressible)
+
+@functools.cache
+def _load(*arguments: Any) -> Incompressible:
+    liquid = Incompressible(*arguments)
+    vars(liquid)["remade_by"] = _load, arguments  # see solvers.storing
+    return liquid
 
 
 class _Written(NamedTuple):

@@ -82,7 +82,9 @@ def simplified(name: str) -> str:
 
 @functools.cache
 def _load(name: str) -> Fluid:
-    return _OWN[name]() if name in _OWN else HelmholtzFluid(name)
+    fluid = _OWN[name]() if name in _OWN else HelmholtzFluid(name)
+    vars(fluid)["remade_by"] = _load, (name,)  # see solvers.storing
+    return fluid
 
 
 def _index() -> dict[str, Any]:

@@ -2,11 +2,9 @@
 out a fluid's equations takes longer than solving a machine.
 """
 
-import functools
 import hashlib
 import json
 from collections.abc import Callable
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -23,7 +21,7 @@ _SOURCE = hashlib.sha256(
 
 def stored(name: str, make: Callable[[], Any]) -> Any:
     """The JSON record of this name, made only if the cache lacks it."""
-    file = f"fluid-{_SOURCE}-{_coolprop_version()}-{quote(name, safe='')}.json"
+    file = f"fluid-{_SOURCE}-{cache.version_of('CoolProp')}-{quote(name, safe='')}.json"
     content = cache.read(file)
     if content is None:
         content = json.dumps(make()).encode()
@@ -46,8 +44,3 @@ def coolprop() -> Any:
     from CoolProp import CoolProp
 
     return CoolProp
-
-
-@functools.cache
-def _coolprop_version() -> str:
-    return version("CoolProp")

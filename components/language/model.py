@@ -15,19 +15,22 @@ from vanecycle.components.language.symbols import Knob, Parameter, Variable, num
 from vanecycle.solvers.errors import ModelError, require_known
 from vanecycle.solvers.solution import Solution
 from vanecycle.solvers.solver import DEFAULT_TOLERANCE, Solver
+from vanecycle.solvers.storing import Storable
 from vanecycle.solvers.transient.initial_value import Trajectory
 from vanecycle.solvers.transient.march.marcher import Marcher
 from vanecycle.solvers.transient.period_by_period import march
 from vanecycle.solvers.transient.time_form import TimeForm
 
 
-class Model:
+class Model(Storable):
     """The equations of `root` as one DAE.
 
     `fix` holds variables or outputs at given values, each of which becomes the parameter
     `fixed.<name>`, and `free` solves for as many parameters in their place. `parameters` names
     any that no component holds. `amend` may add to all that the components state.
     """
+
+    unstored = "_inventory", "_amend", "time_form", "marcher"
 
     def __init__(
         self,
@@ -173,7 +176,7 @@ class Model:
         return listing(self._inventory, self.dae)
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_inventory": None, "_amend": None}
+        return super().__getstate__() | {"_inventory": None, "_amend": None}
 
     def vector(self, values: Mapping[str, float] | None) -> np.ndarray:
         """All parameters in the DAE's order."""

@@ -1,10 +1,12 @@
 """A plant's wiring by names alone, from which its schematic and its diagrams are drawn."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from vanecycle.components.fluids import Fluid, Incompressible
 from vanecycle.components.plant.wiring import Circuit, Wiring
+from vanecycle.solvers.storing import Storable
 
 
 class Stream(NamedTuple):
@@ -27,7 +29,8 @@ class Junction(NamedTuple):
     downstream: list[Stream]
 
 
-class Loop(NamedTuple):
+@dataclass(frozen=True)
+class Loop(Storable):
     """One circuit, closed or open."""
 
     fluid: Fluid | Incompressible
@@ -35,14 +38,20 @@ class Loop(NamedTuple):
     junctions: list[Junction]
 
 
-class Layout(NamedTuple):
+@dataclass(frozen=True)
+class Layout(Storable):
     kinds: dict[str, str]  # each part's type, by its name; an exchanger's passages are "side"
     circuits: list[Loop]
     shafts: list[list[str]]  # the parts on each that has several
     walls: list[list[str]]  # likewise, such as a combustor and its boiler
     profiles: list[str]  # the parts that have `.pinch` and `.profile.N.heat`, `.hot` and `.cold`
     machines: dict[str, Any]  # of each that has a model: its description and physics, or None
-    symbols: Mapping[str, Any]  # by name; the machines' descriptions hold these for their numbers
+
+
+class Named(NamedTuple):
+    """In a machine's description, a number that a solution can be asked for by this name."""
+
+    name: str
 
 
 def layout_of(wiring: Wiring, paths: Mapping[Any, str], symbols: Mapping[str, Any]) -> Layout:
@@ -62,6 +71,10 @@ def layout_of(wiring: Wiring, paths: Mapping[Any, str], symbols: Mapping[str, An
         junctions = [Junction(streams(node.upstream), streams(node.downstream)) for node in nodes]
         return Loop(circuit.medium.fluid, circuit.is_closed, junctions)
 
+    def described(part: Any) -> Any:
+        return part.described_by(names) if getattr(part, "described", None) else None
+
+    names = {id(symbol): Named(name) for name, symbol in symbols.items()}
     shared = [bus for bus in wiring.buses if len(bus.members) > 1]
     shafts, walls = (
         [[part._path for part, _ in bus.members] for bus in shared if bus.is_shaft == is_shaft]
@@ -73,6 +86,5 @@ def layout_of(wiring: Wiring, paths: Mapping[Any, str], symbols: Mapping[str, An
         shafts,
         walls,
         [part._path for part in wiring.parts if getattr(part, "_profile", None) is not None],
-        {part._path: getattr(part, "described", None) for part in wiring.parts if part._wraps_body},
-        symbols,
+        {part._path: described(part) for part in wiring.parts if part._wraps_body},
     )

@@ -1,6 +1,7 @@
 """The assembly of a plant: it completes the parts from their wiring, and starts their model."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ from vanecycle.solvers.continuation import Unreached, approach, enforce_limits
 from vanecycle.solvers.errors import LimitError, ModelError, SolveError
 from vanecycle.solvers.numerics import numerics
 from vanecycle.solvers.solution import Solution
+from vanecycle.solvers.storing import Storable
 
 _ROUGH = 1e-2  # the mesh's tolerance on the way to the resolved machines
 _LEAST_STRIDE = 1 / 100
@@ -46,7 +48,7 @@ def sketched(paths: Mapping[Any, str], prepare: bool = False) -> tuple[Wiring, S
     return wiring, sketch
 
 
-class Network(Assembly):
+class Network(Assembly, Storable):
     """All that a plant's parts share.
 
     `resolution` blends each resolved machine's rough law, at 0, into the machine itself, at 1.
@@ -77,13 +79,21 @@ class Network(Assembly):
         self._knobs = names[id(self.resolution)], names[id(self.filling)]
         self._sketch.bind(list(given.values()))
         self._namer = Namer(self._wiring, paths)
+        self._resolved = any(part.is_resolved for part in self._wiring.parts)
 
     def wording(self, limit: str, message: str) -> Wording:
         return self._namer(limit, message)
 
-    @property
+    @cached_property
     def layout(self) -> Layout:
         return layout_of(self._wiring, self._paths, self._symbols)
+
+    @cached_property
+    def _boundary(self) -> tuple[bool, list[str]]:
+        """Whether its resolved machines have any pressures or speeds, and the unknown ones."""
+        needed = {id(value) for part in self._wiring.parts for value in part.boundary()}
+        unknowns = zip(self._unknowns, self._kit.unknowns, strict=True)
+        return bool(needed), [name for name, unknown in unknowns if id(unknown) in needed]
 
     @property
     def wired(self) -> tuple[Wiring, Mapping[Any, str]]:
@@ -102,7 +112,6 @@ class Network(Assembly):
     def start(self, model: Model, parameters: np.ndarray, tolerance: float) -> Any:
         """The first solution within all limits or, failing that, the first of any."""
         given = parameters[: len(self._parameters)]  # what is fixed comes after them
-        resolved = any(part.is_resolved for part in self._wiring.parts)
         tried: list[Start] = []
         doubtful: list[tuple[Start, Attempt]] = []
         beyond: list[Solution] = []
@@ -131,7 +140,7 @@ class Network(Assembly):
             elif beyond or len(failures) > 1:
                 break
         doubtful.sort(key=lambda pair: (not pair[0].converged, pair[0].error))
-        for start, attempt in doubtful[: 0 if beyond else 1 if resolved else 2]:
+        for start, attempt in doubtful[: 0 if beyond else 1 if self._resolved else 2]:
             if found := solved(start, attempt):
                 return found
         if beyond:
@@ -140,13 +149,10 @@ class Network(Assembly):
 
     def _is_coupled(self, model: Model) -> bool:
         """Whether the pressures or speeds of its resolved machines depend on what those do."""
-        needed = {id(value) for part in self._wiring.parts for value in part.boundary()}
-        border = model.solver.border
+        (needed, unknown), border = self._boundary, model.solver.border
         if not needed or model.solver.periodic is None:
-            return bool(needed)
-        settled = {border.names[i] for i in border.before_averages.columns}
-        unknowns = zip(self._unknowns, self._kit.unknowns, strict=True)
-        return any(id(unknown) in needed and name not in settled for name, unknown in unknowns)
+            return needed
+        return not {border.names[i] for i in border.before_averages.columns}.issuperset(unknown)
 
     def _solve(
         self, model: Model, parameters: np.ndarray, tolerance: float, start: Start, attempt: Attempt

@@ -23,6 +23,7 @@ from vanecycle.components.plant.sketch import SketchKit
 from vanecycle.components.plant.wiring import SATURATION_KEYS, Wiring
 from vanecycle.solvers.kernel import Kernel, Pattern
 from vanecycle.solvers.least_squares import least_squares
+from vanecycle.solvers.storing import Storable
 from vanecycle.solvers.structure import column
 
 _MET = 1e-4  # of a law's scale
@@ -85,7 +86,7 @@ def residual(law: Law) -> Expr:
     return (law.left - law.right) / law.scale
 
 
-class Sketch:
+class Sketch(Storable):
     """A plant's laws on the sketch's kit. It must be made before the exact kit furnishes them."""
 
     def __init__(self, wiring: Wiring) -> None:
@@ -100,6 +101,9 @@ class Sketch:
         self._expectations = [found for part in wiring.parts for found in part.expectations()]
         self._expectations += [*_subcritical(wiring), *_single_phase(self.kit)]
         self._first = self._first_guess(wiring)
+        self._bounds = tuple(np.array([[u.lower, u.upper] for u in self.kit.unknowns]).T)
+        self._firm = np.array([expectation.firm for expectation in self._expectations], bool)
+        self._is_size = np.array([law.is_size for law in self.laws], bool)
 
     def _size_flows(self, wiring: Wiring) -> None:
         """Each circuit's usual flow, from the flows, duties and powers that are given."""
@@ -159,10 +163,8 @@ class Sketch:
 
     def solve(self, parameters: np.ndarray, attempt: Attempt) -> Start:
         guess, pattern, kernel, values = self._kernels
-        bounds = tuple(np.array([[u.lower, u.upper] for u in self.kit.unknowns]).T)
+        bounds, firm, is_size, count = self._bounds, self._firm, self._is_size, len(self._is_size)
         first = point = np.clip(guess(parameters, np.array(attempt[:2])), *bounds)
-        firm, count = np.array([e.firm for e in self._expectations], bool), len(self.laws)
-        is_size = np.array([law.is_size for law in self.laws], bool)
         found: dict[tuple[bytes, float], tuple[np.ndarray, np.ndarray]] = {}
 
         def at(point: np.ndarray, stage: Stage) -> tuple[np.ndarray, np.ndarray]:

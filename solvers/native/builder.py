@@ -20,7 +20,8 @@ import numpy as np
 
 from vanecycle.solvers import cache
 from vanecycle.solvers.native import c_source, queue, toolchain
-from vanecycle.solvers.native.library import Library
+from vanecycle.solvers.native.function import read
+from vanecycle.solvers.native.library import INTERFACE, Library
 from vanecycle.solvers.native.program import program
 
 _PATIENCE = 300.0  # s, for one run of the compiler
@@ -41,12 +42,13 @@ def _agrees(function: ca.Function, path: Path, sample: list[list]) -> bool:
     *varying, shared = map(np.array, sample)
     nodes = range(len(varying[0]) if varying else 1)  # some have only parameters
     interpreted = [function(*(rows[node] for rows in varying), shared).full() for node in nodes]
-    compiled = Library(path, function)([*varying, shared], len(nodes))
+    sizes = [function.nnz_in(index) for index in range(function.n_in())]
+    compiled = Library(path, sizes, function.nnz_out(0))([*varying, shared], len(nodes))
     return np.array_equal(compiled, np.hstack(interpreted).T, equal_nan=True)
 
 
 def _object(command: list[str], text: str, folder: Path) -> str:
-    digest = hashlib.sha256(f"{toolchain.target()} {command} {text}".encode())
+    digest = hashlib.sha256(f"{INTERFACE} {toolchain.target()} {command} {text}".encode())
     name = f"routines-{digest.hexdigest()[:32]}.o"
     if (content := cache.read(name)) is None:
         (folder / "routines.c").write_text(text, "utf-8")
@@ -64,7 +66,8 @@ def _serve(job: Path, compiler: str) -> None:
     if content is None or cache.read(name) is not None or queue.has_failed(compiler, name):
         return
     record = json.loads(content)
-    function = ca.Function.deserialize(record["function"])
+    if (function := read(record["function"])) is None:
+        return
     if library := _tried(function, record["sample"], compiler, name):
         cache.write(name, library)
     else:  # a compiler that fails on the simplest of kernels is asked for no other

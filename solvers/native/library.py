@@ -4,21 +4,20 @@ import ctypes
 from collections.abc import Sequence
 from pathlib import Path
 
-import casadi as ca
 import numpy as np
 
-INTERFACE = 2  # the version of `evaluate`, which a library from another release may not have
+INTERFACE = 3  # the version of `evaluate` and of the cache's files, as releases share a cache
 _NUMBERS = ctypes.POINTER(ctypes.c_double)
 
 
 class Library:
     """Calls `evaluate` of `c_source.RUNTIME`."""
 
-    def __init__(self, path: Path, function: ca.Function) -> None:
+    def __init__(self, path: Path, input_sizes: Sequence[int], size: int) -> None:
         self._evaluate = ctypes.CDLL(str(path.absolute())).evaluate
         self._evaluate.argtypes = ctypes.c_ssize_t, _NUMBERS, _NUMBERS
-        *widths, self._shared = (function.nnz_in(i) for i in range(function.n_in()))
-        self._width, self._height = sum(widths), function.nnz_out(0)
+        *widths, self._shared = input_sizes
+        self._width, self._height = sum(widths), size
 
     def __call__(self, arguments: Sequence[np.ndarray], count: int) -> np.ndarray:
         """All arguments but the last, and the result, have one row for each of `count` nodes."""

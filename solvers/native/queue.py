@@ -14,8 +14,9 @@ from typing import IO
 
 from vanecycle.solvers import cache
 from vanecycle.solvers.native import toolchain
+from vanecycle.solvers.native.library import INTERFACE
 
-_LONGEST = 16  # a study of many models outruns the builder, so the oldest jobs are dropped
+_LONGEST = 32  # a study of many models outruns the builder, so the oldest jobs are dropped
 _builders: list[subprocess.Popen] = []
 
 
@@ -27,6 +28,7 @@ def submit(name: str, job: str, compiler: str) -> None:
         cache.write(f"{_prefix()}{name}.job", job.encode())
         for stale in jobs()[:-_LONGEST]:
             stale.unlink(missing_ok=True)
+            cache.prune()  # which the builder does only when it has finished
         with open_lock() as lock:
             if take(lock):
                 _start(compiler, lock)
@@ -78,7 +80,7 @@ def take(lock: IO[bytes], patient: bool = False) -> bool:
 
 def _prefix() -> str:
     """Computers that share a cache have a queue for each kind of processor."""
-    return f"queue-{hashlib.sha256(toolchain.target().encode()).hexdigest()[:8]}-"
+    return f"queue{INTERFACE}-{hashlib.sha256(toolchain.target().encode()).hexdigest()[:8]}-"
 
 
 def _start(compiler: str, lock: IO[bytes]) -> None:

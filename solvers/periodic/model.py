@@ -9,9 +9,10 @@ from vanecycle.solvers.border import Border
 from vanecycle.solvers.dae import Inputs
 from vanecycle.solvers.periodic.mesh import EULER, Mesh, Profile, Profiles, Scheme
 from vanecycle.solvers.periodic.node_model import NodeModel
+from vanecycle.solvers.storing import Storable
 
 
-class PeriodicModel:
+class PeriodicModel(Storable):
     """Each shaft has its own angle, period and mesh. They meet only in the border."""
 
     def __init__(self, border: Border) -> None:

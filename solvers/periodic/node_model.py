@@ -13,12 +13,13 @@ from vanecycle.solvers.newton import Box
 from vanecycle.solvers.periodic.events import Events
 from vanecycle.solvers.periodic.mesh import Profile
 from vanecycle.solvers.periodic.node_terms import Linearisation, NodeTerms
+from vanecycle.solvers.storing import Memo, Storable
 from vanecycle.solvers.structure import used
 
 Arrays = Sequence[np.ndarray]
 
 
-class NodeModel:
+class NodeModel(Storable):
     """The terms at a node are speed times the conserved quantities, their rates, the residuals and
     the integrands. Keeping the speed on the left keeps the equations regular at rest.
     """
@@ -49,22 +50,22 @@ class NodeModel:
         self.guess = self.kernel(fast.guess)
         self.guess_sweeps = 4 if ca.depends_on(fast.guess, fast.unknowns) else 1
         self._conditions = self.kernel(rotation.shortcuts.conditions)
-        self._terms: dict[bool, NodeTerms] = {}
+        self._terms = Memo(self._node_terms)
 
     def terms(self, varying: Arrays, shared: Arrays) -> NodeTerms:
         """The terms' kernels, with the shortcuts taken if they hold at all these nodes."""
-        quick = bool(self._conditions.size and self._conditions(varying, shared).all())
-        if quick not in self._terms:
-            rotation, symbols = self.rotation, self.rotation.shortcuts.symbols
-            usual, offsets = ca.vertsplit(self._input_symbols, [0, self._usual, len(self.inputs)])
-            self._terms[quick] = NodeTerms(
-                ca.substitute(rotation.terms, symbols, ca.SX.ones(symbols.shape) * int(quick)),
-                rotation.reversals.shifts,
-                self.kernel,
-                unknowns=ca.vcat([self.variables] + [rotation.angle] * self.moving),
-                everything=(ca.vertcat(self.variables, usual), offsets, rotation.angle),
-            )
-        return self._terms[quick]
+        return self._terms[bool(self._conditions.size and self._conditions(varying, shared).all())]
+
+    def _node_terms(self, quick: bool) -> NodeTerms:
+        rotation, symbols = self.rotation, self.rotation.shortcuts.symbols
+        usual, offsets = ca.vertsplit(self._input_symbols, [0, self._usual, len(self.inputs)])
+        return NodeTerms(
+            ca.substitute(rotation.terms, symbols, ca.SX.ones(symbols.shape) * int(quick)),
+            rotation.reversals.shifts,
+            self.kernel,
+            unknowns=ca.vcat([self.variables] + [rotation.angle] * self.moving),
+            everything=(ca.vertcat(self.variables, usual), offsets, rotation.angle),
+        )
 
     def values(self, varying: Arrays, shared: Arrays) -> np.ndarray:
         return self.terms(varying, shared).values(varying, shared)

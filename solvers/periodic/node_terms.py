@@ -9,6 +9,7 @@ import numpy as np
 
 from vanecycle.solvers.kernel import NodeKernel, Pattern
 from vanecycle.solvers.periodic.mesh import Profile
+from vanecycle.solvers.storing import Memo, Storable
 from vanecycle.solvers.structure import zeroed
 
 
@@ -21,7 +22,7 @@ class Linearisation(NamedTuple):
     gradients: np.ndarray  # of those
 
 
-class NodeTerms:
+class NodeTerms(Storable):
     """The kernels of a rotation's `shifted` terms, with its shortcuts all taken or all left."""
 
     def __init__(
@@ -38,8 +39,8 @@ class NodeTerms:
         """
         self._shifted, self._shifts, self._kernel = ca.cse(shifted), shifts, kernel
         self._unknowns, self._everything = unknowns, everything
-        self._steepened: dict[bool, tuple[Pattern, NodeKernel]] = {}
-        self._height = shifted.numel() - shifts.numel()
+        self._steepened = Memo(self._steepened_kernel)
+        self._roots, self._height = shifts.numel(), shifted.numel() - shifts.numel()
         self._differences = self._shifted[self._height :, 0]
 
     @cached_property
@@ -55,7 +56,7 @@ class NodeTerms:
         count = len(profile.nodes)
         lifted = np.full(count, points is not None, float)
         if points is None:
-            points = np.zeros((count, self._shifts.numel()))
+            points = np.zeros((count, self._roots))
         return self._linearisation(*self.lifted_kernel, profile, points, lifted)
 
     @cached_property
@@ -73,8 +74,6 @@ class NodeTerms:
         self, profile: Profile, gains: np.ndarray, differences: np.ndarray, by_offsets: bool
     ) -> Linearisation:
         """The terms' linearisation by everything, each root's slope times 1 + its gain."""
-        if by_offsets not in self._steepened:
-            self._steepened[by_offsets] = self._steepened_kernel(by_offsets)
         return self._linearisation(*self._steepened[by_offsets], profile, gains, differences)
 
     def _steepened_kernel(self, by_offsets: bool) -> tuple[Pattern, NodeKernel]:

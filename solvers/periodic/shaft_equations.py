@@ -49,7 +49,7 @@ class ShaftEquations:
 
     def changes(self, step: np.ndarray, border_step: np.ndarray) -> np.ndarray:
         """A step as the change in the model's variables at each node."""
-        changes = np.zeros((len(self._profile.nodes), self.model.variables.numel()))
+        changes = np.zeros((len(self._profile.nodes), self.model.width + len(self.model.coupling)))
         changes[:, : self.model.width] = self.nodes(step)
         changes[:, self.model.width + self._coupled] = border_step[self._coupling]
         return changes

@@ -23,6 +23,7 @@ from vanecycle.solvers.periodic.mesh import RADAU, Profiles
 from vanecycle.solvers.periodic.mesh_error import Contributions, next_split
 from vanecycle.solvers.periodic.model import PeriodicModel
 from vanecycle.solvers.sections import settle
+from vanecycle.solvers.storing import Storable
 
 MOST_INTERVALS = 4000
 _MOST_PASSES = 30
@@ -32,7 +33,7 @@ class Unresolved(SolveError):
     """Refining the mesh did not bring the error down."""
 
 
-class PeriodicSolver:
+class PeriodicSolver(Storable):
     """Solves all shafts of a model and their border as one system."""
 
     def __init__(self, border: Border) -> None:

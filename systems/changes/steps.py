@@ -48,7 +48,7 @@ class Step:
 
     def __init__(self, name: str, given: Any, keywords: Mapping[str, Any]) -> None:
         self.name, self.title = name, title_of(given)
-        self.token = uuid.uuid4().hex  # names this step, in every process that it is sent to
+        self.token = uuid.uuid4()  # names this step, in every process that it is sent to
         self._snapshot = Snapshot((given, dict(keywords)), self.title)
 
     def apply(self, piece: Workpiece) -> None:

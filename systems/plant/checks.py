@@ -9,6 +9,7 @@ from vanecycle.components.fluids import Fluid, Incompressible
 from vanecycle.components.language.collect import members
 from vanecycle.components.plant.network import sketched
 from vanecycle.solvers.errors import InputError
+from vanecycle.systems import models
 from vanecycle.systems.description import Section, structure
 from vanecycle.systems.plant.ambient import AmbientTable
 from vanecycle.systems.plant.fluids import covers
@@ -28,11 +29,12 @@ _well_posed: set[Hashable] = set()
 def check_wiring(system: System, check_keys: Callable[[], None] = lambda: None) -> None:
     """Refuse an open end, or a condition too many or too few, after `check_keys` has passed.
 
-    Each structure is checked once.
+    Each structure is checked once, and one whose model is on disk has passed.
     """
     if (key := structure(system)) not in _well_posed:
         check_keys()
-        sketched(members(system.build()))
+        if not models.is_stored_for(key):
+            sketched(members(system.build()))
         _well_posed.add(key)
 
 

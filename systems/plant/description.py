@@ -250,6 +250,13 @@ def part_table(kind: str) -> type[Section]:
     return create_model(f"{kind}_part", __base__=(MachineTable, machine), physics=physics)
 
 
+def __getattr__(name: str) -> type[Section]:
+    """Lets pickle find a machine's table by its name, in a process that has not made it yet."""
+    if name.endswith("_part") and (kind := name.removesuffix("_part")) in MACHINES:
+        return part_table(kind)
+    raise AttributeError(name)
+
+
 @cache
 def plant_type(outline: Outline) -> type[Plant]:
     circuits, shafts, parts = outline

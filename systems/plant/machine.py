@@ -1,7 +1,7 @@
 """Any of our machines as a part of a plant."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -15,7 +15,7 @@ from vanecycle.components.plant.part import Laws
 from vanecycle.components.plant.passage import PASSAGE_KEYS
 from vanecycle.components.plant.turbomachines import ShaftPassage
 from vanecycle.solvers.errors import ModelError
-from vanecycle.systems.description import Section
+from vanecycle.systems.description import Section, map_values
 from vanecycle.systems.fluid import TransportSection
 from vanecycle.systems.machines.displacement import DisplacementMachine
 from vanecycle.systems.machines.expander import Expander, Machine, Setting
@@ -84,6 +84,10 @@ class MachinePart(ShaftPassage):
     def described(self) -> tuple[Machine, Section] | None:
         """The machine and its physics, from which a report draws its cross-section."""
         return None if isinstance(self._machine, OwnMachine) else (self._machine, self._physics)
+
+    def described_by(self, names: Mapping[int, Any]) -> tuple[Machine, Section]:
+        """The same, with what `names` has for each symbol's identity in its place."""
+        return map_values(self.described, lambda value: names.get(id(value), value))
 
     def prepare(self) -> None:
         if self.body is not None:  # it was built early, to be changed

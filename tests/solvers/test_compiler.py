@@ -183,7 +183,7 @@ def test_the_queue_keeps_only_the_newest_jobs_while_a_builder_is_at_work():
         assert queue.take(lock)
         for number in range(40):
             queue.submit(f"{number:02}", "", "cc")
-    assert [queue.library_name(job) for job in queue.jobs()] == [str(n) for n in range(24, 40)]
+    assert [queue.library_name(job) for job in queue.jobs()] == [f"{n:02}" for n in range(8, 40)]
 
 
 @needs_compiler

@@ -1,0 +1,135 @@
+"""One model serves all problems of a structure: it is kept in memory, and on disk for later runs.
+
+An entry on disk is named by the structure, our source and the libraries' versions, so none is ever
+stale. A structure that holds anything of a user's own, such as a class or the UUID that stands for
+components, has no name and is not stored.
+"""
+
+import atexit
+import hashlib
+import importlib.util
+import sys
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, is_dataclass
+from functools import cache as remembered
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import casadi as ca
+import numpy as np
+import pydantic
+
+from vanecycle.components.language import Model
+from vanecycle.solvers import cache, storing
+from vanecycle.systems.amendments import Amendments
+from vanecycle.systems.description import Section
+
+_KEPT, _STORED = 32, 8  # of the models that were used last
+_PACKAGES = "vanecycle", "vanecycle.systems", "vanecycle.components", "vanecycle.solvers"
+
+
+class Built(NamedTuple):
+    """A model, and what its case added to it."""
+
+    model: Model
+    amendments: Amendments
+
+
+class Key(NamedTuple):
+    """All that decides a model."""
+
+    structure: Hashable  # of its system
+    additions: Hashable  # what is held, freed, derived or changed
+
+
+@dataclass
+class _Entry:
+    built: Built
+    name: str | None  # on disk
+    original: storing.Original | None  # if it was read from there
+
+    @property
+    def has_news(self) -> bool:
+        """Only a model's expressions can give it a kernel that is not on disk."""
+        return self.name is not None and (self.original is None or self.original.is_built)
+
+
+_entries: OrderedDict[Key, _Entry] = OrderedDict()
+
+
+def of(key: Key, build: Callable[[], Built]) -> Built:
+    """The model from memory, from disk, or else from `build`."""
+    if key not in _entries:
+        name = _name(key)
+        content = cache.read(name) if name else None
+        built, original = storing.loads(content, build) if content else (build(), None)
+        _entries[key] = _Entry(built, name, original)
+    _entries.move_to_end(key)
+    if len(_entries) > _KEPT:
+        _entries.popitem(last=False)
+    return _entries[key].built
+
+
+def is_stored_for(structure: Hashable) -> bool:
+    """Whether a model of a system of this structure has been built, and stored."""
+    return (name := _name(structure)) is not None and cache.read(name) is not None
+
+
+def unstored() -> list[Key]:
+    """The models that `store` would write."""
+    return [key for key, entry in _entries.items() if entry.has_news][-_STORED:]
+
+
+@atexit.register
+def store() -> None:
+    """Write the models with the kernels that they have by now."""
+    if (keys := unstored()) and cache.folder():
+        for key in reversed(keys):
+            entry = _entries[key]
+            cache.write(str(entry.name), storing.dumps(entry.built))
+            cache.write(str(_name(key.structure)), b"")
+        cache.prune()
+
+
+class _Foreign(Exception):
+    """Something that our source and plain data do not wholly decide."""
+
+
+def _name(key: Hashable) -> str | None:
+    try:
+        text = f"{_program()} {_plain(key)!r}"
+    except (_Foreign, OSError):
+        return None
+    return f"model-{hashlib.sha256(text.encode(errors='backslashreplace')).hexdigest()[:32]}.pickle"
+
+
+def _plain(item: Any) -> Any:
+    """The same in built-in types, whose text is the same in every process."""
+    if item is None or item is float or type(item) in (str, int, float, bool):
+        return item
+    if isinstance(item, tuple):
+        return tuple(map(_plain, item))
+    kind = item if isinstance(item, type) else type(item)
+    if not kind.__module__.startswith("vanecycle."):
+        raise _Foreign
+    if item is kind and issubclass(kind, Section):
+        return kind.__module__, kind.__qualname__, *kind.model_fields
+    if item is not kind and (is_dataclass(item) or isinstance(item, Section)):
+        return kind.__qualname__, _plain(tuple(vars(item).items()))
+    raise _Foreign
+
+
+@remembered
+def _program() -> str:
+    """A digest of all that turns a structure into a model."""
+    versions = sys.version, ca.__version__, np.__version__, pydantic.VERSION
+    digest = hashlib.sha256(repr((*versions, cache.version_of("CoolProp"))).encode())
+    specs = filter(None, map(importlib.util.find_spec, _PACKAGES))
+    folders = (Path(folder) for spec in specs for folder in spec.submodule_search_locations or ())
+    files = sorted({str(file) for folder in folders for file in folder.rglob("*.py")})
+    if not files:  # as in a frozen program
+        raise _Foreign
+    for file in files:
+        digest.update(Path(file).read_bytes())
+    return digest.hexdigest()
