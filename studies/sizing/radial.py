@@ -110,7 +110,7 @@ class RadialProcedure(Procedure):
     size_range: ClassVar[tuple[str, float, float]] = ("rotor_diameter", 0.015, 2.0)
 
     specific_speed: Number = Field(
-        0.45, ge=0.12, le=1.34, description="Specific speed ω √Q / Δh_s^¾, if no speed is given"
+        0.45, ge=0.12, le=1.34, description="Dimensionless specific speed, if no speed is given"
     )
     blade_speed_ratio: Number | None = Field(
         None, ge=0.3, le=1, description="Tip over spouting speed; left out, 0.7 or by the exhaust"

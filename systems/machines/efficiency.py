@@ -23,7 +23,7 @@ class EfficiencyMachine(Machine):
     flow_area: Area | None = Field(
         None,
         gt=0,
-        description="A in Stodola's law, ṁ = A √(ρ p (1 − (p_out/p)²)); adds to that flow",
+        description="Effective area in Stodola's law of flow; adds to the intake volume's flow",
     )
 
     @property

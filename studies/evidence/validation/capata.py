@@ -21,32 +21,32 @@ FLOW, POWER, TURBINE_SPEED = 0.5, 18e3, 4896.0  # Tables 2 and 3
 _CM, _DEGREE = ("cm", 1e-2), ("°", math.pi / 180)
 TABLE_3: dict[str, list[tuple[str, str, float, str, float]]] = {
     "radial": [
-        ("D₁", "rotor_diameter", 7.7, *_CM),
-        ("b₁", "blade_height", 0.22, *_CM),
-        ("D₂ mid", "mid_diameter", 3.8, *_CM),
-        ("β₂", "exit_angle", 27, *_DEGREE),
-        ("b₂", "exit_height", 1.35, *_CM),
-        ("D₂ shroud", "shroud_diameter", 5.12, *_CM),
-        ("D₂ hub", "hub_diameter", 2.4, *_CM),
+        ("$D_1$", "rotor_diameter", 7.7, *_CM),
+        ("$b_1$", "blade_height", 0.22, *_CM),
+        ("$D_2$", "mid_diameter", 3.8, *_CM),
+        (r"$\beta_2$", "exit_angle", 27, *_DEGREE),
+        ("$b_2$", "exit_height", 1.35, *_CM),
+        ("$D_2$", "shroud_diameter", 5.12, *_CM),
+        ("$D_2$", "hub_diameter", 2.4, *_CM),
     ],
     "screw": [
-        ("D", "diameter", 18.4, *_CM),
-        ("d", "root_diameter", 11.41, *_CM),
-        ("s", "pitch", 11, *_CM),
+        ("$D$", "diameter", 18.4, *_CM),
+        ("$d$", "root_diameter", 11.41, *_CM),
+        ("$s$", "pitch", 11, *_CM),
     ],
     "vane": [
-        ("r_R", "rotor_radius", 10, *_CM),
-        ("e", "eccentricity", 3, "mm (printed as cm)", 1e-3),
-        ("h", "length", 26, *_CM),
+        ("$r_R$", "rotor_radius", 10, *_CM),
+        ("$e$", "eccentricity", 3, "mm (printed as cm)", 1e-3),
+        ("$h$", "length", 26, *_CM),
     ],
     "scroll": [
-        ("r_b", "base_radius", 5.4, "mm (printed as cm)", 1e-3),
-        ("D max", "outer_diameter", 18, *_CM),
-        ("h", "height", 10.2, *_CM),
-        ("A in", "inlet_area", 22.3, "cm²", 1e-4),
-        ("A out", "outlet_area", 121, "cm²", 1e-4),
+        ("$r_b$", "base_radius", 5.4, "mm (printed as cm)", 1e-3),
+        ("$D$", "outer_diameter", 18, *_CM),
+        ("$h$", "height", 10.2, *_CM),
+        ("$A$", "inlet_area", 22.3, "cm²", 1e-4),
+        ("$A$", "outlet_area", 121, "cm²", 1e-4),
     ],
-    "piston": [("D", "bore", 13, *_CM), ("C", "stroke", 15.6, *_CM)],
+    "piston": [("$D$", "bore", 13, *_CM), ("$C$", "stroke", 15.6, *_CM)],
 }
 EFFICIENCIES = {name: getattr(SizeSection(), name).published_efficiency for name in TABLE_3}
 TABLE_4 = {"radial": 13, "screw": 15, "vane": 11, "scroll": 13, "piston": 13}
@@ -84,20 +84,20 @@ def section(page: Page) -> str:
 ## Sizing (Capata and Pantano 2020)
 
 The duty is {FLOW} kg/s of R245fa from 980 kPa and 413 K to 180 kPa, as in the example
-`size-r245fa`. A figure in bold misses by more than 5%, and is worked out below.
+`size-r245fa`. A figure in bold differs by more than 5%, and is explained below.
 
 {table(header, [row for machine in TABLE_3 for row in _dimensions(ours, stated, machine)])}
 
 The paper gives no rule for any speed or proportion, so those are taken from Table 3 itself, and
 each displacement machine is one test, of its scale. Nor does it state a volumetric efficiency for
-this case, only 0.65 to 0.85 for a piston. We take 0.65 for the piston, 0.8 for the screw and 1 for
-the others, which are round values near those that Table 3 implies. The turbine's proportions do
+this case, only 0.65 to 0.85 for a piston. `size` takes 0.65 for the piston, 0.8 for the screw and 1
+for the others, which are round values near those that Table 3 implies. The turbine's proportions do
 follow from the equations.
 
 {table(scores, [_scores(ours, machine) for machine in TABLE_4])}
 
 Three of the six ratings are the paper's own, by type. The other three are computed, in bands that
-were chosen to agree with Table 4, as the paper states none; so the totals show only that our
+were chosen to agree with Table 4, as the paper states none; so the totals show only that these
 machines fall in the same order of efficiency, size and speed. The displacement machines' simulated
 efficiencies rest on assumed ports and clearances, and the paper's on maps of other machines.
 
@@ -106,7 +106,7 @@ constant fitted, the mean-line model passes {printed["mass_flow"]:.3f} kg/s
 ({printed["mass_flow"] / FLOW - 1:+.1%}) at an efficiency of {printed["isentropic_efficiency"]:.3f}
 ({printed["isentropic_efficiency"] / EFFICIENCIES["radial"] - 1:+.1%}).
 
-### Where the paper does not follow from itself
+### Where the paper is inconsistent
 
 {_working(ours)}
 """
@@ -125,7 +125,8 @@ def _dimensions(ours: Sizing, stated: Sizing, machine: str) -> list[list[str]]:
         return f"**{text}**" if abs(off) > 0.05 else text
 
     return [
-        [machine, symbol, unit, f"{printed:g}", *(cell(printed, c.get(name)) for c in columns)]
+        [machine, f"{name.replace('_', ' ')}, {symbol}", unit, f"{printed:g}"]
+        + [cell(printed, column.get(name)) for column in columns]
         for symbol, name, printed, unit, _ in TABLE_3[machine]
     ]
 
@@ -151,32 +152,35 @@ def _working(ours: Sizing) -> str:
         8 * cell_area(e, 8, 7 * math.pi / 8) * 0.1**2 * 0.26 * 419 / math.tau for e in (0.3, 0.03)
     ]
     wrap = 18 / 2 / 0.54
-    return f"""\
+    return rf"""
+The symbols are the paper's. At the turbine's inlet, $U_1$ is the blade's speed, $W_1$ the relative
+speed and $\alpha_1$ the nozzle's angle; $\omega$ is the shaft's speed.
 The isentropic exhaust is {exhaust:.4f} m³/s.
 
-- **The turbine's work.** D₁ and ω imply U₁² = {work / 1e3:.1f} kJ/kg, or
+- **The turbine's work.** $D_1$ and $\omega$ imply that $U_1^2$ is {work / 1e3:.1f} kJ/kg, or
   {work * FLOW / 1e3:.1f} kW: Table 2's 18 kW. That is {work / ours.isentropic_drop:.2f} of the
   isentropic drop, where Table 3 states 0.8, and Table 2's 368 K implies nearly 1. `size` is given
   none of these, and takes the blade speed ratio of 0.7 from eq. 12. The exit height goes as
-  ω/U₁², and the hub is a difference, so both magnify that. With 18 kW, they agree.
-- **Eq. 24** has W₁ = U₁ sin α₁, but the triangle of eqs. 23 and 25 needs tan α₁. The sine gives
-  β₂ = {by_sine:.1f}°, as printed, and the tangent {by_tangent:.1f}°. We keep eq. 24's speed, and
-  close the triangle with a nozzle angle of {math.degrees(math.atan(sine)):.1f}°.
+  $\omega / U_1^2$, and the hub is a difference, so both magnify that. With 18 kW, they agree.
+- **Eq. 24** has $W_1 = U_1 \sin\alpha_1$, but the triangle of eqs. 23 and 25 needs $\tan\alpha_1$.
+  The sine gives an exit angle $\beta_2$ of {by_sine:.1f}°, as printed, and the tangent
+  {by_tangent:.1f}°. `size` keeps eq. 24's speed, and closes the triangle with a nozzle angle of
+  {math.degrees(math.atan(sine)):.1f}°.
 - **Eq. 44** refers the exit's flow coefficient to the exit's blade speed, where energy needs the
-  inlet's. It sets only b₁, and Table 3 follows it, so the procedure keeps it; the simulation
-  balances energy, and resizes the blades. Eq. 43 has D₁^½ for D₁², and eq. 52 has p/ρ for the
-  enthalpy. Neither is used.
-- **Eq. 66** has sin 2α/2 for the sin 2α/4 of the lens between two circles. As printed, Table 3's
-  screw displaces {screw[0]:.3f} m³/s; corrected, {screw[1]:.4f}, which is a volumetric efficiency
-  of {exhaust / screw[1]:.2f}.
-- **The vane's e = 3 cm** would displace {vane[0]:.2f} m³/s, {vane[0] / exhaust:.0f} times the
-  exhaust. With 3 mm it is {vane[1]:.4f} m³/s. A length of 26 mm would mend it too, but Table 4
-  rates this machine as bulky.
+  inlet's. It sets only $b_1$, and Table 3 follows it, so the procedure keeps it; the simulation
+  balances energy, and resizes the blades. Eq. 43 has $D_1^{{1/2}}$ for $D_1^2$, and eq. 52 has
+  pressure over density for the enthalpy. Neither is used.
+- **Eq. 66** has $(\sin 2\alpha) / 2$ for the $(\sin 2\alpha) / 4$ of a lens of half-angle $\alpha$
+  between two circles. As printed, Table 3's screw displaces {screw[0]:.3f} m³/s; corrected,
+  {screw[1]:.4f}, which is a volumetric efficiency of {exhaust / screw[1]:.2f}.
+- **The vane's eccentricity of 3 cm** would displace {vane[0]:.2f} m³/s, {vane[0] / exhaust:.0f}
+  times the exhaust. With 3 mm it is {vane[1]:.4f} m³/s. A length of 26 mm would mend it too, but
+  Table 4 rates this machine as bulky.
 - **The scroll's radius of 5.4 cm** would give its wraps a pitch of {math.tau * 5.4:.0f} cm, in a
-  machine 18 cm across, so we read 5.4 mm. Even then the involutes end at
-  φ = D/(2 r_b) = {wrap:.1f} rad. By eq. 81 the last pockets hold 2φ − 3π, and the first that can
-  close hold 3π, so the volume ratio is at most {wrap / (1.5 * math.pi) - 1:.1f}, where A out over
-  A in is {121 / 22.3:.1f}. Eq. 78 allows more only by counting pockets whose flank would begin
-  inside the base circle. We keep both areas and the height, which pass the flow, and so need a
-  finer and longer spiral.
-"""
+  machine 18 cm across, so it is read as 5.4 mm. Even then the involutes end at an angle
+  $\varphi = D / (2 r_b)$ of {wrap:.1f} rad. By eq. 81 the last pockets hold $2 \varphi - 3 \pi$,
+  and the first that can close hold $3 \pi$, so the volume ratio is at most
+  {wrap / (1.5 * math.pi) - 1:.1f}, where the ratio of the ports' areas is {121 / 22.3:.1f}. Eq. 78
+  allows more only by counting pockets whose flank would begin inside the base circle. `size` keeps
+  both areas and the height, which pass the flow, and so needs a finer and longer spiral.
+""".lstrip()

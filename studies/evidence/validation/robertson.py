@@ -73,7 +73,7 @@ def section(page: Page) -> str:
 G. F. Robertson tested an eight-vane air motor rebuilt for steam (*Experimental and Analytical Study
 of a Steam Vane Expander*, Pennsylvania State University). He gives no main dimensions, so the
 example `robertson` infers or assumes them, and marks each; only trends and rough sizes can be
-compared. His figures here are those that his text quotes, as we could not read his plots. Runs are
+compared. His figures here are those that his text quotes, not readings from his plots. Runs are
 at 150 psia unless they say otherwise, and ranges cover 115 psia too.
 
 {table(("", "his", "here"), _comparison(runs))}
@@ -84,18 +84,18 @@ at 150 psia unless they say otherwise, and ranges cover 115 psia too.
 
 {_sealing(page)}
 
-**Where we disagree.**
+### Where the model differs from him
 
-- Our leakage is {min(leaks):.1f} to {max(leaks):.1f} lb/min against his {_LEAKAGE[0]} to
-  {_LEAKAGE[1]}, so our efficiency is too high. He blames chatter and a liner out of round for leaks
+- The leakage is {min(leaks):.1f} to {max(leaks):.1f} lb/min against his {_LEAKAGE[0]} to
+  {_LEAKAGE[1]}, so the efficiency is too high. He blames chatter and a liner out of round for leaks
   that his own model missed, but could give them no size, so the example has none. A gap of
   {_TIP_GAP * 1e3:g} mm at each tip would give {leakage(worn):.1f} lb/min and an efficiency of
-  {worn["isentropic_efficiency"]:.0%} at 22.5° and 1479 rpm; that size is our guess.
-- His friction is no independent test. He fitted its coefficient to these runs, and most of ours is
-  at the tips, under springs whose preload is assumed.
+  {worn["isentropic_efficiency"]:.0%} at 22.5° and 1479 rpm; that size is assumed.
+- His friction is no independent test. He fitted its coefficient to these runs, and most of the
+  model's is at the tips, under springs whose preload is assumed.
 - The peak of his efficiency at 115 psia came with a rise in friction that his own model missed
-  too. He puts it down to a coefficient that varied, and ours is constant.
-- Insulated, our stator is hottest before the seal, where friction heats it and thin exhaust steam
+  too. He puts it down to a coefficient that varied, and the model's is constant.
+- Insulated, the stator is hottest before the seal, where friction heats it and thin exhaust steam
   hardly cools it. His ports cooled it too, and he infers a much stronger film in the exhaust.
 - He lost far more heat, which he puts down to his instruments' cooling water. The example has none,
   so less condenses. He calls his own figures for that upper estimates.
@@ -205,8 +205,8 @@ def _sealing(page: Page) -> str:
         "leakage, lb/min",
     )
     return f"""\
-He tried several ways to keep the vanes on the stator. Even with both, ours lift where the assumed
-springs have gone slack. At 22.5° and 1500 rpm:
+He tried several ways to keep the vanes on the stator. Even with both, the model's lift where the
+assumed springs have gone slack. At 22.5° and 1500 rpm:
 
 {table(header, rows)}"""
 
