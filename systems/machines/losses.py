@@ -16,6 +16,7 @@ from vanecycle.components.language import (
     mean,
 )
 from vanecycle.components.mechanics.friction import Friction
+from vanecycle.components.state import State
 from vanecycle.systems.machines.displacement import DisplacementMachine
 
 
@@ -43,6 +44,11 @@ class Losses(Component):
         self.entropy = {name: Variable("W/K") for name in (*self._paths, "pumping", "heat")}
         self.flow = {name: Variable("kg/s") for name in leaks}
         self._added: list[str] = []
+        self._receiving: State = machine.discharge
+
+    def discharge_into(self, gas: State) -> None:
+        """Learn that the outlets open on this gas, and not on the machine's `discharge`."""
+        self._receiving = gas
 
     def include(self, name: str, held: Sequence[object]) -> None:
         """Count the restrictions, volumes and friction of a part that was added, under its name."""
@@ -95,7 +101,7 @@ class Losses(Component):
         assert isinstance(gas, Chamber)
         shrinking = gas.flange.torque * gas.flange.speed / gas.pressure
         pushed = ca.fmax(ca.fmin(shrinking, outlet.b.mass_flow / gas.density), 0)
-        return pushed * (gas.pressure - self._machine.discharge.pressure) / gas.temperature
+        return pushed * (gas.pressure - self._receiving.pressure) / gas.temperature
 
     def _exhaust_temperature(self) -> Expr:
         return (self._machine.discharge.temperature + self._machine.isentropic.temperature) / 2

@@ -30,3 +30,8 @@ def contact_length(height: Expr, curvature: Expr, finest: float = 1e-9) -> Expr:
 def hydraulic_diameter(width: Expr, height: Expr) -> Expr:
     """Hydraulic diameter of a rectangular duct."""
     return 2 * width * height / (width + height)
+
+
+def oil_share(height: Expr, film: Expr, finest: float = 1e-9) -> Expr:
+    """The share of a gap that a `film` of oil fills: film/height if thin, at most all."""
+    return film / (height + film + finest)

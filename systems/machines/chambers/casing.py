@@ -31,6 +31,11 @@ _EFFUSIVITY = 13e3  # W s^½/(m² K): √(kρc) of steel
 _FILLING = math.pi / 2  # rad, assumed: the arc for which a film of condensate grows
 
 
+def bare_conductance(size: Expr) -> Expr:
+    """From bare metal to still air, for a machine that displaces the volume `size` in a turn."""
+    return _OUTER_FILM * 6 * (_BULK * size) ** (2 / 3)
+
+
 class Casing(Component):
     """A machine's metal, at one temperature. `size` is the volume that it displaces in a turn."""
 
@@ -39,9 +44,7 @@ class Casing(Component):
         self._film = DuctFilm(thermal.film_factor)
         guess = machine.high_side.temperature  # a colder one could flood a chamber
         self.wall = Wall(_HEAT_CAPACITY * bulk, guess)
-        self.skin = Conduction(
-            given_or(thermal, "ambient_conductance", _OUTER_FILM * 6 * bulk ** (2 / 3))
-        )
+        self.skin = Conduction(given_or(thermal, "ambient_conductance", bare_conductance(size)))
         self.surroundings = Surroundings(thermal.ambient_temperature)
         self.friction = HeatSource(machine.friction_power)
         self.films: list[Convection] = []

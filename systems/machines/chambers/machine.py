@@ -88,6 +88,7 @@ class ChamberMachine(DisplacementMachine):
         self.leaks: dict[str, list[Gap]] = {}
         self.frictions: dict[str, Friction] = {}
         self._volumes: list[Any] = list(self.chambers)  # all the gas that has a `wall`
+        self.add_passages()
         self.inlets, self.outlets = self.make_ports()
         if life.backwards:
             self.inlets, self.outlets = self.outlets[::-1], self.inlets[::-1]
@@ -109,6 +110,9 @@ class ChamberMachine(DisplacementMachine):
     def _in_turn(self, parts: list[C]) -> list[C]:
         """Parts that are listed by age, in the order in which each takes the next one's place."""
         return parts[::-1] if self._life.backwards else parts
+
+    def add_passages(self) -> None:
+        """Add whatever lies between the plenums and the ports."""
 
     def make_ports(self) -> tuple[list[Port], list[Port]]:
         """Build and connect the inlet ports and the outlet ports."""

@@ -1,4 +1,4 @@
-"""The twin-screw expander."""
+"""The screw expander."""
 
 from typing import ClassVar
 

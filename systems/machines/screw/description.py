@@ -1,14 +1,16 @@
-"""The `[machine]` table of a twin-screw expander. The shaft is the male rotor's."""
+"""The `[machine]` table of a screw expander. A twin screw's shaft is the male rotor's."""
 
 import math
 from collections.abc import Iterator
-from typing import Literal
+from dataclasses import replace
+from typing import ClassVar, Literal
 
+import casadi as ca
 from pydantic import Field
 
-from vanecycle.components.language import Limit
+from vanecycle.components.language import Expr, Limit
 from vanecycle.solvers.errors import InputError
-from vanecycle.systems.defaults import given_or
+from vanecycle.systems.defaults import given_or, settled
 from vanecycle.systems.description import (
     Angle,
     Area,
@@ -18,14 +20,15 @@ from vanecycle.systems.description import (
     Volume,
     value_of,
 )
-from vanecycle.systems.machines.chambers.description import (
-    ChamberDescription,
-    Orifice,
-    Physics,
-    mm,
-)
+from vanecycle.systems.machines.chambers.bought import BoughtDescription, filled
+from vanecycle.systems.machines.chambers.description import Orifice, Physics, mm
+from vanecycle.systems.machines.chambers.rules import Rules
 from vanecycle.systems.machines.fits import ground, makeable_gaps, port_fits
-from vanecycle.systems.machines.screw.geometry import Rotors
+from vanecycle.systems.machines.screw.geometry import Rotors, SingleRotor
+
+# Assumed proportions, over the diameter.
+_ROOT = 0.62
+_TWIN_LENGTH, _SINGLE_LENGTH = 1.5, 0.8
 
 
 class ScrewClearances(Section):
@@ -36,15 +39,25 @@ class ScrewClearances(Section):
     )
 
 
-class ScrewDescription(ChamberDescription):
-    type: Literal["screw"] = Field(description="A twin-screw expander")
+class ScrewDescription(BoughtDescription):
+    dimensions: ClassVar = "diameter", "length"
+    volume_keys: ClassVar = "length", "groove_area"
+
+    type: Literal["screw"] = Field(description="A twin-screw or single-screw expander")
+    rotors: Literal["twin", "single"] | None = Field(
+        None, description="A single screw has six grooves and two gates; twin if left out"
+    )
     male_lobes: int = Field(4, ge=3, le=6, description="Number of lobes on the male rotor")
     female_lobes: int = Field(6, ge=3, le=8, description="Number of lobes on the female rotor")
-    diameter: Length = Field(gt=0, description="Tip diameter of both rotors")
+    diameter: Length | None = Field(
+        None, gt=0, description="Tip diameter of both rotors, unless intake_volume sets it"
+    )
     root_diameter: Length | None = Field(
         None, gt=0, description="Root diameter of both rotors; left out, 0.62 of the diameter"
     )
-    length: Length = Field(gt=0, description="Length of the rotors")
+    length: Length | None = Field(
+        None, gt=0, description="Length of the rotors, unless intake_volume sets it"
+    )
     wrap_angle: Angle = Field(
         math.radians(300),
         ge=math.pi / 2,
@@ -64,36 +77,87 @@ class ScrewDescription(ChamberDescription):
 
     @property
     def geometry(self) -> Rotors:
-        root = given_or(self, "root_diameter", 0.62 * self.diameter)
-        annulus = math.pi / 4 * (self.diameter**2 - root**2)
-        area = given_or(self, "groove_area", annulus / self.male_lobes)
-        lobes = self.male_lobes, self.female_lobes
-        return Rotors(*lobes, self.diameter, root, self.length, self.wrap_angle, area)
+        shape, diameter, length = self._shape(self.wrap_angle), self.diameter, self.length
+        if self.intake_volume is None:
+            return self._sized(shape, diameter, length)
+        grooves = self.wanted_volume * self.volume_ratio / shape.displacement  # area · length
+        slender = _SINGLE_LENGTH if self.is_single else _TWIN_LENGTH
+        usual = (grooves / (slender * _groove_area(shape, 1.0, _ROOT))) ** (1 / 3)
+        if length is None or self.groove_area is not None:
+            rotors = self._sized(shape, given_or(self, "diameter", usual), length)
+            if length is None:
+                rotors = replace(rotors, length=grooves / ca.fmax(rotors.groove_area, 1e-18))
+                settled(self, "length", rotors.length)
+            return rotors
+        area, root = grooves / length, self.root_diameter
+        settled(self, "groove_area", area)
+        if diameter is None:  # that which has room for these grooves
+            ring = area / _groove_area(shape, 1.0, 0.0)
+            diameter = ca.sqrt(ring / (1 - _ROOT**2) if root is None else ring + root**2)
+            settled(self, "diameter", diameter)
+            root = _ROOT * diameter if root is None else root
+            settled(self, "root_diameter", root)
+        else:
+            root = given_or(self, "root_diameter", _ROOT * diameter)
+        return replace(
+            shape, diameter=diameter, root_diameter=root, length=length, groove_area=area
+        )
+
+    @property
+    def is_single(self) -> bool:
+        return self.rotors == "single"
+
+    def _shape(self, wrap: Expr) -> Rotors:
+        """Its rotors, with 1 for every size."""
+        if self.is_single:
+            grooves = SingleRotor.GROOVES
+            return SingleRotor(grooves, grooves, 1.0, 1.0, 1.0, SingleRotor.WRAP, 1.0)
+        return Rotors(self.male_lobes, self.female_lobes, 1.0, 1.0, 1.0, wrap, 1.0)
+
+    def _sized(self, shape: Rotors, diameter: Expr, length: Expr) -> Rotors:
+        root = given_or(self, "root_diameter", _ROOT * diameter)
+        area = given_or(self, "groove_area", _groove_area(shape, diameter, root))
+        return replace(
+            shape, diameter=diameter, root_diameter=root, length=length, groove_area=area
+        )
+
+    @property
+    def small_volume(self) -> Expr:
+        return self.geometry.displacement / self.volume_ratio
+
+    def own_rules(self, constants: Rules) -> dict[str, Section]:
+        rotors, high = self.geometry, "outlet" if self.compresses else "inlet"
+        tip = given_or(self.clearances, "tip", constants.gap(rotors.displacement))
+        return {
+            high: filled(getattr(self, high), area=constants.screw_port * rotors.groove_area),
+            "clearances": filled(self.clearances, tip=tip, interlobe=tip),
+        }
 
     def layout(self) -> int:
         """The most chambers that there are at once."""
-        rotors = self.geometry
-        return math.ceil((rotors.round_trip + value_of(self.wrap_angle)) / rotors.pitch - 1e-9)
+        rotors = self._shape(value_of(self.wrap_angle))
+        return math.ceil(rotors.life / rotors.pitch - 1e-9)
 
     def fits(self, physics: Physics) -> Iterator[Limit]:
         """A port has the two grooves' ends, their flanks, and a triangle of the bore over them."""
-        pitches = math.pi * self.diameter * (1 / self.male_lobes + 1 / self.female_lobes)
-        for key, port, filled in (
+        rotors = self.geometry
+        pitches = math.pi * rotors.diameter * (1 / rotors.male_lobes + 1 / rotors.female_lobes)
+        for key, port, share in (
             ("machine.inlet", self.inlet, 1 / self.volume_ratio),
             ("machine.outlet", self.outlet, 1),
         ):
             if port.area is not None:
-                window = 2 * self.geometry.groove_area + pitches * filled * self.length / 2
+                window = 2 * rotors.groove_area + pitches * share * rotors.length / 2
                 yield port_fits(key, port.area, window)
         if physics.leakage:
-            finest = ground(self.diameter)
+            finest = ground(rotors.diameter)
             yield from makeable_gaps(self.clearances, tip=finest, interlobe=finest)
 
     def check_geometry(self) -> list[str]:
         rotors = self.geometry
         if rotors.depth <= 0:
             raise InputError(
-                f"leaves no grooves. Keep it below machine.diameter ({mm(self.diameter)}).",
+                f"leaves no grooves. Keep it below machine.diameter ({mm(rotors.diameter)}).",
                 "machine.root_diameter",
             )
         if self.female_lobes < self.male_lobes:
@@ -101,8 +165,14 @@ class ScrewDescription(ChamberDescription):
                 f"must be at least machine.male_lobes ({self.male_lobes}). Swap them.",
                 "machine.female_lobes",
             )
-        room = math.pi * rotors.depth * (self.diameter - rotors.depth)
-        room *= 1 / self.male_lobes + 1 / self.female_lobes
+        room = math.pi * rotors.depth * (rotors.diameter - rotors.depth)
+        room *= 1 / rotors.male_lobes + 1 / rotors.female_lobes
+        if rotors.groove_area >= room and self.groove_area is None:
+            raise InputError(
+                "is more than rotors of this machine.diameter and machine.length can close off. "
+                "Raise one of them, or leave it out.",
+                "machine.intake_volume",
+            )
         if rotors.groove_area >= room:
             raise InputError(
                 f"leaves no metal for the lobes. Keep it below {room * 1e6:.4g} mm^2.",
@@ -114,3 +184,10 @@ class ScrewDescription(ChamberDescription):
         yield from super().idle_keys(physics)
         if self.groove_area is not None and not physics.leakage:
             yield "root_diameter", "with a groove_area and no leakage"
+        for key in ("male_lobes", "female_lobes", "wrap_angle") if self.is_single else ():
+            yield key, "in a single screw"
+
+
+def _groove_area(shape: Rotors, diameter: Expr, root: Expr) -> Expr:
+    """The area of a chamber's two grooves, if lobes fill half of the annulus."""
+    return math.pi / 4 * (diameter**2 - root**2) / shape.male_lobes

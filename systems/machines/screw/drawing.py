@@ -27,6 +27,7 @@ _WALL = 0.1  # of the diameter, as drawn
 
 
 def drawing(machine: ScrewDescription, physics: Physics) -> Drawing:
+    machine = machine.completed()
     rotors = machine.geometry
     lead = rotors.length * math.tau / rotors.wrap
     ports = {"inlet.area": machine.inlet.area, "outlet.area": machine.outlet.area}

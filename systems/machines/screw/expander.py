@@ -1,4 +1,4 @@
-"""The twin-screw expander: a chamber for each lobe's pitch of a groove's life."""
+"""The screw expander: a chamber for each lobe's pitch of a groove's life."""
 
 import math
 
@@ -9,8 +9,8 @@ from vanecycle.components.heat import Duct
 from vanecycle.components.language import Equations, Expr, Variable
 from vanecycle.systems.defaults import given_or
 from vanecycle.systems.machines.chambers.description import Physics
+from vanecycle.systems.machines.chambers.housed import HousedMachine
 from vanecycle.systems.machines.chambers.life import Life, ramp
-from vanecycle.systems.machines.chambers.machine import ChamberMachine
 from vanecycle.systems.machines.expander import Setting
 from vanecycle.systems.machines.passages import contact_length, slit
 from vanecycle.systems.machines.screw.description import ScrewDescription
@@ -19,9 +19,9 @@ _TIP_LAND = 0.01  # of the diameter
 _PORT = 2.0  # a port's area over the grooves': their end, and as much again in the bore
 
 
-class ScrewExpander(ChamberMachine):
+class ScrewExpander(HousedMachine):
     def __init__(self, machine: ScrewDescription, physics: Physics, setting: Setting) -> None:
-        self._machine = machine
+        self._machine = machine = machine.completed()
         self._rotors = rotors = machine.geometry
         self._filled = rotors.share(rotors.life / 2) / machine.volume_ratio
         straight = rotors.pitch / 2 + rotors.wrap * self._filled
@@ -48,12 +48,12 @@ class ScrewExpander(ChamberMachine):
             for port in self._in_turn([self._machine.inlet, self._machine.outlet])
         )
         inlets = self.ports(
-            self.high_side.inner,
+            self.high_port,
             inlet,
             lambda age: rotors.opened(age) * (1 - ramp(age + pitch - self.cut_off, pitch)),
         )
         outlets = self.ports(
-            self.low_side.inner,
+            self.low_port,
             outlet,
             lambda age: ramp(age - rotors.life / 2, pitch) * rotors.opened(rotors.life - age),
         )
@@ -62,14 +62,14 @@ class ScrewExpander(ChamberMachine):
     def add_leaks(self) -> None:
         self.leak("tip", self.neighbours(), self._tips)
         self.hole("blow_hole", self.neighbours(), self._blow_hole)
-        self.leak("interlobe", self.each_to(self.low_side.inner), self._mesh)
+        self.leak("interlobe", self.each_to(self.low_port), self._mesh)
 
     def _tips(self, age: Expr, speed: Expr) -> Passage:
         """The gap over the two lobes ahead, as far as both chambers reach along them."""
         rotors = self._rotors
         share = ca.fmin(rotors.share(age), rotors.share(age + rotors.pitch))
-        width = share * (rotors.helix(rotors.male_lobes) + rotors.helix(rotors.female_lobes))
-        return slit(self._machine.clearances.tip, width, _TIP_LAND * rotors.diameter)
+        gap = self.unsealed(self._machine.clearances.tip)
+        return slit(gap, share * rotors.tip_length, _TIP_LAND * rotors.diameter)
 
     def _blow_hole(self, age: Expr) -> Expr:
         rotors = self._rotors
@@ -78,9 +78,15 @@ class ScrewExpander(ChamberMachine):
 
     def _mesh(self, age: Expr, speed: Expr) -> Passage:
         """The contact line runs one axial pitch, and down and up a lobe of each rotor."""
-        rotors, gap = self._rotors, self._machine.clearances.interlobe
+        rotors, gap = self._rotors, self.unsealed(self._machine.clearances.interlobe)
         line = rotors.length * rotors.pitch / rotors.wrap + 4 * rotors.depth
         return slit(gap, line * rotors.meshing(age), contact_length(gap, 2 / rotors.depth))
+
+    def oiled_contacts(self) -> list[tuple[Expr, Expr, Expr]]:
+        """The lands of all the lobes' tips. Where rotors mesh, they mostly roll."""
+        rotors = self._rotors
+        area = rotors.male_lobes * rotors.tip_length * _TIP_LAND * rotors.diameter
+        return [(self._machine.clearances.tip, area, rotors.diameter / 2)]
 
     def duct(self, age: Expr, speed: Expr) -> Duct:
         """Each groove counts as a round pipe, past which the casing moves."""

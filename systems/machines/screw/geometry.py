@@ -66,6 +66,11 @@ class Rotors:
         """The length of a lobe's tip, on the rotor that has so many."""
         return ca.hypot(self.length, self.diameter / 2 * self.wrap * self.male_lobes / lobes)
 
+    @property
+    def tip_length(self) -> Expr:
+        """The length of the two tips that part a chamber from the next."""
+        return self.helix(self.male_lobes) + self.helix(self.female_lobes)
+
     def _passed(self, age: Expr) -> Expr:
         """The mean of `opened` along the rotors."""
         return (self._integral(age) - self._integral(age - self.wrap)) / self.wrap
@@ -77,3 +82,18 @@ class Rotors:
 
     def _progress(self, angle: Expr) -> Expr:
         return ca.if_else(angle > self.pitch, 1, ca.fmax(angle, 0) / self.pitch)
+
+
+class SingleRotor(Rotors):
+    """A single screw: one rotor between two gates, with a groove of each side as one chamber.
+
+    `male_lobes` and `female_lobes` both count its grooves.
+    """
+
+    GROOVES = 6
+    WRAP = 2 * math.pi / 3  # so a gate's tooth sweeps a groove in half a turn
+
+    @property
+    def round_trip(self) -> float:
+        """The other gate starts to close a groove half a turn after the first began to open it."""
+        return math.pi + self.pitch

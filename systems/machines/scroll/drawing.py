@@ -24,6 +24,7 @@ _POINTS_A_TURN = 720  # a chord then leaves a flank by a hundred thousandth of i
 
 
 def drawing(machine: ScrollDescription, physics: Physics) -> Drawing:
+    machine = machine.completed()
     scrolls = machine.geometry
     hole = machine.centre_port.area or math.pi * scrolls.arc_radius**2
     data = [

@@ -11,19 +11,25 @@ from vanecycle.components.heat import Duct
 from vanecycle.components.language import Equations, Expr, connect, step
 from vanecycle.systems.defaults import given_or
 from vanecycle.systems.machines.chambers.description import Physics
+from vanecycle.systems.machines.chambers.housed import HousedMachine
 from vanecycle.systems.machines.chambers.life import Life
-from vanecycle.systems.machines.chambers.machine import ChamberMachine, Link
+from vanecycle.systems.machines.chambers.machine import Link
 from vanecycle.systems.machines.expander import Setting
-from vanecycle.systems.machines.passages import contact_length, hydraulic_diameter, slit
+from vanecycle.systems.machines.passages import (
+    contact_length,
+    hydraulic_diameter,
+    shear_length,
+    slit,
+)
 from vanecycle.systems.machines.scroll.description import ScrollDescription
 from vanecycle.systems.machines.scroll.geometry import TURN
 
 
-class ScrollExpander(ChamberMachine):
+class ScrollExpander(HousedMachine):
     """A scroll expander. Each chamber is a pair of pockets: the first fills, the last empties."""
 
     def __init__(self, machine: ScrollDescription, physics: Physics, setting: Setting) -> None:
-        self._machine = machine
+        self._machine = machine = machine.completed()
         self._scrolls = scrolls = machine.geometry
         dead = given_or(machine, "dead_volume", 0.002 * scrolls.intake)
         life = Life(
@@ -46,13 +52,15 @@ class ScrollExpander(ChamberMachine):
         connect(self.shaft.flange, self.centre.flange)
         self._volumes.append(self.centre)
         hole = given_or(port, "area", math.pi * scrolls.arc_radius**2)
-        feed = Port(self._nozzle, hole * port.discharge_coefficient, lambda _: 1)
-        self.join(self.high_side.inner, feed, self.centre.port)
+        uncovered = youngest(partial(scrolls.uncovered, hole=hole))
+        opening = uncovered if self._machine.is_masked else lambda _: 1
+        feed = Port(self._nozzle, hole * port.discharge_coefficient, opening)
+        self.join(self.high_port, feed, self.centre.port)
         mouth = scrolls.widest_mouth * self._machine.mouth_coefficient
         inner_mouth = Port(self._nozzle, mouth, youngest(_parted))
         self.join(self.centre.port, inner_mouth, self.chambers[0].port)
         outlets = self.ports(
-            self.low_side.inner,
+            self.low_port,
             mouth,
             lambda age: self._emptying(age) * _parted(age - scrolls.release),
         )
@@ -68,7 +76,7 @@ class ScrollExpander(ChamberMachine):
         of the pair that is filling, and goes to the exhaust in place of one that is emptying.
         """
         behind = dict(enumerate([self.centre, *self.chambers[1:-1]], start=1))  # by the pair ahead
-        opened = [Link(inner.port, self.low_side.inner, pair) for pair, inner in behind.items()]
+        opened = [Link(inner.port, self.low_port, pair) for pair, inner in behind.items()]
         # The oldest pair is never closed.
         closed = [Link(a, self.chambers[pair].port, pair) for a, _, pair in opened[:-1]]
         for path, shape in (("flank", self._flanks), ("radial", self._tips)):
@@ -79,7 +87,7 @@ class ScrollExpander(ChamberMachine):
         return 1 - step(age - self._scrolls.release)
 
     def _flanks(self, present: Curve, age: Expr, speed: Expr) -> Passage:
-        scrolls, gap = self._scrolls, self._machine.clearances.flank
+        scrolls, gap = self._scrolls, self.unsealed(self._machine.clearances.flank)
         radius = scrolls.mean_radius(scrolls.start + age - TURN)
         length = contact_length(gap, scrolls.orbit_radius / radius**2)
         return slit(gap, present(age) * 2 * scrolls.height, length)
@@ -88,7 +96,18 @@ class ScrollExpander(ChamberMachine):
         """Half a turn of each wall, inward of the contact, parts one pair from the next."""
         scrolls = self._scrolls
         width = TURN * scrolls.mean_radius(scrolls.start + age - TURN)
-        return slit(self._machine.clearances.radial, present(age) * width, scrolls.thickness)
+        gap = self.unsealed(self._machine.clearances.radial)
+        return slit(gap, present(age) * width, scrolls.thickness)
+
+    def oiled_contacts(self) -> list[tuple[Expr, Expr, Expr]]:
+        """Both walls' tips, and two contacts of the flanks for each turn of the wrap."""
+        scrolls, gaps = self._scrolls, self._machine.clearances
+        radius = scrolls.mean_radius((scrolls.start + scrolls.end) / 2)
+        contact = scrolls.height * shear_length(gaps.flank, scrolls.orbit_radius / radius**2)
+        return [
+            (gaps.radial, 2 * scrolls.wall_length * scrolls.thickness, scrolls.orbit_radius),
+            (gaps.flank, 2 * scrolls.release / TURN * contact, scrolls.orbit_radius),
+        ]
 
     def add_films(self) -> None:
         super().add_films()

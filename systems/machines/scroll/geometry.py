@@ -15,6 +15,11 @@ from vanecycle.components.language import Expr
 TURN = 2 * math.pi
 
 
+def intake_factor(start: Expr) -> Expr:
+    """The intake over the product of height, orbit radius and base radius."""
+    return 2 * TURN * (start + math.pi / 2)
+
+
 @dataclass(frozen=True)
 class Involutes:
     base_radius: Expr
@@ -85,6 +90,25 @@ class Involutes:
         return segments + self._section * swing
 
     @property
+    def wall_length(self) -> Expr:
+        """The length of one scroll's wall."""
+        return self.base_radius * (self.end**2 - (self.start - math.pi) ** 2) / 2
+
+    def uncovered(self, angle: Expr, hole: Expr) -> Expr:
+        """The share of a round hole, of this area, that the orbiting wall's tip leaves open.
+
+        The hole touches the fixed wall where its inner flank starts. The orbiting wall meets that
+        point as a pair closes, and is two orbit radii from it half a turn later.
+        """
+        diameter, away = ca.sqrt(4 * hole / math.pi), self.orbit_radius * (1 - ca.cos(angle))
+        return 1 + _segment(away / diameter) - _segment((away + self.thickness) / diameter)
+
+    @property
     def widest_mouth(self) -> Expr:
         """The area by which a pair opens, half a turn after its contacts have parted."""
         return 4 * self.orbit_radius * self.height
+
+
+def _segment(depth: Expr) -> Expr:
+    """The share of a circle within this share of its diameter from one side, to within 0.06."""
+    return (1 - ca.cos(math.pi * ca.fmin(depth, 1))) / 2
