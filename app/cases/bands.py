@@ -9,7 +9,8 @@ import numpy as np
 
 from vanecycle.cases.case import BaseCase
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, Block, Note, Plot, TableBlock, Tile
+from vanecycle.presenting.blocks import Block, Note, Plot, TableBlock, Tile
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.scales import Scales, words
 from vanecycle.solvers.errors import InputError, SolveError
 from vanecycle.systems.problem import Outcome
@@ -125,11 +126,11 @@ def bands(case: BaseCase, outcome: Outcome, outputs: Iterable[str]) -> Bands:
     return Bands(moved)
 
 
-def draw_effects(spread: Any, name: str, scales: Scales, axes: Axes) -> None:
+def draw_effects(spread: Any, name: str, scales: Scales, chart: Chart) -> None:
     """The largest of a spread's `effects` on an output, each labelled with its part of `shares`."""
     paths = list(spread.effects)[:_MOST_BARS]
     values = scales.change(name, np.array([spread.effects[path] for path in paths])).tolist()
     shares = [f"{spread.shares[path]:.0%}" for path in paths]
     colours = [palette.BLUE if value > 0 else palette.ORANGE for value in values]
-    marks.bars(axes, [path.removeprefix("machine.") for path in paths], values, shares, colours)
-    axes.set_xlabel(scales.label(name, "Change"))
+    marks.bars(chart, [path.removeprefix("machine.") for path in paths], values, shares, colours)
+    chart.x.label = scales.label(name, "Change")

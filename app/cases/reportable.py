@@ -104,7 +104,7 @@ class Reportable:
 
     def figures(self, system: UnitChoice = "si") -> dict[str, "Figure"]:
         """The report's plots, by name, as matplotlib figures."""
-        from vanecycle.presenting import canvas
+        from vanecycle.presenting.charts import canvas
 
         plots = self.figure_blocks(self.tidy_scales(system)).all_plots()
         return {name: canvas.figure(plot) for name, plot in plots.items()}

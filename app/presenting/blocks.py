@@ -4,9 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes as Axes
-else:
-    Axes = object  # matplotlib is slow to import, and only a drawing needs it
+    from vanecycle.presenting.charts.chart import Chart
 
 TableCell = str | float | None
 
@@ -47,7 +45,7 @@ class Plot(NamedTuple):
     """A figure, which is drawn only when it is asked for."""
 
     title: str
-    draw: Callable[[Axes], None]
+    draw: Callable[["Chart"], None]
     note: str = ""
     wide: bool = False  # it sets its figure's size, and has a row of a page to itself
 

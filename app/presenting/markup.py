@@ -1,15 +1,16 @@
 """Blocks as HTML. Every piece of text is escaped here, on its way in."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from html import escape
 
-from vanecycle.presenting import terminal
+from vanecycle.presenting import groups, terminal
 from vanecycle.presenting.blocks import Block, Note, TableBlock, TableCell, Tile
 from vanecycle.presenting.scales import rounded
 
 _WORD = re.compile(r"^[a-z]+\b(?!\.| \[)")
+LONG = 16  # rows: a table with more is grouped, if its names fall into groups
 
 
 def element(tag: str, text: str, kind: str = "") -> str:
@@ -27,7 +28,10 @@ def warnings(texts: Iterable[str]) -> str:
     return "".join(element("p", f"Warning: {text}", "warning") for text in texts)
 
 
-def table(content: TableBlock) -> str:
+def table(
+    content: TableBlock, own: Collection[str] = (), freed: Collection[str] = (), folds: bool = False
+) -> str:
+    """The user's `own` outputs and `freed` keys have groups of their own. A page `folds` groups."""
     numeric = [
         any(isinstance(row[column], float) for row in content.rows)
         for column in range(len(content.header))
@@ -44,7 +48,16 @@ def table(content: TableBlock) -> str:
             + filler
         )
 
-    body = "\n".join(f"<tr>{row('td', cells)}</tr>" for cells in content.rows)
+    def group(title: str, rows: groups.Rows) -> str:
+        name = escape(title)
+        name = f'<button type="button" aria-expanded="true">{name}</button>' if folds else name
+        span = f'colspan="{len(numeric) + numeric[-1]}" style="text-align:left"'
+        heading = f'<tr><th scope="rowgroup" {span}>{name}</th></tr>' if title else ""
+        return "\n".join([f"<tbody>{heading}", *(f"<tr>{row('td', cells)}</tr>" for cells in rows)])
+
+    grouped = groups.of_table(content, own, freed) if len(content.rows) > LONG else {}
+    grouped = grouped if len(grouped) > 1 else {"": list(content.rows)}
+    body = "".join(f"{group(*each)}</tbody>" for each in grouped.items())
     # A column's title starts with a capital, unless it is the name of a key or an output.
     header = [_WORD.sub(lambda word: word[0].capitalize(), title) for title in content.header]
     remarks = "".join(element("p", remark, "note") for remark in content.remarks)

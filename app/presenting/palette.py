@@ -1,5 +1,9 @@
 """The colours of every figure. The series stay apart for readers with a red-green deficiency."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 INK, MUTED, FAINT, RULE = "#1f2933", "#5f6b7a", "#a9b3bf", "#e6eaef"
 BLUE, ORANGE, TEAL, GOLD, PURPLE = "#2563a8", "#d4622a", "#1f9188", "#c79a1c", "#7d5ba6"
 SERIES = (BLUE, ORANGE, TEAL, GOLD, PURPLE, MUTED, "#c2527f", "#6aa5d8")
@@ -14,3 +18,10 @@ PARTS = {
     "rotor": "#b4bec9",
     "detail": "#323f4b",
 }
+
+
+def shades(ramp: Sequence[str], shares: np.ndarray) -> list[str]:
+    """The colours at these shares of the way along a ramp, such as `PRESSURE`."""
+    channels = np.transpose([list(bytes.fromhex(colour[1:])) for colour in ramp])
+    mixed = [np.interp(shares, np.linspace(0, 1, len(ramp)), channel) for channel in channels]
+    return [f"#{row.tobytes().hex()}" for row in np.rint(mixed).T.astype(np.uint8)]

@@ -5,13 +5,14 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import vanecycle
 from vanecycle import report
 from vanecycle.cases import folders
-from vanecycle.presenting import canvas, page
+from vanecycle.presenting import page
 from vanecycle.reading import files
 
 
@@ -32,9 +33,8 @@ def cycle():
 
 @pytest.fixture
 def quick_reports(monkeypatch):
-    """Drawing takes seconds, and only the files' names matter here."""
-    monkeypatch.setattr(canvas, "figure", lambda plot: None)
-    monkeypatch.setattr(canvas, "image", lambda sheet, kind: b"picture")
+    """Only the files' names matter here."""
+    monkeypatch.setattr(page, "picture", lambda draw: SimpleNamespace(png=str.encode))
     monkeypatch.setattr(page, "page", lambda report: report.title)
 
 

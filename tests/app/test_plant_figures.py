@@ -12,8 +12,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import vanecycle
 from vanecycle import report
-from vanecycle.presenting import canvas
 from vanecycle.presenting.blocks import Plot
+from vanecycle.presenting.charts import canvas
 from vanecycle.presenting.diagrams import plant
 from vanecycle.presenting.diagrams.schematic import drawing
 from vanecycle.presenting.flowsheet import Circuit, Flowsheet, Line, StatePoint

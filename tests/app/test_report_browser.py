@@ -82,6 +82,12 @@ class Browser:
             place = {"x": box["x"] + share * box["width"], "y": box["y"] + box["height"] / 2}
             self.call("Input.dispatchMouseEvent", type=kind, button="left", clickCount=1, **place)
 
+    def press(self, key):
+        code = {"Enter": 13, "Escape": 27, "ArrowRight": 39}[key]
+        typed = {"key": key, "windowsVirtualKeyCode": code, "text": "\r" * (key == "Enter")}
+        for kind in ("keyDown", "keyUp"):
+            self.call("Input.dispatchKeyEvent", type=kind, **typed)
+
     def close(self):
         self.process.stdin.close()
         try:
@@ -108,7 +114,7 @@ def browser(result, tmp_path_factory):
 
 
 def marker_on_axes(browser, plot):
-    """The marker's two values, read off the tick labels' grid lines as a person would."""
+    """The marker's two values, read off the tick labels as a person would."""
     seen = browser.read(f"""(() => {{
         const centre = (node) => {{
             const box = node.getBoundingClientRect();
@@ -117,9 +123,9 @@ def marker_on_axes(browser, plot):
         const ticks = [...document.querySelectorAll("#{plot} svg text")]
             .filter((text) => /^[0-9.]+$/.test(text.textContent))
             .map((text) => [
-                text.style.textAnchor,
+                text.getAttribute("text-anchor"),
                 Number(text.textContent),
-                ...centre(text.parentNode.parentNode.querySelector("path")),
+                ...centre(text),
             ]);
         return [ticks, centre(document.querySelector("#{plot} .marker"))];
     }})()""")
@@ -169,6 +175,45 @@ def test_the_slider_stops_the_machine_and_play_turns_it_again(browser):
     assert browser.read("slider.value") == stopped
     browser.drag("#play", 0.5, 0.5)
     browser.wait_for(f"slider.value != {stopped}")
+
+
+def test_any_plot_fills_the_window_on_a_click_and_goes_back_to_its_place(browser):
+    names = browser.read("[...document.querySelectorAll('figcaption')].map((c) => c.textContent)")
+    assert len(names) > 5
+    for number, name in enumerate(names):
+        browser.read(f"window.plot = document.querySelectorAll('figure > svg')[{number}]")
+        browser.read("plot.classList.add('tried'), plot.scrollIntoView({block: 'center'})")
+        before = browser.read("[plot.getScreenCTM().a, plot.getBoundingClientRect().y]")
+        browser.drag(".tried", 0.5, 0.5)
+        assert browser.read("document.querySelector('dialog[open] figcaption').textContent") == name
+        assert browser.read("plot.getScreenCTM().a") > 1.5 * before[0]
+        assert browser.read("plot.getBoundingClientRect().bottom < innerHeight")
+        browser.press("Escape")
+        browser.wait_for("!plot.closest('dialog')")
+        assert browser.read("[plot.getScreenCTM().a, plot.getBoundingClientRect().y]") == before
+        browser.read("plot.classList.remove('tried')")
+
+
+def test_the_keyboard_enlarges_a_plot_and_goes_on_to_the_next_where_the_slider_still_works(browser):
+    browser.read("document.querySelector('#pv .enlarge').focus()")
+    browser.press("Enter")
+    browser.press("ArrowRight")
+    assert browser.read("document.querySelector('dialog[open] figure').id") == "pressure"
+    browser.drag("dialog #slider", 0.5, 0.25)
+    assert marker_on_axes(browser, "pressure")[0] == pytest.approx(90, abs=6)
+    browser.press("Escape")
+    browser.wait_for("document.activeElement.matches('main #pressure .enlarge')")
+
+
+def test_a_group_of_rows_folds_under_its_heading(browser):
+    browser.read("window.group = document.querySelector('tbody:has(button)')")
+    shown = "[...group.rows].filter((row) => row.offsetHeight).length"
+    rows = browser.read(shown)
+    browser.read("group.querySelector('button').focus()")
+    browser.press("Enter")
+    assert browser.read(shown) == 1 < rows
+    browser.press("Enter")
+    assert browser.read(shown) == rows
 
 
 def test_markup_in_a_title_is_shown_and_never_run(browser):

@@ -199,7 +199,7 @@ def test_a_parity_plot_has_the_bench_across_and_the_model_upwards(tmp_path):
         [],
         case=CASE,
     )
-    before, fitted, _ = report.figures(fit)["parity.shaft_power"].axes[0].lines
+    _, before, fitted, _ = report.figures(fit)["parity.shaft_power"].axes[0].lines
     assert before.get_xydata()[:2].tolist() == [[100, 120], [200, 240]]
     assert fitted.get_xydata()[:2].tolist() == [[100, 102], [200, 204]]
     assert read(report.write(fit, tmp_path)).after(key)[:5] == ["100", "200", "−∞", "∞", "kPa"]

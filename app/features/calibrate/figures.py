@@ -4,8 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, Figures, Plot, Tile
+from vanecycle.presenting import palette
+from vanecycle.presenting.blocks import Figures, Plot, Tile
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.scales import Scales, rounded, words
 from vanecycle.studies.calibrate.result import Calibration
 
@@ -33,25 +34,23 @@ def _error_tile(fit: Calibration, name: str, scales: Scales) -> Tile:
     return Tile(f"{words(name)}: RMS error", fitted, unit.strip(), note)
 
 
-def _draw_parity(fit: Calibration, name: str, scales: Scales, axes: Axes) -> None:
+def _draw_parity(fit: Calibration, name: str, scales: Scales, chart: Chart) -> None:
     comparison, band = fit.comparisons[name], fit.predictions[name]
     measured = scales.value(name, comparison.measured)
     low, high = scales.value(name, band.low), scales.value(name, band.high)
-    axes.vlines(measured, low, high, color=palette.BLUE, alpha=0.3, linewidth=1)
-    for model, label, style in (
-        (comparison.before, "Before", {"color": palette.FAINT, "markersize": 4}),
-        (comparison.fitted, "Fitted", {"color": palette.BLUE, "markersize": 4}),
-        (
-            comparison.left_out,
-            "Left out",
-            {"color": palette.ORANGE, "fillstyle": "none", "markersize": 7},
-        ),
+    ends = np.column_stack([low, high, np.full(len(measured), np.nan)]).ravel()
+    chart.line(np.repeat(measured, 3), ends, palette.BLUE, alpha=0.3, width=1, layer=1)
+    for model, label, colour, size, face in (
+        (comparison.before, "Before", palette.FAINT, 4, None),
+        (comparison.fitted, "Fitted", palette.BLUE, 4, None),
+        (comparison.left_out, "Left out", palette.ORANGE, 7, "none"),
     ):
         if np.isfinite(model).any():
-            axes.plot(measured, scales.value(name, model), "o", label=label)[0].update(style)
-    across, upwards = axes.get_xlim(), axes.get_ylim()
-    ends = np.array([min(across[0], upwards[0]), max(across[1], upwards[1])])
-    axes.plot(ends, ends, color=palette.FAINT, linewidth=1, zorder=1)
-    axes.set(xlim=ends, ylim=ends)
-    axes.set(xlabel=scales.label(name, "Measured"), ylabel=scales.label(name, "Model"))
-    marks.legend(axes)
+            chart.dots(
+                measured, scales.value(name, model), colour, label=label, size=size, face=face
+            )
+    ends = np.array([chart.limits().min(), chart.limits().max()])
+    chart.line(ends, ends, palette.FAINT, width=1, layer=1)
+    chart.x.start, chart.x.end = chart.y.start, chart.y.end = ends
+    chart.x.label = scales.label(name, "Measured")
+    chart.y.label = scales.label(name, "Model")

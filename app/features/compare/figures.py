@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, Figures, Plot
+from vanecycle.presenting.blocks import Figures, Plot
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.headlines import headlines
 from vanecycle.presenting.scales import Scales, signed, words
 
@@ -57,22 +58,21 @@ def figures(found: Any, scales: Scales) -> Figures:
     return Figures(tiles, plots)
 
 
-def _draw_pairs(values: Values, label: str, axes: Axes) -> None:
+def _draw_pairs(values: Values, label: str, chart: Chart) -> None:
     names = sorted(values, key=lambda name: -max(abs(v or 0) for v in values[name]))[:_MOST_BARS]
     for index, (letter, colour) in enumerate(_COLOURS.items()):
         lengths = [values[name][index] or 0 for name in names]
         rows = np.arange(len(names)) + 0.38 * (index - 0.5)
-        axes.barh(rows, lengths, 0.36, color=colour, label=letter)
-    marks.name_rows(axes, [words(name) for name in names])
-    axes.axvline(0, color=palette.FAINT, linewidth=0.8)
-    axes.set_xlabel(label)
-    marks.legend(axes)
+        chart.bars(rows, lengths, colour, thickness=0.36, label=letter)
+    marks.name_rows(chart, [words(name) for name in names])
+    chart.rule("x", 0, palette.FAINT)
+    chart.x.label = label
 
 
-def _draw_changes(changes: Mapping[str, float], axes: Axes) -> None:
+def _draw_changes(changes: Mapping[str, float], chart: Chart) -> None:
     values = [round(change, 3) for change in changes.values()]
-    marks.bars(axes, [*map(words, changes)], values, [f"{signed(value)}%" for value in values])
-    axes.set_xlabel("Change [%]")
+    marks.bars(chart, [*map(words, changes)], values, [f"{signed(value)}%" for value in values])
+    chart.x.label = "Change [%]"
 
 
 def _chambers(traces: Mapping[str, Any]) -> list[str]:
@@ -81,12 +81,12 @@ def _chambers(traces: Mapping[str, Any]) -> list[str]:
     return [name for name in names if name.endswith(_CHAMBER) and f"{name}.pressure" in traces]
 
 
-def _draw_loops(sides: Any, scales: Scales, axes: Axes) -> None:
+def _draw_loops(sides: Any, scales: Scales, chart: Chart) -> None:
     scales = Scales({"volume": "m^3", "pressure": "Pa"}, scales.system)
     for side, (letter, colour) in zip(sides, _COLOURS.items(), strict=True):
         for number, name in enumerate(_chambers(side.traces)):
-            loop = (scales.value(key, side.traces[f"{name}.{key}"]) for key in scales.symbols)
-            axes.plot(*loop, color=colour, label=None if number else letter)
-    axes.set_xlabel(scales.label("volume", "Volume of one chamber"))
-    axes.set_ylabel(scales.label("pressure", "Pressure"))
-    marks.legend(axes, least=1)
+            x, y = (scales.value(key, side.traces[f"{name}.{key}"]) for key in scales.symbols)
+            chart.line(x, y, colour, label="" if number else letter)
+    chart.x.label = scales.label("volume", "Volume of one chamber")
+    chart.y.label = scales.label("pressure", "Pressure")
+    chart.legend_from = 1

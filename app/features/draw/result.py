@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from vanecycle.cases.case import BaseCase
 from vanecycle.cases.reportable import Reportable
-from vanecycle.presenting.blocks import Axes, Block, Figures, Plot, TableBlock
+from vanecycle.presenting.blocks import Block, Figures, Plot, TableBlock
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.formats import FORMAT, json_text
 from vanecycle.presenting.scales import Scales
 from vanecycle.reading import files
@@ -91,11 +92,10 @@ class Drawings(Reportable):
         return Figures([], plots)
 
 
-def _draw(sheet: "Sheet", axes: Axes) -> None:
+def _draw(sheet: "Sheet", chart: Chart) -> None:
     from vanecycle.presenting.sheets import layout, printing
 
-    figure: Any = axes.figure
-    figure.set_layout_engine("none")
-    figure.set_size_inches(_ON_A_PAGE * layout.WIDTH / 25.4, _ON_A_PAGE * layout.HEIGHT / 25.4)
-    axes.set_position((0, 0, 1, 1))
-    printing.draw(sheet, axes, _ON_A_PAGE)
+    chart.x.start, chart.x.end, chart.y.start, chart.y.end = 0, layout.WIDTH, 0, layout.HEIGHT
+    points = _ON_A_PAGE * 72 / 25.4  # for each millimetre of the sheet
+    chart.size, chart.bare = (points * layout.WIDTH, points * layout.HEIGHT), True
+    chart.extras.append(partial(printing.draw, sheet, zoom=_ON_A_PAGE))

@@ -10,7 +10,9 @@ from typing import Any
 from vanecycle.cases.reportable import StudyResult
 from vanecycle.components.language.listing import ListedEquation, Listing
 from vanecycle.presenting import palette
-from vanecycle.presenting.blocks import Axes, Block, Figures, Note, Plot, TableBlock, Tile
+from vanecycle.presenting.blocks import Block, Figures, Note, Plot, TableBlock, Tile
+from vanecycle.presenting.charts.axis import Axis
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.formats import FORMAT, json_text
 from vanecycle.presenting.scales import Scales
 from vanecycle.reading import files
@@ -104,7 +106,7 @@ class EquationsResult(Listing, StudyResult):
         plots = {"pattern": Plot("Block structure", self._draw_pattern, note)}
         return Figures([Tile(name.title(), str(count)) for name, count in counts.items()], plots)
 
-    def _draw_pattern(self, axes: Axes) -> None:
+    def _draw_pattern(self, chart: Chart) -> None:
         whole, first = self.incidence, -0.5
         rows, columns, blocks = *whole.ordered(), whole.blocks()
         places = {index: place for place, index in enumerate(columns)}
@@ -114,13 +116,13 @@ class EquationsResult(Listing, StudyResult):
                 first + len(block.unknowns),
                 (palette.BLUE, palette.ORANGE)[block.resolved],
             )
-            axes.fill_between([first, last], first, last, color=colour, alpha=0.25, linewidth=0)
+            chart.band([first, last], [first] * 2, [last] * 2, colour, alpha=0.25)
             first = last
-        size = min(30.0, (140 / max(len(rows), 1)) ** 2)
-        axes.scatter([x for x, _ in dots], [y for _, y in dots], size, palette.INK, linewidths=0)
-        axes.set(xlabel="Unknown", ylabel="Equation", aspect="equal")
-        axes.invert_yaxis()
-        axes.grid(False)
+        x, y, size = [x for x, _ in dots], [y for _, y in dots], min(5, 140 / max(len(rows), 1))
+        chart.dots(x, y, palette.INK, marker="s", size=size, rim="none")
+        chart.x = Axis("Unknown", -1, len(columns), whole=True, grid=False)
+        chart.y = Axis("Equation", len(rows), -1, whole=True, grid=False)
+        chart.to_scale = True
 
 
 def _is_junction(equation: ListedEquation) -> bool:

@@ -10,7 +10,8 @@ import numpy as np
 from vanecycle.cases.reportable import StudyResult
 from vanecycle.features.shared.exports import packed
 from vanecycle.presenting import palette
-from vanecycle.presenting.blocks import Axes, Block, Figures, Plot, TableBlock, Tile
+from vanecycle.presenting.blocks import Block, Figures, Plot, TableBlock, Tile
+from vanecycle.presenting.charts.chart import DASHED, Chart
 from vanecycle.presenting.formats import FORMAT, finite_or_none, json_text
 from vanecycle.presenting.scales import Scales, clock, rounded, words
 from vanecycle.reading import files
@@ -130,13 +131,14 @@ class LinearResult(LinearModel, StudyResult):
         changes: np.ndarray,
         row: int,
         column: int,
-        axes: Axes,
+        chart: Chart,
     ) -> None:
         name, path, (unit, seconds) = self.outputs[row], self.inputs[column], clock(times[-1])
         size = _STEP * (abs(self.operating_point["inputs"][path]) or 1.0)
         stepped = f"+{rounded(scales.change(path, size), 3)} {scales.unit(path)}".strip()
         response = scales.change(name, size * np.r_[0, changes[row, column]])
-        axes.plot(np.r_[0, times] / seconds, response)
+        chart.line(np.r_[0, times] / seconds, response)
         settled = scales.change(name, size * self.gain[row, column])
-        axes.axhline(settled, color=palette.MUTED, linestyle="--", linewidth=0.8)
-        axes.set(xlabel=f"Time after {stepped} [{unit}]", ylabel=scales.label(name, "Change"))
+        chart.rule("y", settled, palette.MUTED, dashes=DASHED)
+        chart.x.label = f"Time after {stepped} [{unit}]"
+        chart.y.label = scales.label(name, "Change")

@@ -7,7 +7,8 @@ import numpy as np
 
 from vanecycle.cases.bands import Bands
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, Figures, Plot, Tile
+from vanecycle.presenting.blocks import Figures, Plot, Tile
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.diagrams import machine, plant
 from vanecycle.presenting.diagrams.turning import under_name
 from vanecycle.presenting.scales import Scales, words
@@ -47,16 +48,16 @@ def _tiles(optimum: Optimum, scales: Scales, leading: list[str], bands: Bands) -
     return [*tiles, Tile("Solves", str(optimum.solves))]
 
 
-def _draw_loops(optimum: Optimum, within: str, scales: Scales, axes: Axes) -> None:
+def _draw_loops(optimum: Optimum, within: str, scales: Scales, chart: Chart) -> None:
     for design, label, colour in (
         (optimum.start, "Start", palette.FAINT),
         (optimum.best, "Optimum", palette.BLUE),
     ):
         chamber = machine.chambers(design.outcome, within=within)[0]
-        loop = machine.loop(design.outcome, chamber, scales)
-        axes.plot(*loop, color=colour, label=label)
-        axes.fill(*loop, color=colour, alpha=0.1, linewidth=0)
-    machine.label_loop(axes, chamber, scales)
+        volume, pressure = machine.loop(design.outcome, chamber, scales)
+        chart.line(volume, pressure, colour, label=label)
+        chart.area(volume, pressure, colour, alpha=0.1)
+    machine.label_loop(chart, chamber, scales)
 
 
 def _spans(optimum: Optimum) -> dict[str, tuple[float, float]]:
@@ -65,7 +66,7 @@ def _spans(optimum: Optimum) -> dict[str, tuple[float, float]]:
     return {path: (r.low, r.high) for path, r in ranges if 0 < r.high - r.low < math.inf}
 
 
-def _draw_moves(optimum: Optimum, scales: Scales, axes: Axes) -> None:
+def _draw_moves(optimum: Optimum, scales: Scales, chart: Chart) -> None:
     spans = _spans(optimum)
     low, high = np.transpose(list(spans.values()))
     start, best = (
@@ -73,20 +74,18 @@ def _draw_moves(optimum: Optimum, scales: Scales, axes: Axes) -> None:
         for design in (optimum.start, optimum.best)
     )
     rows = np.arange(len(spans))
-    axes.hlines(rows, 0, 1, color=palette.RULE, linewidth=6, capstyle="round")
-    axes.hlines(rows, start, best, color=palette.BLUE, linewidth=1.5)
-    axes.plot(start, rows, "o", color=palette.FAINT, markersize=7, label="Start")
-    axes.plot(best, rows, "o", color=palette.BLUE, markersize=7, label="Optimum")
     for row, path in enumerate(spans):
+        chart.line([0, 1], [row, row], palette.RULE, width=6, layer=1)
+        chart.line([start[row], best[row]], [row, row], palette.BLUE, width=1.5)
         text = scales.text(path, optimum.best.values[path])
-        marks.note(axes, text, (best[row], row), (0, 7), ha="center", color=palette.BLUE)
-    axes.set_xticks([0, 1], ["lower bound", "upper bound"])
-    axes.margins(x=0.12)
-    marks.name_rows(axes, [path.removeprefix("machine.") for path in spans])
-    marks.legend(axes)
+        chart.note(text, (best[row], row), (0, 7), across="center", colour=palette.BLUE)
+    chart.dots(start, rows, palette.FAINT, size=7, label="Start")
+    chart.dots(best, rows, palette.BLUE, size=7, label="Optimum")
+    chart.x.ticks, chart.x.margin = {0: "lower bound", 1: "upper bound"}, 0.12
+    marks.name_rows(chart, [path.removeprefix("machine.") for path in spans])
 
 
-def _draw_history(optimum: Optimum, scales: Scales, axes: Axes) -> None:
+def _draw_history(optimum: Optimum, scales: Scales, chart: Chart) -> None:
     goal = optimum.statement.objectives[0].name
     solves, objective, violation = np.transpose(
         [
@@ -95,35 +94,30 @@ def _draw_history(optimum: Optimum, scales: Scales, axes: Axes) -> None:
         ]
     )
     solved, holds = np.isfinite(objective), violation <= _FEASIBLE
-    axes.plot(solves[solved], objective[solved], color=palette.FAINT, linewidth=1)
-    for chosen, label, style in (
-        (solved & holds, "Feasible", {"color": palette.BLUE}),
-        (solved & ~holds, "Beyond a limit", {"color": palette.ORANGE, "markerfacecolor": "white"}),
+    chart.line(solves[solved], objective[solved], palette.FAINT, width=1)
+    for chosen, label, colour, face in (
+        (solved & holds, "Feasible", palette.BLUE, None),
+        (solved & ~holds, "Beyond a limit", palette.ORANGE, "white"),
     ):
         if chosen.any():
-            axes.plot(solves[chosen], objective[chosen], "o", label=label)[0].update(style)
+            chart.dots(solves[chosen], objective[chosen], colour, face=face, label=label)
     if not solved.all():
-        floor = np.full((~solved).sum(), 0.03)
-        place = axes.get_xaxis_transform()
-        axes.plot(
-            solves[~solved], floor, "x", color=palette.MUTED, transform=place, label="No solution"
-        )
-    axes.locator_params(axis="x", integer=True)
-    axes.set(xlabel="Solves", ylabel=scales.label(goal, words(goal)))
-    marks.legend(axes)
+        failed = solves[~solved], np.full((~solved).sum(), 0.03)
+        chart.dots(*failed, palette.MUTED, marker="x", shares="y", label="No solution")
+    chart.x.whole = True
+    chart.x.label = "Solves"
+    chart.y.label = scales.label(goal, words(goal))
 
 
-def _draw_front(optimum: Optimum, scales: Scales, axes: Axes) -> None:
+def _draw_front(optimum: Optimum, scales: Scales, chart: Chart) -> None:
     names = [objective.name for objective in optimum.statement.objectives]
-    for designs, line, label, colour in (
-        (optimum.front, "o-", "Front", palette.BLUE),
-        ([optimum.best], "D", "Chosen", palette.ORANGE),
-        ([optimum.start], "o", "Start", palette.FAINT),
+    for designs, width, marker, label, colour in (
+        (optimum.front, 1.8, "o", "Front", palette.BLUE),
+        ([optimum.best], 0, "D", "Chosen", palette.ORANGE),
+        ([optimum.start], 0, "o", "Start", palette.FAINT),
     ):
-        points = sorted(
-            [scales.value(n, design.objectives[n]) for n in names] for design in designs
-        )
-        axes.plot(*np.transpose(points), line, color=colour, label=label)
-    axes.set_xlabel(scales.label(names[0], words(names[0])))
-    axes.set_ylabel(scales.label(names[1], words(names[1])))
-    marks.legend(axes)
+        points = ([scales.value(n, design.objectives[n]) for n in names] for design in designs)
+        x, y = np.transpose(sorted(points))
+        chart.line(x, y, colour, width=width, marker=marker, label=label)
+    chart.x.label = scales.label(names[0], words(names[0]))
+    chart.y.label = scales.label(names[1], words(names[1]))

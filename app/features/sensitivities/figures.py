@@ -5,7 +5,8 @@ from functools import partial
 
 from vanecycle.cases.bands import draw_effects
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, Figures, Plot
+from vanecycle.presenting.blocks import Figures, Plot
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.headlines import to_draw
 from vanecycle.presenting.scales import Scales, rounded, signed, words
 from vanecycle.studies.sensitivities.study import Influence, Sensitivities
@@ -53,10 +54,9 @@ def _colours(values: list[float]) -> list[str]:
     return [palette.BLUE if value > 0 else palette.ORANGE for value in values]
 
 
-def _draw_tornado(found: Sensitivities, name: str, axes: Axes) -> None:
+def _draw_tornado(found: Sensitivities, name: str, chart: Chart) -> None:
     leading = _leading(found, name)
     values = [each.elasticity for each in leading]
     paths = [each.path.removeprefix("machine.") for each in leading]
-    marks.bars(axes, paths, values, [signed(value) for value in values], _colours(values))
-    axes.locator_params(axis="x", nbins=5)
-    axes.set_xlabel("% change for +1% of the parameter")
+    marks.bars(chart, paths, values, [signed(value) for value in values], _colours(values))
+    chart.x.label = "% change for +1% of the parameter"

@@ -18,7 +18,7 @@ def content(found: Sensitivities, path: Path) -> str | bytes:
     suffix = path.suffix.lower()
     if suffix not in PICTURES:
         return csv_text(_lines(found)) if suffix == ".csv" else packed(_arrays(found), suffix)
-    from vanecycle.presenting import canvas
+    from vanecycle.presenting.charts import canvas
 
     for plot in tornadoes(found).values():
         return canvas.image(canvas.figure(plot), suffix[1:])

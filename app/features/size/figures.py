@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, Figures, Plot, Tile
+from vanecycle.presenting.blocks import Figures, Plot, Tile
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.diagrams import machine
 from vanecycle.presenting.scales import Scales, rounded, words
 from vanecycle.reading.units import UnitSystem
@@ -32,21 +33,20 @@ def figures(sizing: Sizing, scales: Scales) -> Figures:
     return Figures(tiles, plots)
 
 
-def _draw_ratings(sizing: Sizing, axes: Axes) -> None:
+def _draw_ratings(sizing: Sizing, chart: Chart) -> None:
     scores = {c.machine: c.score for c in sizing.candidates if c.score}
     rows, totals = np.arange(len(scores)), np.zeros(len(scores))
     for criterion, weight in sizing.weights.items():
         points = [weight * score.ratings[criterion] for score in scores.values()]
-        axes.barh(rows, points, 0.62, totals, label=words(criterion), edgecolor="white", alpha=0.85)
+        chart.bars(rows, points, starts=totals, label=words(criterion))
         totals = totals + points
     for row, score in enumerate(scores.values()):
-        marks.note(axes, rounded(score.total, 3), (score.total, row), (4, 0), va="center")
-    axes.set(xlabel="Points", xlim=(0, 1.1 * totals.max() or 1))
-    marks.name_rows(axes, [words(name) for name in scores])
-    marks.legend(axes)
+        chart.note(rounded(score.total, 3), (score.total, row), (4, 0), upwards="center")
+    chart.x.label, chart.x.start, chart.x.end = "Points", 0, 1.1 * totals.max() or 1
+    marks.name_rows(chart, [words(name) for name in scores])
 
 
-def _draw_efficiencies(ranked: list[Candidate], axes: Axes) -> None:
+def _draw_efficiencies(ranked: list[Candidate], chart: Chart) -> None:
     firsts = enumerate(c.first or c for c in ranked)
     estimated = {row: c.efficiency for row, c in firsts if c.efficiency is not None}
     solved = "Optimised" if any(c.optimum for c in ranked) else "Simulated"
@@ -57,21 +57,23 @@ def _draw_efficiencies(ranked: list[Candidate], axes: Axes) -> None:
     ):
         if values:
             shares = [100 * value for value in values.values()]
-            drawn = axes.barh(np.add(list(values), shift), shares, 0.34, color=colour, label=label)
-            axes.bar_label(drawn, fmt="%.1f", padding=4, fontsize=8.5, color=palette.MUTED)
-    axes.set_xlabel("Efficiency [%]")
-    axes.set_xlim(right=100)
-    marks.name_rows(axes, [words(candidate.machine) for candidate in ranked])
-    marks.legend(axes, least=1)
+            rows = np.add(list(values), shift)
+            chart.bars(rows, shares, colour, thickness=0.34, label=label)
+            for row, share in zip(rows, shares, strict=True):
+                chart.note(f"{share:.1f}", (max(share, 0), row), (4, 0), upwards="center")
+    chart.x.label = "Efficiency [%]"
+    chart.x.end = 100
+    marks.name_rows(chart, [words(candidate.machine) for candidate in ranked])
+    chart.legend_from = 1
 
 
-def _draw_loops(ranked: list[Candidate], system: UnitSystem, axes: Axes) -> None:
+def _draw_loops(ranked: list[Candidate], system: UnitSystem, chart: Chart) -> None:
     outcomes = {c.machine: c.simulation.outcome for c in ranked if c.simulation}
     for name, outcome in outcomes.items():
         for chamber in machine.chambers(outcome)[:1]:
             scales = Scales(outcome.problem.units, system)
             volume, pressure = machine.loop(outcome, chamber, scales)
-            axes.plot(100 * volume / volume.max(), pressure, label=words(name), linewidth=1.4)
-            axes.set_ylabel(scales.label(f"{chamber}.pressure", "Pressure"))
-    axes.set_xlabel("Share of the chamber's largest volume [%]")
-    marks.legend(axes, least=1)
+            chart.line(100 * volume / volume.max(), pressure, label=words(name), width=1.4)
+            chart.y.label = scales.label(f"{chamber}.pressure", "Pressure")
+    chart.x.label = "Share of the chamber's largest volume [%]"
+    chart.legend_from = 1

@@ -7,7 +7,9 @@ import numpy as np
 
 from vanecycle.features.sweep import limit_lines
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, Figures, Plot, Tile
+from vanecycle.presenting.blocks import Figures, Plot, Tile
+from vanecycle.presenting.charts.axis import Axis
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.headlines import to_draw
 from vanecycle.presenting.scales import Scales, words
 from vanecycle.studies.sweep.result import Sweep
@@ -15,7 +17,7 @@ from vanecycle.studies.sweep.result import Sweep
 _MOST_PANELS = 12
 _FLATTEST = 0.12  # a triangle's inner over its outer circle
 _MOST_MARKERS = 40  # on one curve
-_MOST_DRAWN_POINTS = 400  # more are kept as one picture, so that the page stays small
+_MOST_LARGE_DOTS = 400
 
 
 def figures(sweep: Sweep, scales: Scales) -> Figures:
@@ -60,46 +62,46 @@ def _covers_a_plane(sweep: Sweep, paths: list[str]) -> bool:
     return bool(np.linalg.matrix_rank(points - points[0], tol=1e-6) == 2)
 
 
-def _column(sweep: Sweep, name: str, scales: Scales) -> np.ndarray:
-    column = sweep[name]
+def _across(chart: Chart, sweep: Sweep, path: str, scales: Scales) -> np.ndarray:
+    """Label the axis with an input, and return its places. Words are spaced evenly."""
+    column = sweep[path]
+    chart.x.label, chart.x.whole = scales.label(path), column.dtype.kind == "i"
     if column.dtype.kind in "fi":
-        return scales.value(name, column)
-    return np.array([marks.short(scales.cell(name, value)) for value in column.tolist()])
+        return scales.value(path, column)
+    places = {value: place for place, value in enumerate(dict.fromkeys(column.tolist()))}
+    chart.x.ticks = {place: marks.short(scales.cell(path, v)) for v, place in places.items()}
+    return np.array([places[value] for value in column.tolist()])
 
 
-def _label(axes: Axes, sweep: Sweep, path: str, name: str, scales: Scales) -> None:
-    axes.set(xlabel=scales.label(path), ylabel=scales.label(name, words(name)))
-    if sweep[path].dtype.kind == "i":
-        axes.locator_params(axis="x", integer=True)
+def _upwards(chart: Chart, sweep: Sweep, name: str, scales: Scales) -> np.ndarray:
+    """Label the axis with an output, and return its values."""
+    chart.y.label, chart.legend_from = scales.label(name, words(name)), 1
+    return scales.value(name, sweep[name])
 
 
-def _draw_curves(sweep: Sweep, paths: list[str], scales: Scales, name: str, axes: Axes) -> None:
-    x, y = _column(sweep, paths[0], scales), _column(sweep, name, scales)
+def _draw_curves(sweep: Sweep, paths: list[str], scales: Scales, name: str, chart: Chart) -> None:
+    x, y = _across(chart, sweep, paths[0], scales), _upwards(chart, sweep, name, scales)
     family = sweep[paths[1]] if len(paths) > 1 else np.zeros(len(sweep))
-    ordered, curves = x.dtype.kind in "fi", []
+    ordered, curves = chart.x.ticks is None, []
     for member in dict.fromkeys(family.tolist()):
         rows = np.flatnonzero(family == member)
         rows = rows[np.argsort(x[rows])] if ordered else rows
-        line = "o-" if len(rows) <= _MOST_MARKERS else "-"
         text = scales.text(paths[-1], member) if isinstance(member, float) else member
-        label = marks.short(f"{paths[-1].rpartition('.')[2]} {text}")
-        named = label if len(paths) > 1 else None
-        axes.plot(x[rows], y[rows], line if ordered else "o", markersize=4, label=named)
+        label = marks.short(f"{paths[-1].rpartition('.')[2]} {text}") if len(paths) > 1 else ""
+        marker = "" if ordered and len(rows) > _MOST_MARKERS else "o"
+        draw = chart.line if ordered else chart.dots
+        draw(x[rows], y[rows], marker=marker, size=4, label=label)
         curves.append(rows)
     if ordered:
-        limit_lines.draw_on_curves(axes, sweep, x, curves)
-    limit_lines.mark_points(axes, sweep, x, y, small=False)
-    _label(axes, sweep, paths[0], name, scales)
-    marks.legend(axes, least=1)
+        limit_lines.draw_on_curves(chart, sweep, x, curves)
+    limit_lines.mark_points(chart, sweep, x, y, small=False)
 
 
-def _draw_scatter(sweep: Sweep, path: str, scales: Scales, name: str, axes: Axes) -> None:
-    x, y = _column(sweep, path, scales), _column(sweep, name, scales)
-    many = len(sweep) > _MOST_DRAWN_POINTS
-    axes.plot(x, y, "o", markersize=2 if many else 4, alpha=0.6, markeredgewidth=0, rasterized=many)
-    limit_lines.mark_points(axes, sweep, x, y, many)
-    _label(axes, sweep, path, name, scales)
-    marks.legend(axes, least=1)
+def _draw_scatter(sweep: Sweep, path: str, scales: Scales, name: str, chart: Chart) -> None:
+    x, y = _across(chart, sweep, path, scales), _upwards(chart, sweep, name, scales)
+    many = len(sweep) > _MOST_LARGE_DOTS
+    chart.dots(x, y, size=2 if many else 4, alpha=0.6, rim="none")
+    limit_lines.mark_points(chart, sweep, x, y, many)
 
 
 def _triangles(sweep: Sweep, paths: list[str]) -> np.ndarray:
@@ -112,31 +114,48 @@ def _triangles(sweep: Sweep, paths: list[str]) -> np.ndarray:
     return mesh.get_masked_triangles()
 
 
-def _draw_map(sweep: Sweep, paths: list[str], scales: Scales, name: str, axes: Axes) -> None:
+def _draw_map(sweep: Sweep, paths: list[str], scales: Scales, name: str, chart: Chart) -> None:
+    x, y, z = (scales.value(each, sweep[each]) for each in (*paths, name))
+    solved, many = np.isfinite(z), len(sweep) > _MOST_LARGE_DOTS
+    every = _triangles(sweep, paths)
+    triangles = every[solved[every].all(axis=1)]  # nothing is drawn across a failed point
+    varies = len(triangles) > 0 and np.ptp(z[triangles]) > 1e-9 * abs(z[triangles]).max()
+
+    def shade(axes: Any) -> None:
+        from vanecycle.presenting.charts import canvas
+
+        ramp = canvas.ramp(palette.MAP)
+        if varies:
+            shaded = _contours(axes, x, y, z, triangles, ramp, "efficiency" in name)
+        else:
+            shaded = axes.scatter(x, y, c=z, cmap=ramp, edgecolors=palette.FAINT, rasterized=many)
+        canvas.colour_bar(axes, shaded, scales.label(name, words(name)))
+
+    chart.extras.append(shade)
+    if varies and not many:
+        chart.dots(x[solved], y[solved], palette.INK, size=1, alpha=0.4)
+    limit_lines.draw_on_map(chart, sweep, x, y, every)
+    limit_lines.mark_points(chart, sweep, x, y, many)
+    chart.x, chart.y = (
+        Axis(scales.label(path), *Axis(margin=0 if varies else 0.05).limits(values), grid=False)
+        for path, values in zip(paths, (x, y), strict=True)
+    )
+    chart.legend_from = 1
+
+
+def _contours(
+    axes: Any, x: Any, y: Any, z: Any, triangles: np.ndarray, ramp: Any, is_efficiency: bool
+) -> Any:
+    """Fill the bands between round levels, on matplotlib's axes."""
     from matplotlib.ticker import MaxNLocator
     from matplotlib.tri import Triangulation
 
-    x, y, z = (_column(sweep, each, scales) for each in (*paths, name))
-    solved, many = np.isfinite(z), len(sweep) > _MOST_DRAWN_POINTS
-    every = _triangles(sweep, paths)
-    triangles = every[solved[every].all(axis=1)]  # nothing is drawn across a failed point
-    ramp = marks.ramp(palette.MAP)
-    if len(triangles) and np.ptp(z[triangles]) > 1e-9 * abs(z[triangles]).max():
-        mesh, filled = Triangulation(x, y, triangles), np.where(solved, z, np.nanmean(z))
-        low, high = z[triangles].min(), z[triangles].max()
-        # An efficiency plunges where a machine is driven, and would flatten all the rest.
-        plunges = "efficiency" in name and low < 0 < high
-        levels = MaxNLocator(10).tick_values(0 if plunges else low, high)
-        extend: Any = "min" if plunges else "neither"
-        shaded: Any = axes.tricontourf(mesh, filled, levels, cmap=ramp, extend=extend)
-        axes.tricontour(mesh, filled, shaded.levels, colors="white", linewidths=0.5)
-        if not many:
-            axes.plot(x[solved], y[solved], ".", color=palette.INK, markersize=2, alpha=0.4)
-    else:
-        shaded = axes.scatter(x, y, c=z, cmap=ramp, edgecolors=palette.FAINT, rasterized=many)
-    marks.colour_bar(axes, shaded, scales.label(name, words(name)))
-    limit_lines.draw_on_map(axes, sweep, x, y, every)
-    limit_lines.mark_points(axes, sweep, x, y, many)
-    limit_lines.legend(axes)
-    axes.grid(False)
-    axes.set(xlabel=scales.label(paths[0]), ylabel=scales.label(paths[1]))
+    mesh, filled = Triangulation(x, y, triangles), np.where(np.isfinite(z), z, np.nanmean(z))
+    low, high = z[triangles].min(), z[triangles].max()
+    # An efficiency plunges where a machine is driven, and would flatten all the rest.
+    plunges = is_efficiency and low < 0 < high
+    levels = MaxNLocator(10).tick_values(0 if plunges else low, high)
+    extend = "min" if plunges else "neither"
+    shaded = axes.tricontourf(mesh, filled, levels, cmap=ramp, extend=extend)
+    axes.tricontour(mesh, filled, shaded.levels, colors="white", linewidths=0.5)
+    return shaded

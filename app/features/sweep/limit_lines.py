@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes
+from vanecycle.presenting.charts.chart import DASHED, Chart
 from vanecycle.solvers.checks import exceeded
 from vanecycle.studies.sweep.result import Sweep
 
 _COLOURS = "#b3261e", palette.GOLD, palette.PURPLE, palette.INK, "#c2527f", "#4d7c0f"
 _MOST_WARNING_LINES = 4
-_LEGEND_ROW = 0.17  # inches
 
 
 class LimitLine(NamedTuple):
@@ -26,21 +25,13 @@ def limit_lines(sweep: Sweep) -> list[LimitLine]:
     """The hard limits that some point exceeds, and then those that only warn."""
     hard = dict.fromkeys(name for names in sweep.beyond.values() for name in names)
     soft = (name for name, column in sweep.margins.items() if name not in hard and _broken(column))
-    found = [(name, _margins(sweep, name), "-") for name in hard]
+    found: list[tuple] = [(name, _margins(sweep, name), ()) for name in hard]
     for name in islice(soft, _MOST_WARNING_LINES):
-        found.append((f"{name} (warns)", _margins(sweep, name), "--"))
+        found.append((f"{name} (warns)", _margins(sweep, name), DASHED))
     return [
-        LimitLine(marks.short(label), margins, {"color": colour, "linestyle": dashes})
+        LimitLine(marks.short(label), margins, {"colour": colour, "dashes": dashes})
         for (label, margins, dashes), colour in zip(found, cycle(_COLOURS))
     ]
-
-
-def legend(axes: Axes) -> None:
-    """Name the lines and marks above the plot, on a figure that grows to hold a long list."""
-    marks.legend(axes, least=1)
-    sheet: Any = axes.figure
-    more = max(0, len(axes.get_legend_handles_labels()[1]) - 3)
-    sheet.set_figheight(sheet.get_figheight() + _LEGEND_ROW * more)
 
 
 def _broken(margins: np.ndarray) -> bool:
@@ -61,7 +52,7 @@ def _margins(sweep: Sweep, name: str) -> np.ndarray:
     return sides
 
 
-def draw_on_map(axes: Axes, sweep: Sweep, x: np.ndarray, y: np.ndarray, mesh: np.ndarray) -> None:
+def draw_on_map(chart: Chart, sweep: Sweep, x: np.ndarray, y: np.ndarray, mesh: np.ndarray) -> None:
     """Draw each limit where its margin is zero, through the triangles of the `mesh`."""
     for label, margins, style in limit_lines(sweep):
         segments = []
@@ -70,7 +61,8 @@ def draw_on_map(axes: Axes, sweep: Sweep, x: np.ndarray, y: np.ndarray, mesh: np
             ring = np.r_[triangle, triangle[0]]
             ends = _crossings(margins[ring], np.c_[x[ring], y[ring]])
             segments.append([tuple(end) for end in ends])
-        axes.plot(*_joined(segments).T, label=label, linewidth=2, **style)
+        points = _joined(segments)
+        chart.line(points[:, 0], points[:, 1], label=label, width=2, **style)
 
 
 def _joined(segments: list[list[Any]]) -> np.ndarray:
@@ -88,13 +80,12 @@ def _joined(segments: list[list[Any]]) -> np.ndarray:
     return np.reshape(points, (-1, 2))
 
 
-def draw_on_curves(axes: Axes, sweep: Sweep, x: np.ndarray, curves: list[np.ndarray]) -> None:
+def draw_on_curves(chart: Chart, sweep: Sweep, x: np.ndarray, curves: list[np.ndarray]) -> None:
     """Draw each limit across the `curves`, which are lists of rows in order."""
     for label, margins, style in limit_lines(sweep):
-        for rows in curves:
-            for place in _crossings(margins[rows], x[rows]):
-                named = label not in axes.get_legend_handles_labels()[1]
-                axes.axvline(float(place), label=label if named else None, linewidth=1.2, **style)
+        places = (place for rows in curves for place in _crossings(margins[rows], x[rows]))
+        for number, place in enumerate(places):
+            chart.rule("x", float(place), label="" if number else label, width=1.2, **style)
 
 
 def _crossings(margins: np.ndarray, points: np.ndarray) -> Iterator[np.ndarray]:
@@ -106,7 +97,7 @@ def _crossings(margins: np.ndarray, points: np.ndarray) -> Iterator[np.ndarray]:
             yield points[outer] + share * (points[inner] - points[outer])
 
 
-def mark_points(axes: Axes, sweep: Sweep, x: np.ndarray, y: np.ndarray, small: bool) -> None:
+def mark_points(chart: Chart, sweep: Sweep, x: np.ndarray, y: np.ndarray, small: bool) -> None:
     """Ring the points that are beyond a limit, and cross those that did not solve."""
     unsolved = [row for row in sweep.failures if row not in sweep.beyond]
     for rows, marker, label, colour in (
@@ -114,5 +105,5 @@ def mark_points(axes: Axes, sweep: Sweep, x: np.ndarray, y: np.ndarray, small: b
         (unsolved, "x", "No solution", palette.ORANGE),
     ):
         if rows := [row for row in rows if np.isfinite(y[row])]:
-            (line,) = axes.plot(x[rows], y[rows], marker, label=label, clip_on=False)
-            line.set(color=colour, fillstyle="none", markersize=2 if small else 6, rasterized=small)
+            size = 2 if small else 6
+            chart.dots(x[rows], y[rows], colour, marker=marker, label=label, face="none", size=size)

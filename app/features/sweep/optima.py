@@ -8,7 +8,8 @@ import numpy as np
 
 from vanecycle.features.sweep.figures import figures
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, Figures, Plot, TableBlock
+from vanecycle.presenting.blocks import Figures, Plot, TableBlock
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.scales import Scales
 from vanecycle.studies.optimize.result import ActiveLimit
 from vanecycle.studies.sweep.result import Sweep
@@ -65,7 +66,7 @@ def with_designs(sweep: Sweep, scales: Scales) -> Figures:
     return usual._replace(plots=plots | others)
 
 
-def _draw_active(sweep: Sweep, scales: Scales, axes: Axes) -> None:
+def _draw_active(sweep: Sweep, scales: Scales, chart: Chart) -> None:
     """Where each limit is active: on the plane of two paths, or else along one, or the rows."""
     rows = defaultdict(list)
     for row, limits in sweep.active.items():
@@ -78,19 +79,19 @@ def _draw_active(sweep: Sweep, scales: Scales, axes: Axes) -> None:
     else:
         places = [scales.value(path, sweep[path]) for path in paths]
         labels = [scales.label(path) for path in paths]
-    axes.set_xlabel(labels[0])
+    chart.x.label = labels[0]
     if len(places) == 1:
         for level, name in enumerate(names):
-            axes.plot(places[0], np.full(len(sweep), level), ".", color=palette.RULE)
-            axes.plot(places[0][rows[name]], [level] * len(rows[name]), "o", color=palette.BLUE)
-        marks.name_rows(axes, names)
+            chart.dots(places[0], np.full(len(sweep), level), palette.RULE, size=2.5)
+            chart.dots(places[0][rows[name]], [level] * len(rows[name]), palette.BLUE)
+        marks.name_rows(chart, names)
         return
-    axes.plot(*places, ".", color=palette.FAINT, markersize=2)
+    x, y = places
+    chart.dots(x, y, palette.FAINT, size=1)
     for index, (name, colour) in enumerate(zip(names, palette.SERIES, strict=False)):
-        where, shape = (each[rows[name]] for each in places), _MARKERS[index % len(_MARKERS)]
-        (line,) = axes.plot(*where, shape, label=name, color=colour, markerfacecolor="none")
-        line.set_markersize(5 + 3 * index)
-    axes.set_ylabel(labels[1])
-    axes.margins(0.08)
-    axes.grid(False)
-    marks.legend(axes, least=1)
+        style = {"marker": _MARKERS[index], "size": 5 + 3 * index, "face": "none"}
+        chart.dots(x[rows[name]], y[rows[name]], colour, label=name, **style)
+    chart.y.label = labels[1]
+    chart.x.margin = chart.y.margin = 0.08
+    chart.x.grid = chart.y.grid = False
+    chart.legend_from = 1

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from vanecycle.presenting.blocks import Axes, Figures, Plot
+from vanecycle.presenting.blocks import Figures, Plot
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.headlines import headlines
 from vanecycle.presenting.scales import Scales, clock, words
 from vanecycle.studies.transient.result import MEAN, Transient
@@ -27,13 +28,13 @@ def figures(found: Transient, scales: Scales) -> Figures:
     return Figures(tiles, plots)
 
 
-def _draw_history(found: Transient, name: str, scales: Scales, axes: Axes) -> None:
+def _draw_history(found: Transient, name: str, scales: Scales, chart: Chart) -> None:
     unit, seconds = clock(found.times[-1])
-    axes.plot(found.times / seconds, scales.value(name, found.histories[name]), label="instant")
+    chart.line(found.times / seconds, scales.value(name, found.histories[name]), label="instant")
     if name in found.periods:
         times = found.periods["time"] / seconds
         means = scales.value(name, found.periods[name])
-        axes.plot(times, means, ".", label="mean of the period just ended")
-        axes.legend()
-    axes.margins(x=0.01)
-    axes.set(xlabel=f"Time [{unit}]", ylabel=scales.label(name, words(name)))
+        chart.dots(times, means, size=2.5, label="mean of the period just ended")
+    chart.x.margin = 0.01
+    chart.x.label = f"Time [{unit}]"
+    chart.y.label = scales.label(name, words(name))

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, Figures, Plot, Tile
+from vanecycle.presenting.blocks import Figures, Plot, Tile
+from vanecycle.presenting.charts.chart import DOTTED, Chart
 from vanecycle.presenting.headlines import to_draw
 from vanecycle.presenting.scales import Scales, rounded, words
 from vanecycle.studies.uncertainty.result import Uncertainty
@@ -33,7 +34,7 @@ def figures(found: Uncertainty, scales: Scales) -> Figures:
     return Figures(tiles[:6], plots)
 
 
-def _histogram(found: Uncertainty, name: str, scales: Scales, axes: Axes) -> None:
+def _histogram(found: Uncertainty, name: str, scales: Scales, chart: Chart) -> None:
     each, values = found.statistics[name], scales.value(name, found.builds[name])
     solved = np.isfinite(values)
     solved[list(found.failures)] = False
@@ -42,28 +43,32 @@ def _histogram(found: Uncertainty, name: str, scales: Scales, axes: Axes) -> Non
         (values[solved & found.feasible], palette.BLUE, "Feasible"),
         (values[solved & ~found.feasible], palette.ORANGE, "Beyond a limit"),
     ]
-    parts, colours, labels = zip(*(kind for kind in kinds if kind[0].size), strict=True)
-    axes.hist(parts, edges.tolist(), stacked=True, color=colours, label=labels, rwidth=0.92)
+    middles, below = (edges[:-1] + edges[1:]) / 2, np.zeros(len(edges) - 1)
+    for part, colour, label in (kind for kind in kinds if kind[0].size):
+        counts, thickness = np.histogram(part, edges)[0], 0.92 * (edges[1] - edges[0])
+        chart.bars(middles, counts, colour, below, label=label, thickness=thickness, upright=True)
+        below = below + counts
     nominal = scales.value(name, each.nominal)
-    axes.axvline(nominal, color=palette.INK, linewidth=1, linestyle=":", label="Nominal")
+    chart.rule("x", nominal, palette.INK, width=1, dashes=DOTTED, label="Nominal")
+    chart.y.whole = True
     # A first-order spread that is far too small would tower above the bars.
     if each.first_order and each.first_order.std > each.std / 3:
         std, x = scales.change(name, each.first_order.std), np.linspace(edges[0], edges[-1], 200)
         density = np.exp(-(((x - nominal) / std) ** 2) / 2) / (std * math.sqrt(math.tau))
-        counts = density * solved.sum() * (edges[1] - edges[0])
-        axes.plot(x, counts, color=palette.INK, linewidth=1, label="First order")
-    axes.set(xlabel=scales.label(name, words(name)), ylabel="Builds")
-    axes.locator_params(axis="x", nbins=5)
-    marks.legend(axes)
+        expected = density * solved.sum() * (edges[1] - edges[0])
+        chart.line(x, expected, palette.INK, width=1, label="First order")
+    chart.x.label = scales.label(name, words(name))
+    chart.y.label = "Builds"
 
 
-def _indices(indices: SobolIndices, axes: Axes) -> None:
+def _indices(indices: SobolIndices, chart: Chart) -> None:
     paths = sorted(indices.total, key=lambda path: -indices.total[path].value)[:_MOST_BARS]
     total = [indices.total[path].value for path in paths]
     names = [path.removeprefix("machine.") for path in paths]
-    marks.bars(axes, names, total, [f"{value:.0%}" for value in total], palette.SERIES[-1])
-    axes.containers[0].set_label("With interactions")
+    shares = [f"{value:.0%}" for value in total]
+    marks.bars(chart, names, total, shares, palette.SERIES[-1], label="With interactions")
     first = [indices.first[path].value for path in paths]
-    axes.barh(range(len(paths)), first, 0.62, color=palette.BLUE, label="Alone")
-    axes.set(xlabel="Share of the variance", xticks=[t for t in axes.get_xticks() if 0 <= t <= 1])
-    marks.legend(axes)
+    chart.bars(range(len(paths)), first, palette.BLUE, label="Alone")
+    ticks = next(chart.x.tick_choices(chart.limits()[0]))
+    chart.x.ticks = {share: text for share, text in ticks.items() if 0 <= share <= 1}
+    chart.x.label = "Share of the variance"

@@ -54,7 +54,7 @@ class UncertaintyResult(Uncertainty, StudyResult):
             return csv_text(records.csv_rows(self))
         if suffix not in exports.PICTURES:
             return exports.packed(records.arrays(self), suffix)
-        from vanecycle.presenting import canvas
+        from vanecycle.presenting.charts import canvas
 
         for plot in self.figure_blocks(self.scales("si")).plots.values():
             return canvas.image(canvas.figure(plot), suffix[1:])

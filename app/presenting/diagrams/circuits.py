@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes
+from vanecycle.presenting.charts.chart import DASHED, DOTTED, Chart
 from vanecycle.presenting.diagrams import isobars
 from vanecycle.presenting.flowsheet import JUNCTION, Circuit
 from vanecycle.presenting.scales import Scales, words
@@ -65,59 +65,50 @@ class Curves:
 
 
 def draw(
-    curves: Curves, start: Curves | None, names: tuple[str, str], scales: Scales, axes: Axes
+    curves: Curves, start: Curves | None, names: tuple[str, str], scales: Scales, chart: Chart
 ) -> None:
     """The quantities of these `names`, across and up. A `start` is drawn behind, to compare."""
 
-    def shown(rows: np.ndarray) -> np.ndarray:
-        return np.array([scales.value(n, rows[:, isobars.COLUMNS.index(n)]) for n in names])
+    def shown(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        x, y = (scales.value(name, rows[:, isobars.COLUMNS.index(name)]) for name in names)
+        return x, y
 
     circuit, (through, mixing) = curves.circuit, curves.paths
-    if curves.has_dome:
-        liquid, vapour = curves.dome
-        axes.fill(*shown(np.vstack([liquid, vapour[::-1]])), color=palette.RULE, alpha=0.5, lw=0)
-        for edge, label in (
-            (liquid, f"Saturated {marks.short(circuit.fluid.name)}"),
-            (vapour, None),
-        ):
-            axes.plot(*shown(edge), color=palette.FAINT, linewidth=1.1, label=label)
+    if edges := curves.dome if curves.has_dome else ():
+        liquid, vapour = edges
+        chart.area(*shown(np.vstack([liquid, vapour[::-1]])), palette.RULE, alpha=0.5)
+        for edge, label in (liquid, f"Saturated {marks.short(circuit.fluid.name)}"), (vapour, ""):
+            chart.line(*shown(edge), palette.FAINT, width=1.1, label=label)
     if start is not None:
-        axes.plot(*shown(start.paths[0]), "--", color=palette.MUTED, lw=1, label="Start")
+        chart.line(*shown(start.paths[0]), palette.MUTED, width=1, dashes=DASHED, label="Start")
     label = "Optimum" if start else "Cycle" if circuit.is_closed else "Flow"
-    axes.plot(*shown(through), color=palette.BLUE, label=label)
+    chart.line(*shown(through), palette.BLUE, label=label)
     if len(mixing):
-        axes.plot(*shown(mixing), ":", color=palette.BLUE, lw=1.3, label="Mixing or parting")
+        label = "Mixing or parting"
+        chart.line(*shown(mixing), palette.BLUE, width=1.3, dashes=DOTTED, label=label)
     elif circuit.is_closed and np.isfinite(through).all():
-        axes.fill(*shown(through), color=palette.BLUE, alpha=0.08, linewidth=0)
+        chart.area(*shown(through), palette.BLUE, alpha=0.08)
     points = shown(curves.points)
-    axes.plot(*points, "o", color=palette.BLUE, markeredgecolor="white", gid="states")
-    if names[1] == "pressure":
-        _logarithmic(axes)
-    axes.margins(0.09)
-    if curves.has_dome and (floor := shown(curves.dome[0])[1, 0]) < points[1].min():
-        axes.set_ylim(bottom=floor)
-    _number(axes, points.T, shown(through).T, [line.number for line in circuit.numbered])
-    axes.set_xlabel(scales.label(names[0], words(names[0])))
-    axes.set_ylabel(scales.label(names[1], words(names[1])))
-    marks.legend(axes)
+    chart.dots(*points, palette.BLUE, rim="white", name="states")
+    chart.x.margin = chart.y.margin = 0.09
+    if names[1] == "pressure":  # less than a factor of three reads better as it is
+        pressures = np.concatenate([points[1], *(shown(edge)[1] for edge in edges)])
+        chart.y.log = pressures.max() > 3 * pressures.min()
+    if edges and (floor := shown(edges[0])[1][0]) < points[1].min():
+        chart.y.start = floor
+    _number(
+        chart,
+        np.transpose(points),
+        np.transpose(shown(through)),
+        [line.number for line in circuit.numbered],
+    )
+    chart.x.label = scales.label(names[0], words(names[0]))
+    chart.y.label = scales.label(names[1], words(names[1]))
 
 
-def _logarithmic(axes: Axes) -> None:
-    """With plain numbers at the ticks. Less than a factor of three reads better as it is."""
-    from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
-
-    low, high = axes.dataLim.intervaly
-    if high > 3 * low:
-        axes.set_yscale("log")
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axes.yaxis.set_minor_locator(NullLocator())
-
-
-def _number(axes: Axes, points: np.ndarray, path: np.ndarray, numbers: list[int]) -> None:
+def _number(chart: Chart, points: np.ndarray, path: np.ndarray, numbers: list[int]) -> None:
     """Each number at a free corner of its point: off the path, and outwards, if it can be."""
-    axes.get_xlim(), axes.get_ylim()  # reading the limits settles them
-    shares, path = map((axes.transScale + axes.transLimits).transform, (points, path))
+    shares, path = (chart.shares(each, chart.limits()) for each in (points, path))
     inked = np.linspace(path[:-1], path[1:], 40).reshape(-1, 2)
     groups: dict[int, list[int]] = {}
     for index, share in enumerate(shares):
@@ -135,9 +126,9 @@ def _number(axes: Axes, points: np.ndarray, path: np.ndarray, numbers: list[int]
             inside = half[0] - 0.01 < middle[0] < 1.04 - half[0]
             if inside and not any(np.all(abs(middle - at) < half + size) for at, size in taken):
                 taken.append((middle, half))
-                style = {"ha": "left" if side[0] > 0 else "right", "color": palette.BLUE}
-                style["va"] = "bottom" if side[1] > 0 else "top"
-                marks.note(axes, text, points[index], (4 * side[0], 2 * side[1]), **style)
+                style = {"across": "left" if side[0] > 0 else "right", "colour": palette.BLUE}
+                style["upwards"] = "bottom" if side[1] > 0 else "top"
+                chart.note(text, points[index], (4 * side[0], 2 * side[1]), **style)
                 break
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes
+from vanecycle.presenting import palette
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.flowsheet import layout_of
 from vanecycle.presenting.scales import Scales
 from vanecycle.systems.problem import Outcome
@@ -32,18 +32,15 @@ def profiles(outcome: Outcome) -> dict[str, Profile]:
     return found
 
 
-def draw(profile: Profile, scales: Scales, axes: Axes) -> None:
+def draw(profile: Profile, scales: Scales, chart: Chart) -> None:
     heat = scales.value("heat", profile.heat)
     hot, cold = (scales.value("temperature", side) for side in (profile.hot, profile.cold))
-    axes.plot(heat, hot, color=palette.ORANGE, label="Hot side")
-    axes.plot(heat, cold, color=palette.BLUE, label="Cold side")
-    axes.fill_between(heat, hot, cold, color=palette.ORANGE, alpha=0.06, linewidth=0)
+    chart.line(heat, hot, palette.ORANGE, label="Hot side")
+    chart.line(heat, cold, palette.BLUE, label="Cold side")
+    chart.band(heat, hot, cold, palette.ORANGE, alpha=0.06)
     at = np.argmin(hot - cold)
     label = f"Pinch, {scales.text('pinch', profile.hot[at] - profile.cold[at])}"
-    axes.plot(
-        heat[[at, at]], [cold[at], hot[at]], "o-", color=palette.INK, lw=1, ms=3.5, label=label
-    )
-    axes.locator_params(axis="x", nbins=5)
-    axes.set_xlabel(scales.label("heat", "Heat, from the cold end"))
-    axes.set_ylabel(scales.label("temperature", "Temperature"))
-    marks.legend(axes)
+    ends = heat[[at, at]], [cold[at], hot[at]]
+    chart.line(*ends, palette.INK, label=label, width=1, marker="o", size=3.5)
+    chart.x.label = scales.label("heat", "Heat, from the cold end")
+    chart.y.label = scales.label("temperature", "Temperature")

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, TableBlock
+from vanecycle.presenting.blocks import TableBlock
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.flowsheet import Flowsheet, layout_of
 from vanecycle.presenting.scales import Scales
 from vanecycle.systems.problem import Outcome
@@ -57,7 +58,7 @@ def table(found: Balance, scales: Scales) -> TableBlock:
     return TableBlock("Exergy balance", header, rows, note)
 
 
-def draw(found: Balance, scales: Scales, axes: Axes) -> None:
+def draw(found: Balance, scales: Scales, chart: Chart) -> None:
     ranked = sorted(found.destroyed.items(), key=lambda term: -term[1])
     if len(ranked) > _MOST_BARS:
         rest = ranked[_MOST_BARS - 1 :]
@@ -73,6 +74,5 @@ def draw(found: Balance, scales: Scales, axes: Axes) -> None:
     colours += [palette.BLUE if name == "Net power" else palette.TEAL for name, _ in leaves]
     shares = [f"{100 * value / found.whole:.1f}%" for value in values]
     lengths, starts = (scales.value("heat", np.array(each)) for each in (values, starts))
-    marks.bars(axes, names, lengths, shares, colours, starts)
-    axes.locator_params(axis="x", nbins=4)
-    axes.set_xlabel(scales.label("heat", "Exergy"))
+    marks.bars(chart, names, lengths, shares, colours, starts)
+    chart.x.label = scales.label("heat", "Exergy")

@@ -8,7 +8,8 @@ from functools import partial
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, Plot
+from vanecycle.presenting.blocks import Plot
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.scales import Scales, rounded, words
 
 _GAS = "gas_losses"
@@ -68,7 +69,7 @@ def _add_up(terms: Mapping[str, float], whole: float) -> bool:
     return math.isclose(sum(terms.values()), whole, rel_tol=1e-4)
 
 
-def _draw_losses(outputs: Mapping[str, float], scales: Scales, axes: Axes) -> None:
+def _draw_losses(outputs: Mapping[str, float], scales: Scales, chart: Chart) -> None:
     shaft, losses = outputs["shaft_power"], breakdown(outputs, scales)
     ideal = shaft + sum(losses.values())
     powers = np.array([ideal, *losses.values(), shaft])
@@ -79,19 +80,19 @@ def _draw_losses(outputs: Mapping[str, float], scales: Scales, axes: Axes) -> No
         starts[1:-1] -= powers[1:-1]
         shares = powers / -shaft
     marks.bars(
-        axes,
+        chart,
         ["Isentropic", *losses, "Shaft"],
         scales.value("shaft_power", powers),
         [f"{share:.1%}" for share in shares],
         [palette.FAINT, *[palette.ORANGE] * len(losses), palette.BLUE],
         scales.value("shaft_power", starts),
     )
-    axes.set_xlabel(scales.label("shaft_power", "Power taken" if ideal < 0 else "Power"))
+    chart.x.label = scales.label("shaft_power", "Power taken" if ideal < 0 else "Power")
 
 
-def _draw_leaks(leaks: Mapping[str, float], flow: float, scales: Scales, axes: Axes) -> None:
+def _draw_leaks(leaks: Mapping[str, float], flow: float, scales: Scales, chart: Chart) -> None:
     marks.bars(
-        axes,
+        chart,
         [words(re.sub("_leak.*", "", name)) for name in leaks],
         [100 * leak / flow for leak in leaks.values()],
         [
@@ -100,4 +101,4 @@ def _draw_leaks(leaks: Mapping[str, float], flow: float, scales: Scales, axes: A
         ],
         palette.TEAL,
     )
-    axes.set_xlabel("Share of the mass flow [%]")
+    chart.x.label = "Share of the mass flow [%]"

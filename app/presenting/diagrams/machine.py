@@ -7,8 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, Plot
+from vanecycle.presenting import palette
+from vanecycle.presenting.blocks import Plot
+from vanecycle.presenting.charts.axis import Axis
+from vanecycle.presenting.charts.chart import DASHED, Chart
 from vanecycle.presenting.diagrams import losses
 from vanecycle.presenting.diagrams.described import described_machines
 from vanecycle.presenting.diagrams.turning import Turning, under_name
@@ -158,41 +160,40 @@ def loop(outcome: Outcome, chamber: str, scales: Scales) -> list[np.ndarray]:
     return [scales.value(name, outcome.traces[name]) for name in names]
 
 
-def label_loop(axes: Axes, chamber: str, scales: Scales) -> None:
-    axes.set_xlabel(scales.label(f"{chamber}.volume", "Volume"))
-    axes.set_ylabel(scales.label(f"{chamber}.pressure", "Pressure"))
-    axes.set_xlim(left=0)
-    marks.legend(axes)
+def label_loop(chart: Chart, chamber: str, scales: Scales) -> None:
+    chart.x.label = scales.label(f"{chamber}.volume", "Volume")
+    chart.y.label = scales.label(f"{chamber}.pressure", "Pressure")
+    chart.x.start = 0
 
 
 def _draw_loops(
-    outcome: Outcome, machine: str, names: list[str], scales: Scales, axes: Axes
+    outcome: Outcome, machine: str, names: list[str], scales: Scales, chart: Chart
 ) -> None:
     for name in names:
         volume, pressure = loop(outcome, name, scales)
-        (line,) = axes.plot(volume, pressure, label=_part(name, machine), gid="followed")
-        axes.fill(volume, pressure, color=line.get_color(), alpha=0.08, linewidth=0)
+        line = chart.line(volume, pressure, label=_part(name, machine), name="followed")
+        chart.area(volume, pressure, line.colour, alpha=0.08)
     sides = {"supply": f"{machine}.suction.pressure", "exhaust": f"{machine}.discharge.pressure"}
     known = [(text, name) for text, name in sides.items() if name in outcome.solution]
     known.sort(key=lambda side: -outcome.solution[side[1]])
     places = (1, (-4, 6), "right"), (0, (4, -6), "left")  # clear of the loop, above and below
     for (text, name), (across, offset, align) in zip(known, places, strict=False):
         level = scales.value(name, outcome.solution[name])
-        axes.axhline(level, color=palette.FAINT, linewidth=0.9, linestyle="--", zorder=1)
-        place = axes.get_yaxis_transform()
-        marks.note(axes, text, (across, level), offset, xycoords=place, ha=align, va="center")
-    axes.margins(y=0.09)
-    label_loop(axes, names[0], scales)
+        chart.rule("y", level, palette.FAINT, width=0.9, dashes=DASHED, layer=1)
+        chart.note(text, (across, level), offset, shares="x", across=align, upwards="center")
+    chart.y.margin = 0.09
+    label_loop(chart, names[0], scales)
 
 
-def _draw_by_angle(outcome: Outcome, lines: Lines, label: str, scales: Scales, axes: Axes) -> None:
+def _draw_by_angle(
+    outcome: Outcome, lines: Lines, label: str, scales: Scales, chart: Chart
+) -> None:
     traces = outcome.solution.traces
     angle = np.degrees(traces[traces.angle_of(next(iter(lines.values()))[0])])
     for text, names in lines.items():
         total = sum(traces[name] for name in names)
-        axes.plot(angle, scales.value(names[0], total), label=text, gid="followed")
-    axes.set_xticks(np.arange(0, angle[-1] + 1, 90 * np.ceil(np.ptp(angle) / 600)))
-    axes.set_xlim(angle[0], angle[-1])
-    axes.set_xlabel("Shaft angle [°]")
-    axes.set_ylabel(scales.label(names[0], label))
-    marks.legend(axes, least=2 if "Chamber" in lines or "" in lines else 1)
+        chart.line(angle, scales.value(names[0], total), label=text, name="followed")
+    ticks = np.arange(0, angle[-1] + 1, 90 * np.ceil(np.ptp(angle) / 600))
+    chart.x = Axis("Shaft angle [°]", angle[0], angle[-1], ticks={at: f"{at:.0f}" for at in ticks})
+    chart.y.label = scales.label(names[0], label)
+    chart.legend_from = 2 if "Chamber" in lines else 1

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes, Plot
+from vanecycle.presenting import palette
+from vanecycle.presenting.blocks import Plot
+from vanecycle.presenting.charts import svg
+from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.scales import Scales, words
 from vanecycle.systems.machines.outline import Shape
 from vanecycle.systems.problem import Outcome
@@ -25,7 +27,7 @@ class Turning:
     outcome: Outcome
     chamber: str  # the one that is followed
     scales: Scales
-    plots: dict[str, Plot]  # each line whose gid is "followed" gets a marker
+    plots: dict[str, Plot]  # each line that is named "followed" gets a marker
     machine: str  # the name that its chambers' names begin with
     described: tuple[Any, Any] | None  # its description and physics, which give its outline
     name: str  # for its figures; a case's only machine needs none
@@ -83,11 +85,9 @@ class Turning:
 
     @cached_property
     def _fills(self) -> dict[str, list[str]]:
-        from matplotlib.colors import Normalize, to_hex
-
-        ramp, share = marks.ramp(palette.PRESSURE), Normalize(*self.pressure_range)
+        low, high = self.pressure_range
         return {
-            name: [to_hex(colour) for colour in ramp(share(pressures))]
+            name: palette.shades(palette.PRESSURE, (pressures - low) / (high - low or 1))
             for name, pressures in self._pressures.items()
         }
 
@@ -122,7 +122,7 @@ class Turning:
         paths: dict[str, int] = {}
         frames = [
             [
-                (paths.setdefault(_path(points / step), len(paths)), fill, kind)
+                (paths.setdefault(f"{svg.steps(points / step)}z", len(paths)), fill, kind)
                 for points, fill, kind in self._painted(frame)
             ]
             for frame in range(len(self.frames))
@@ -135,18 +135,22 @@ class Turning:
         section = {"section": Plot("Cross-section", self._draw_section)} if self.outlines else {}
         return under_name(section | self.plots, self.name)
 
-    def _draw_section(self, axes: Axes) -> None:
+    def _draw_section(self, chart: Chart) -> None:
+        for points, fill, kind in self._painted(self.opening_frame):
+            edge, width = (palette.BLUE, 1.6) if kind == "followed" else (palette.MUTED, 0.4)
+            chart.area(points[:, 0], points[:, 1], fill, edge=edge, width=width)
+        chart.to_scale = chart.bare = True
+        chart.extras.append(self._draw_colour_bar)
+
+    def _draw_colour_bar(self, axes: Any) -> None:
         from matplotlib.cm import ScalarMappable
         from matplotlib.colors import Normalize
 
-        for points, fill, kind in self._painted(self.opening_frame):
-            edge, width = (palette.BLUE, 1.6) if kind == "followed" else (palette.MUTED, 0.4)
-            axes.fill(*points.T, facecolor=fill, edgecolor=edge, linewidth=width)
-        axes.set_aspect("equal")
-        axes.set_axis_off()
+        from vanecycle.presenting.charts import canvas
+
         share = Normalize(*(self.scales.value(self.pressure, end) for end in self.pressure_range))
-        shaded = ScalarMappable(share, marks.ramp(palette.PRESSURE))
-        marks.colour_bar(axes, shaded, self.scales.label(self.pressure, "Pressure"))
+        shaded = ScalarMappable(share, canvas.ramp(palette.PRESSURE))
+        canvas.colour_bar(axes, shaded, self.scales.label(self.pressure, "Pressure"))
 
 
 def under_name(plots: dict[str, Plot], name: str) -> dict[str, Plot]:
@@ -157,9 +161,3 @@ def under_name(plots: dict[str, Plot], name: str) -> dict[str, Plot]:
         f"{key}.{name}": plot._replace(title=f"{words(name)}: {plot.title}")
         for key, plot in plots.items()
     }
-
-
-def _path(points: np.ndarray) -> str:
-    """A polygon as an SVG path: the first point, and then the step to each of the others."""
-    steps = np.diff(np.rint(points).astype(int), axis=0, prepend=0)
-    return f"m{' '.join(map(str, steps.ravel().tolist()))}z"

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from ezdxf import path
 from ezdxf.render import hatching
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from vanecycle.presenting import canvas
-from vanecycle.presenting.blocks import Axes
+from vanecycle.presenting.charts import canvas
 from vanecycle.presenting.sheets.document import LAYERS, Sheet
 from vanecycle.presenting.sheets.layout import HEIGHT, WIDTH
 

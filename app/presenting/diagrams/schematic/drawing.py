@@ -2,14 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from vanecycle.presenting import marks, palette
-from vanecycle.presenting.blocks import Axes
+from vanecycle.presenting.charts.chart import Chart
+from vanecycle.presenting.charts.fonts import text_width
 from vanecycle.presenting.diagrams.isobars import is_wet
 from vanecycle.presenting.diagrams.schematic import symbols
 from vanecycle.presenting.diagrams.schematic.placing import Wire
@@ -26,8 +26,8 @@ _NAME, _STATE, _NUMBER = 8.5, 7.5, 6.5  # sizes of type
 _BADGE = 6.5  # the radius of a line's number
 _COLOURS = palette.BLUE, palette.TEAL, palette.PURPLE, palette.GOLD, *palette.SERIES[-2:]
 _LINKS: dict[str, dict[str, Any]] = {
-    "shaft": {"color": palette.FAINT, "linewidth": 3.2},
-    "wall": {"color": palette.ORANGE, "linewidth": 1.3, "linestyle": (0, (3, 2))},
+    "shaft": {"colour": palette.FAINT, "width": 3.2},
+    "wall": {"colour": palette.ORANGE, "width": 1.3, "dashes": (3, 2)},
 }
 
 
@@ -58,13 +58,9 @@ def _bounds(points: Iterable[complex], margin: float = 0.0) -> np.ndarray:
     return np.array(corners) + margin * np.array([-1, -1, 1, 1])
 
 
-@lru_cache(maxsize=4096)
 def _half_size(text: str, size: float) -> complex:
-    from matplotlib.font_manager import FontProperties
-    from matplotlib.textpath import text_to_path
-
-    font, rows = FontProperties(size=size), text.split("\n")
-    width = max(text_to_path.get_text_width_height_descent(row, font, False)[0] for row in rows)
+    rows = text.split("\n")
+    width = max(text_width(row, size) for row in rows)
     return complex(1.04 * width + 3, 1.25 * size * len(rows) + 2) / 2
 
 
@@ -185,7 +181,7 @@ def _corners(route: list[complex]) -> list[complex]:
     return [route[0], *bends, route[-1]]
 
 
-def draw(sheet: Flowsheet, machines: Collection[str], scales: Scales, axes: Axes) -> None:
+def draw(sheet: Flowsheet, machines: Collection[str], scales: Scales, chart: Chart) -> None:
     lines = [(line, circuit) for circuit in sheet.circuits for line in circuit.lines]
     wires = [Wire(*line[:3]) for line, _ in lines]
     wires += [Wire(link.part, link.kind, link.centre) for link in sheet.links]
@@ -201,29 +197,23 @@ def draw(sheet: Flowsheet, machines: Collection[str], scales: Scales, axes: Axes
     colours = {c.name: _COLOURS[k % len(_COLOURS)] for k, c in enumerate(sheet.circuits)}
     for index, (line, circuit) in enumerate(lines):
         colour, route, badge = colours[circuit.name], laid.routes[index], laid.badges[index]
-        _plot(axes, _corners(route), color=colour, linewidth=1.4, gid=f"line {line.number}")
+        _plot(chart, _corners(route), colour=colour, width=1.4, name=f"line {line.number}")
         if arrow := laid.arrow(route):
             head = arrow[0] + arrow[1] * np.array([3.5, -3.5 + 3j, -3.5 - 3j])
-            axes.fill(head.real, head.imag, color=colour, linewidth=0, zorder=2)
-        style: dict[str, Any] = {
-            "markersize": 2 * _BADGE,
-            "markerfacecolor": "white",
-            "markeredgewidth": 0.8,
-        }
-        _plot(axes, [badge], marker="o", color=colour, zorder=4, **style)
-        _write(axes, _Label(str(line.number), badge - 0.3j, _NUMBER), colour)
+            chart.area(head.real, head.imag, colour, layer=2)
+        chart.dots([badge.real], [badge.imag], colour, size=2 * _BADGE, face="white", layer=4)
+        _write(chart, _Label(str(line.number), badge - 0.3j, _NUMBER), colour)
     for link, route in zip(sheet.links, laid.routes[len(lines) :], strict=True):
-        _plot(axes, _corners(route), zorder=1, **_LINKS[link.kind])
+        _plot(chart, _corners(route), layer=1, **_LINKS[link.kind])
     for at, name in _forks(sheet, lines, laid.routes).items():
-        _plot(axes, [at], marker="o", markersize=5, color=colours[name])
+        chart.dots([at.real], [at.imag], colours[name])
     for part, strokes in laid.strokes.items():
         for points, fill, colour in strokes:
-            style = {"facecolor": fill or "none", "edgecolor": colour, "closed": fill is not None}
-            axes.fill(points.real, points.imag, linewidth=1.1, zorder=3, gid=part, **style)
+            chart.area(points.real, points.imag, fill, edge=colour, width=1.1, layer=3, name=part)
     for label in laid.labels:
-        _write(axes, label, palette.INK if label.size == _NAME else palette.MUTED)
+        _write(chart, label, palette.INK if label.size == _NAME else palette.MUTED)
     keys = {_key(circuit): colours[circuit.name] for circuit in sheet.circuits}
-    _frame(axes, laid.room.boxes, keys)
+    _frame(chart, laid.room.boxes, keys)
 
 
 def _key(circuit: Circuit) -> str:
@@ -244,16 +234,16 @@ def _forks(
     return {at: circuit for (_, circuit, at), ways in beside.items() if len(ways) != 2}
 
 
-def _plot(axes: Axes, points: list[complex], **style: Any) -> None:
-    axes.plot(np.real(points), np.imag(points), **style)
+def _plot(chart: Chart, points: list[complex], **style: Any) -> None:
+    chart.line(np.real(points), np.imag(points), **style)
 
 
-def _write(axes: Axes, label: _Label, colour: str) -> None:
-    style: dict[str, Any] = {"ha": "center", "va": "center", "color": colour, "zorder": 5}
-    axes.text(label.at.real, label.at.imag, label.text, fontsize=label.size, **style)
+def _write(chart: Chart, label: _Label, colour: str) -> None:
+    at = label.at.real, label.at.imag
+    chart.note(label.text, at, across="center", upwards="center", colour=colour, size=label.size)
 
 
-def _frame(axes: Axes, boxes: np.ndarray, keys: dict[str, str]) -> None:
+def _frame(chart: Chart, boxes: np.ndarray, keys: dict[str, str]) -> None:
     """Size the figure so that a unit is a point, with the circuits' colours in rows below."""
     (left, bottom), (right, top) = boxes[:, :2].min(axis=0) - 10, boxes[:, 2:].max(axis=0) + 10
     halves = {text: _half_size(text, _NAME).real for text in keys}
@@ -262,13 +252,9 @@ def _frame(axes: Axes, boxes: np.ndarray, keys: dict[str, str]) -> None:
     for text, colour in keys.items():
         if at.real + 2 * halves[text] + 20 > right:
             at = complex(left + 10, at.imag - 14)
-        _plot(axes, [at, at + 14], color=colour)
-        _write(axes, _Label(text, at + 18 + halves[text], _NAME), colour)
+        _plot(chart, [at, at + 14], colour=colour)
+        _write(chart, _Label(text, at + 18 + halves[text], _NAME), colour)
         at += 2 * halves[text] + 34
     bottom = at.imag - 12
-    top += 10 + 0.02 * (top - bottom)  # for a title
-    figure: Any = axes.figure
-    figure.set_layout_engine("none")
-    figure.set_size_inches((right - left) / 72, (top - bottom) / 72)
-    axes.set(xlim=(left, right), ylim=(bottom, top), position=(0, 0, 1, 1))
-    axes.set_axis_off()
+    chart.x.start, chart.x.end, chart.y.start, chart.y.end = left, right, bottom, top
+    chart.size, chart.bare = (right - left, top - bottom), True
