@@ -16,6 +16,7 @@ from vanecycle.features.calibrate.result import CalibrationResult
 from vanecycle.features.sensitivities.result import SensitivityResult
 from vanecycle.features.sweep.result import SweepResult
 from vanecycle.features.transient.result import TransientResult
+from vanecycle.studies.calibrate.band import Prediction
 from vanecycle.studies.calibrate.result import Comparison
 from vanecycle.studies.sensitivities.study import Spread
 from vanecycle.studies.sweep.result import Sweep
@@ -198,8 +199,11 @@ def test_a_parity_plot_has_the_bench_across_and_the_model_upwards(tmp_path):
         UNITS,
         [],
         case=CASE,
+        band=None,
+        predictions={"shaft_power": Prediction(measured, measured - 5, measured + 9, 0.0, 0.0)},
     )
-    _, before, fitted, _ = report.figures(fit)["parity.shaft_power"].axes[0].lines
+    band, before, fitted, _ = report.figures(fit)["parity.shaft_power"].axes[0].lines
+    assert band.get_xydata()[:2].tolist() == [[100, 95], [100, 109]]
     assert before.get_xydata()[:2].tolist() == [[100, 120], [200, 240]]
     assert fitted.get_xydata()[:2].tolist() == [[100, 102], [200, 204]]
     assert read(report.write(fit, tmp_path)).after(key)[:5] == ["100", "200", "−∞", "∞", "kPa"]

@@ -138,9 +138,8 @@ def _figure(chart: Chart, title: str) -> Figure:
     width, height = chart.size or (WIDTH, HEIGHT + _LEGEND_ROW * more)
     whole = height + TITLE_HEIGHT * bool(title)
     with styled():
-        sheet = _Figure(
-            (width / _INCH, whole / _INCH), layout="none" if chart.size else "constrained"
-        )
+        layout: Any = "none" if chart.size else "constrained"
+        sheet = _Figure((width / _INCH, whole / _INCH), layout=layout)
         axes = sheet.add_axes((0, 0, 1, height / whole)) if chart.size else sheet.add_subplot()
         for extra in chart.extras:
             extra(axes)
@@ -190,20 +189,16 @@ def _transform(axes: Axes, shares: Direction) -> Any:
 
 def _axes(axes: Axes, chart: Chart) -> None:
     """The ends are those on the page, and the ticks follow them if a user moves them."""
-    for axis, side, set_scale, set_limits, limits in zip(
-        (chart.x, chart.y),
-        (axes.xaxis, axes.yaxis),
-        (axes.set_xscale, axes.set_yscale),
-        (axes.set_xlim, axes.set_ylim),
-        chart.limits(),
-        strict=True,
-    ):
+    ends = chart.limits()
+    for name, axis, limits in zip("xy", (chart.x, chart.y), ends, strict=True):
+        side = getattr(axes, f"{name}axis")
         if axis.log:
-            set_scale("log")
+            axes.update({f"{name}scale": "log"})
         _ticks(side, axis, limits)
-        set_limits(*limits, auto=axis.start is None and axis.end is None)
         side.set_label_text(axis.label)
         side.grid(axis.grid and not axis.rows)
+    axes.set_xlim(ends[0], auto=chart.x.start is chart.x.end is None)
+    axes.set_ylim(ends[1], auto=chart.y.start is chart.y.end is None)
     if chart.y.rows:
         axes.tick_params(axis="y", length=0, labelcolor=palette.INK)
         axes.spines["left"].set_visible(False)

@@ -158,7 +158,8 @@ class Chart:
         """The ends of each axis, as rows for x and y, round all that has been drawn so far."""
         found = []
         for index, (direction, axis) in enumerate((("x", self.x), ("y", self.y))):
-            values, feet = [np.empty(0)], []
+            values = [np.empty(0)]
+            feet: list[float] = []
             for mark in self.marks:
                 if isinstance(mark, Bars):
                     values.append(mark.corners()[..., index].ravel())

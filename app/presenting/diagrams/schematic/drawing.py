@@ -218,7 +218,8 @@ def draw(sheet: Flowsheet, machines: Collection[str], scales: Scales, chart: Cha
 
 def _key(circuit: Circuit) -> str:
     name, fluid = marks.short(circuit.name), marks.short(circuit.fluid.name)
-    return fluid if name.casefold() == fluid.casefold() else f"{name}: {fluid}"
+    letters = {"".join(filter(str.isalnum, text)).casefold() for text in (name, fluid)}
+    return fluid if len(letters) == 1 else f"{name}: {fluid}"
 
 
 def _forks(
