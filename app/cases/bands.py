@@ -60,6 +60,15 @@ class Bands:
         remark = "To first order, as a root sum square. `vanecycle uncertainty` samples them."
         return [TableBlock(title, header, rows, caption=title, remarks=[remark], leading=True)]
 
+    def brief(self, scales: Scales) -> list[Block]:
+        """The same for one screen, where the values stand above."""
+        (block,) = self.blocks(scales)
+        if isinstance(block, Note):
+            return [block]
+        rows = [(name, *cells) for name, _, *cells, _ in block.rows]
+        header = "with the tolerances", "low", "high", "unit", "matters most"
+        return [TableBlock(block.title, header, rows)]
+
     def noted(self, tile: Tile, name: str, scales: Scales) -> Tile:
         """The tile of this output, with its band."""
         if (band := self.by_output.get(name)) is None:

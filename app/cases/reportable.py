@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 from vanecycle.cases import inputs
 from vanecycle.cases.case import BaseCase
 from vanecycle.cases.document import Document
-from vanecycle.presenting import terminal
-from vanecycle.presenting.blocks import Block, Figures, Note, filled
+from vanecycle.presenting import groups, terminal
+from vanecycle.presenting.blocks import Block, Brief, Figures, Note, filled
 from vanecycle.presenting.noise import Noise
 from vanecycle.presenting.scales import Scales
 from vanecycle.reading.files import PathLike
@@ -54,6 +54,18 @@ class Reportable:
         """The tables and notes that are shown everywhere."""
         raise NotImplementedError
 
+    def brief(self, scales: Scales) -> Brief:
+        """What a terminal shows on one screen: by default, the main blocks' leading rows."""
+        blocks = filled(self.main_blocks(scales))
+        shown = [groups.leading(each, scales.own) for each in blocks]
+        shown = [each for each in shown if isinstance(each, Note) or not each.folded]
+        rest = "" if shown == blocks else "every row"
+        return Brief(sorted(shown, key=lambda b: not (isinstance(b, Note) or b.leading)), rest)
+
+    def all_blocks(self, scales: Scales) -> list[Block]:
+        """What `--all` prints: the main blocks, with any rows that they leave out."""
+        return self.main_blocks(scales)
+
     def further_blocks(self, scales: Scales) -> list[Block]:
         """The tables that a page and a notebook show, and a terminal does not."""
         return []
@@ -71,7 +83,7 @@ class Reportable:
         return ""
 
     def printed_warnings(self) -> list[str]:
-        """The warnings that a command prints after the result."""
+        """The warnings that a command prints with the result."""
         return self.warnings
 
     def report_warnings(self) -> list[str]:
@@ -83,24 +95,37 @@ class Reportable:
         return Scales(known, system, plain, tuple(self.case.problem.own_outputs))
 
     def unit_system(self, choice: UnitChoice) -> UnitSystem:
-        return self.document.case_units() if choice == "case" else choice
+        """The system that a choice stands for. Megawatts are not counted in watts."""
+        if choice != "case":
+            return choice
+        system = self.document.case_units()
+        powers = (v for name, v in self._numbers().items() if name.endswith(("_power", "_input")))
+        if max(map(abs, powers), default=0.0) >= 1e6:
+            system.suggest("W", "kW")
+        return system
+
+    def _numbers(self) -> dict[str, float]:
+        """Its outputs, if it has one number for each."""
+        named = getattr(self, "outputs", None)
+        outputs = named.items() if isinstance(named, Mapping) else ()
+        return {name: value for name, value in outputs if isinstance(value, float)}
 
     def tidy_scales(self, choice: UnitChoice, plain: bool = False) -> Scales:
         """The scales for a person to read, in which rounding noise is zero."""
         scales = self.scales(self.unit_system(choice), plain)
-        named = getattr(self, "outputs", None)
-        outputs = named.items() if isinstance(named, Mapping) else ()
-        numbers = {name: value for name, value in outputs if isinstance(value, float)}
         symbols = {name: getattr(unit, "symbol", unit) for name, unit in scales.symbols.items()}
         freed = self.case.problem.free if hasattr(self, "case") else ()
-        return replace(scales, noise=Noise(numbers, symbols), freed=freed)
+        return replace(scales, noise=Noise(self._numbers(), symbols), freed=freed)
 
-    def text(self, system: UnitChoice = "si") -> str:
-        """The result as its command prints it."""
-        heading = f"{terminal.one_line(self.document.title)}\n{self.subtitle()}".rstrip("\n")
-        return terminal.text(
-            heading, self.main_blocks(self.scales(self.unit_system(system), plain=True))
-        )
+    def heading(self) -> str:
+        """The lines above the result in a terminal."""
+        return f"{terminal.one_line(self.document.title)}\n{self.subtitle()}".rstrip("\n")
+
+    def text(self, system: UnitChoice = "si", whole: bool = False) -> str:
+        """The result as its command prints it into a pipe or a file; `whole` is `--all`."""
+        scales = self.scales(self.unit_system(system), plain=True)
+        blocks = self.all_blocks(scales) if whole else self.main_blocks(scales)
+        return terminal.text(self.heading(), blocks)
 
     def figures(self, system: UnitChoice = "si") -> dict[str, "Figure"]:
         """The report's plots, by name, as matplotlib figures."""

@@ -7,12 +7,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from vanecycle.cases import diagnosis
+from vanecycle.cases import brief, diagnosis
 from vanecycle.cases.bands import Banded, Bands, bands
 from vanecycle.cases.case import BaseCase
 from vanecycle.cases.predictions import Predicted, predicted
 from vanecycle.cases.reportable import Reportable
-from vanecycle.presenting.blocks import Block, Figures, TableBlock, TableCell
+from vanecycle.presenting.blocks import Block, Brief, Figures, TableBlock, TableCell
 from vanecycle.presenting.flowsheet import grouped_outputs
 from vanecycle.presenting.formats import FORMAT
 from vanecycle.presenting.headlines import headlines
@@ -127,9 +127,21 @@ class Result(Banded, Reportable, Generic[C]):
                 rows.append((name, scales.value(name, value), scales.unit(name), meaning))
         header = "output", "value", "unit", "meaning"
         blocks: list[Block] = [TableBlock("Outputs", header, rows, extra_columns=1)]
-        if beyond := [(name, self.margins[name]) for name in self.outcome.beyond]:
-            blocks.append(TableBlock("Limits exceeded", ("limit", "margin"), beyond, leading=True))
-        return blocks + self._bands.blocks(scales) + self._predicted.blocks(scales)
+        bands = self._bands.blocks(scales) + self._predicted.blocks(scales)
+        return [*blocks, *self._exceeded(), *bands]
+
+    def _exceeded(self) -> list[Block]:
+        rows = [(name, self.margins[name]) for name in self.outcome.beyond]
+        table = TableBlock("Limits exceeded", ("limit", "margin"), rows, leading=True)
+        return [table] if rows else []
+
+    def brief(self, scales: Scales) -> Brief:
+        panels = brief.panels(self.outputs, scales)
+        parts = brief.parts(self.outputs, self.outcome.problem.parameters, scales)
+        findings = [*self._exceeded(), *self._bands.brief(scales), *self._predicted.blocks(scales)]
+        blocks = [*panels[:2], *findings, *panels[2:], parts]
+        is_all = sum(len(each.rows) for each in panels) == len(self.outputs)
+        return Brief(blocks, "" if is_all else f"all {len(self.outputs)} outputs")
 
     def further_blocks(self, scales: Scales) -> list[Block]:
         from vanecycle.presenting.diagrams import plant

@@ -41,6 +41,21 @@ class Note(NamedTuple):
 Block = TableBlock | Note
 
 
+class Panel(NamedTuple):
+    """A few figures under a title, for a terminal. Two stand side by side."""
+
+    title: str
+    rows: Sequence[tuple[str, str, str]]  # each a name, its digits and its unit
+
+
+class Brief(NamedTuple):
+    """What a result shows on one screen, the most wanted first. The last blocks may give way."""
+
+    blocks: Sequence[Block | Panel]
+    rest: str = ""  # what it leaves to `--all`, if anything, such as "all 64 outputs"
+    asked: bool = False  # the user chose these blocks, so each is shown though the screen scrolls
+
+
 class Plot(NamedTuple):
     """A figure, which is drawn only when it is asked for."""
 

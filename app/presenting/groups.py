@@ -3,9 +3,11 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 
-from vanecycle.presenting.blocks import TableBlock, TableCell
+from vanecycle.presenting.blocks import Block, Note, TableBlock, TableCell
+from vanecycle.presenting.headlines import headlines
 
 OWN, FREED, CYCLE, MACHINE, LOSSES = "Your outputs", "Solved for", "Cycle", "Machine", "Losses"
+HEAT, STRENGTH = "Heat", "Strength and wear"
 EXERGY, BALANCES, OTHERS = "Exergy", "Balances", "Outputs"
 _OF_A_CYCLE = re.compile(
     r"(net|pump|electric|load)_power|(thermal|carnot|overall)_efficiency|heat_(input|rejected)"
@@ -15,14 +17,15 @@ _OF_A_CYCLE = re.compile(
 _TOPICS = {
     LOSSES: re.compile(r".*_loss|isentropic_power"),
     "Leakage": re.compile(r".*leak_flow"),
-    "Heat": re.compile(r"(stator|rotor|casing|wall)_temperature|heat_to_.*|condensate_flow"),
+    HEAT: re.compile(r"(stator|rotor|casing|wall)_temperature|heat_to_.*|condensate_flow"),
     "Vane contact": re.compile(r".*contact_force|lift_off_angle|landing_angle|lifted_arc"),
-    "Strength and wear": re.compile(
+    STRENGTH: re.compile(
         r".*_(stress|hertz_pressure|pv|life)|safety_factor|bearing_load|machine_mass"
     ),
     "Clearances": re.compile(r".*_clearance_(cold|hot)"),
 }
 _NAMING_OUTPUTS, _NAMING_KEYS = ("output",), ("key", "input")  # the titles of a first column
+_SHORT = 8  # rows, which need neither groups nor a choice
 
 Rows = list[Sequence[TableCell]]
 
@@ -83,3 +86,26 @@ def of_table(
         return {"": list(table.rows)}
     groups = of_keys(rows) if subject in _NAMING_KEYS else of_outputs(rows, own, freed)
     return {title: [row for n in names for row in rows[n]] for title, names in groups.items()}
+
+
+def titled(block: Block, own: Collection[str] = (), freed: Collection[str] = ()) -> Block:
+    """For a terminal: a long table with its rows by group, each set in under its title."""
+    if isinstance(block, Note) or len(block.rows) <= _SHORT:
+        return block
+    found = of_table(block, own, freed)
+    if len(found) == 1:
+        return block
+    blank = (None,) * len(block.header)
+    rows: Rows = []
+    for title, members in found.items():
+        rows += [blank, (title, *blank[1:]), *((f"  {row[0]}", *row[1:]) for row in members)]
+    return block._replace(rows=rows[1:])
+
+
+def leading(block: Block, own: Sequence[str] = (), first: Sequence[str] = ()) -> Block:
+    """A long table of outputs cut to its headlines, after any that must come `first`."""
+    if isinstance(block, Note) or len(block.rows) <= _SHORT or block.header[0] != "output":
+        return block
+    rows = {str(row[0]): row for row in block.rows if row[0] is not None}
+    names = dict.fromkeys([*first, *headlines(rows, own)])
+    return block._replace(rows=[rows[name] for name in names if name in rows])

@@ -1,6 +1,6 @@
 """Which of a result's many outputs come first."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 _OF_A_MACHINE = (
     "shaft_power",
@@ -22,6 +22,16 @@ _OF_A_CYCLE = (
     "mass_flow",
 )
 _OF_A_PLANT = "heat_rejected", "exergy_supplied", "exergy_destruction"
+_NEXT = (
+    "electric_power",
+    "heat_rejected",
+    "pump_power",
+    "volumetric_efficiency",
+    "indicated_power",
+    "friction_power",
+    "safety_factor",
+    "vane_life",
+)
 _MOST = 6
 
 
@@ -35,6 +45,13 @@ def headlines(outputs: Collection[str], own: Sequence[str] = ()) -> list[str]:
         names += _OF_A_PLANT
     usual = ([name for name in names if name in outputs] or list(outputs))[:_MOST]
     return usual + [name for name in own if name in outputs and name not in usual][:_MOST]
+
+
+def in_order_of_interest(names: Iterable[str]) -> list[str]:
+    """The outputs of one machine or one cycle, with the headlines and their like first."""
+    usual = (*_OF_A_CYCLE[:-2], *_OF_A_MACHINE, *_NEXT)
+    places = {word: place for place, word in enumerate(usual)}
+    return sorted(names, key=lambda name: places.get(name.rpartition(".")[2], len(places)))
 
 
 def to_draw(outputs: Collection[str], own: Sequence[str] = ()) -> list[str]:

@@ -91,11 +91,11 @@ class Scales:
         """A number or an array, in the unit that is shown."""
         unit = self.si_unit(name)
         number = units.shown(value, unit, self.system)[0]
-        if self.noise is None or not isinstance(value, float):
+        if self.noise is None:
             return number
         # Zero in °C or barg is not zero in SI, so the size is taken from the zero that is shown.
         size = abs(number / self.change(name, 1.0))
-        return 0.0 if size < self.noise.floor(name, unit.symbol) else number
+        return number * (size >= self.noise.floor(name, unit.symbol)) + 0.0
 
     def is_noise(self, name: str, size: float) -> bool:
         """Whether an SI value, or a difference of two, is only what rounding leaves of zero."""

@@ -12,33 +12,41 @@ def one_line(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
 
 
-def number(value: float) -> str:
-    return f"{value:.0f}" if 1e6 <= abs(value) < 1e9 else f"{value + 0.0:.6g}"
+def number(value: float, digits: int = 6) -> str:
+    is_whole = 10 ** (digits - 1) <= abs(value) < 1e9
+    return f"{value:.0f}" if is_whole else f"{value + 0.0:.{digits}g}"
 
 
 def table(rows: Iterable[Sequence[object]], header: Sequence[str] = ()) -> str:
-    """Aligned text, with columns of numbers set to the right and all others to the left."""
+    """Aligned text, with a rule under its header."""
+    return "\n".join(aligned(rows, [header] if header else [], ruled=True))
+
+
+def aligned(
+    rows: Iterable[Sequence[object]],
+    headers: Sequence[Sequence[str]],
+    digits: int = 6,
+    ruled: bool = False,
+) -> list[str]:
+    """Lines, with columns of numbers set to the right and all others to the left."""
     body = [list(row) for row in rows]
-    lines = [list(header)] if header else []
-    lines += [[_cell(value) for value in row] for row in body]
-    if not lines:
-        return ""
+    lines = [[_cell(value, digits) for value in row] for row in (*headers, *body)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     numeric = [any(isinstance(row[i], float) for row in body) for i in range(len(widths))]
-    if header:
-        lines.insert(1, ["-" * width for width in widths])
-    return "\n".join(
+    if headers and ruled:
+        lines.insert(len(headers), ["-" * width for width in widths])
+    return [
         "  ".join(
             cell.rjust(width) if right else cell.ljust(width)
             for cell, width, right in zip(line, widths, numeric, strict=True)
         ).rstrip()
         for line in lines
-    )
+    ]
 
 
-def _cell(value: object) -> str:
+def _cell(value: object, digits: int) -> str:
     if isinstance(value, float):
-        return "" if math.isnan(value) else number(value)
+        return "" if math.isnan(value) else number(value, digits)
     return "" if value is None else one_line(str(value))
 
 

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from vanecycle.cases.document import Document
-from vanecycle.cases.reportable import Reportable
+from vanecycle.cases.reportable import Reportable, UnitChoice
 from vanecycle.features.compare.figures import figures, loss_shares
 from vanecycle.features.compare.sides import Side
-from vanecycle.presenting.blocks import Block, Note, TableBlock, TableCell
+from vanecycle.presenting import groups
+from vanecycle.presenting.blocks import Block, Brief, Note, TableBlock, TableCell
 from vanecycle.presenting.formats import FORMAT, csv_text, json_text
 from vanecycle.presenting.scales import Scales
 from vanecycle.presenting.terminal import one_line
@@ -87,6 +88,9 @@ class Comparison(Reportable):
     def scales(self, system: UnitSystem, plain: bool = False) -> Scales:
         return Scales({**self.units, "loss": "W"}, system, plain)
 
+    def unit_system(self, choice: UnitChoice) -> UnitSystem:
+        return self.sides[0].system if choice == "case" else choice
+
     def _unit(self, group: str, name: str) -> str:
         return self.scales("si").si_unit(name if group in _GROUPS[:2] else "loss").symbol
 
@@ -136,6 +140,19 @@ class Comparison(Reportable):
             _table("Exergy destroyed", "part", self.exergy, scales, "loss"),
         ]
 
+    def brief(self, scales: Scales) -> Brief:
+        """The leading outputs that both have, before the inputs that differ."""
+        blocks = self.main_blocks(scales)
+        *notes, inputs, _, losses, _ = blocks
+        both = {name: pair for name, pair in self.outputs.items() if None not in pair}
+        outputs = groups.leading(_table("Outputs", "output", both or self.outputs, scales))
+        tables = [
+            each._replace(caption="")
+            for each in (outputs, inputs, losses)
+            if not isinstance(each, Note)
+        ]
+        return Brief([*notes, *tables], "every output and loss")
+
     def _is_exergy(self, name: str) -> bool:
         return name.endswith(".exergy_destruction")
 
@@ -170,6 +187,8 @@ def _table(
     rows = []
     for name, pair in pairs.items():
         key, change, relative = like or name, pair.difference, pair.relative
+        if change is not None and scales.is_noise(key, change):
+            change, relative = 0.0, None if relative is None else 0.0
         is_level = scales.si_unit(key).symbol == "K" and not scales.si_unit(key).difference
         rows.append(
             (

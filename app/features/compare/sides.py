@@ -16,6 +16,7 @@ from vanecycle.cases.result import Result, solve
 from vanecycle.cases.saved import SavedResult, read_result
 from vanecycle.presenting.formats import FORMAT
 from vanecycle.reading import files, limits
+from vanecycle.reading.units import UnitSystem, unit_by_name
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.description import Table
 
@@ -34,6 +35,7 @@ class Side(NamedTuple):
     warnings: list[str]
     traces: Mapping[str, np.ndarray]
     files: list[Path]
+    system: UnitSystem = "si"  # the units that its case was written in, where that is known
 
 
 def stored_record(source: files.PathLike) -> Path | None:
@@ -78,7 +80,8 @@ def _of_case(case: BaseCase, outputs: Mapping[str, float], warnings: list, trace
     inputs = json.loads(json.dumps(inputs | case.problem.parameters, default=str))  # as if stored
     inputs |= _told(case.problem.changes.told)
     document, units = case.document, case.units_by_name()
-    return Side(document.name, case.title, inputs, outputs, units, warnings, traces, document.files)
+    known = outputs, units, warnings, traces, document.files
+    return Side(document.name, case.title, inputs, *known, document.case_units())
 
 
 def _told(changes: list[str]) -> dict[str, str]:
@@ -96,7 +99,19 @@ def _of_record(record: Path) -> Side:
     whole = isinstance(saved.inputs, dict) and all(isinstance(text, str) for text in texts)
     if not (whole and _are_outputs(saved.outputs) and isinstance(saved.warnings, list)):
         raise InputError(f"{record} is not a result that `vanecycle run --out` wrote.")
-    return _of_saved(saved, _called(record), [record])
+    return _of_saved(saved, _called(record), [record])._replace(system=_written_in(record, saved))
+
+
+def _written_in(record: Path, saved: SavedResult) -> UnitSystem:
+    """The units of the case's text, which a stored result keeps."""
+    try:
+        text = files.decode(files.read_bytes(record, limits.TABLE_BYTES), str(record))
+        document = Document.parse(str(json.loads(text).get("case") or ""))
+        for path in saved.inputs.keys() & saved.units.keys():
+            document.reader.units[path] = unit_by_name(path, saved.units[path])
+        return document.case_units()
+    except InputError:
+        return "si"
 
 
 def _of_design(record: Path, kind: type[BaseCase]) -> Side:

@@ -1,13 +1,17 @@
 """List every key and output of a case, with its value or default, unit and meaning.
 
+A terminal shows the keys that the case gives, and --all the rest.
+
 examples:
-  vanecycle describe vane-air-1500 --units us
+  vanecycle describe vane-air-1500 --all --units us
   vanecycle describe --schema > vanecycle.schema.json
 """
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 from vanecycle.features.shared import options, output
+from vanecycle.presenting.terminal import one_line
 from vanecycle.reading import input_warnings
 from vanecycle.solvers.errors import InputError
 
@@ -35,8 +39,15 @@ def run(args: Namespace) -> None:
         contents = listing.contents(document, args.api.Case)
     document.check_ambient()
     output.note_tables(document.reader.accounts.values())
+    choice = args.units or ("case" if output.on_screen(args) else "si")
+    system = document.case_units() if choice == "case" else choice
+    if output.on_screen(args):
+        brief = partial(listing.brief, contents, system)
+        whole = partial(listing.text, contents, system)
+        output.show_screen(args, warnings, one_line(document.title), brief, whole)
+        return
     if args.json:
         output.print_json(listing.summary(contents))
     else:
-        print(listing.text(contents, args.units))
+        print(listing.text(contents, system))
     output.warn(*warnings)

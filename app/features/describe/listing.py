@@ -7,14 +7,16 @@ from pydantic_core import to_jsonable_python
 
 from vanecycle.cases.case import BaseCase
 from vanecycle.cases.document import Document
-from vanecycle.presenting import terminal
+from vanecycle.presenting import groups, terminal
+from vanecycle.presenting.blocks import Brief, TableBlock
 from vanecycle.presenting.formats import FORMAT
+from vanecycle.presenting.scales import Scales
 from vanecycle.reading import units
 from vanecycle.reading.options import possible_leaves, written_value
 from vanecycle.systems.description import Leaf, Unit, leaves, unit_of
 
 _NOTHING: tuple[object, ...] = None, (), {}
-_WIDEST = 40  # letters
+_WIDEST, _BRIEF_WIDTH = 40, 58  # letters
 
 
 class Contents(NamedTuple):
@@ -60,6 +62,27 @@ def _entry(leaf: Leaf, formula: str | None) -> dict[str, Any]:
     } | ({"formula": formula} if formula else {})
 
 
+def brief(found: Contents, system: units.UnitSystem) -> Brief:
+    """The keys that are given, as many to a row as fit beside the name of their table."""
+    given = {leaf.path: leaf for leaf in found.keys if leaf.given}
+    rows: list[tuple[str, str]] = []
+    for table, paths in groups.of_keys(given).items():
+        lines = [""]
+        for path in paths:
+            _, value, symbol, *_ = _row(given[path], system)
+            value = found.formulas.get(path) or f"{value} {symbol}".strip()
+            pair = f"{path.removeprefix(f'{table}.')} = {value}"
+            if lines[-1] and len(lines[-1]) + len(pair) + 2 > _BRIEF_WIDTH:
+                lines.append("")
+            lines[-1] += f", {pair}" if lines[-1] else pair
+        rows += [("" if number else table, line) for number, line in enumerate(lines)]
+    outputs = f" and {len(found.outputs)} outputs" if found.outputs else ""
+    return Brief(
+        [TableBlock("", ("table", "keys that are given"), rows)],
+        f"all {len(found.keys)} keys{outputs}, with their meanings",
+    )
+
+
 def text(found: Contents, system: units.UnitSystem) -> str:
     rows = [row for leaf in found.keys for row in _folded(_row(leaf, system))]
     keys = terminal.table(rows, ("key", "value", "unit", "from", "meaning"))
@@ -68,19 +91,23 @@ def text(found: Contents, system: units.UnitSystem) -> str:
     if not found.outputs:
         return keys
     outputs = [
-        (name, units.shown_symbol(unit, system), meaning)
+        (name, _shown_in(name, unit, system)[1], meaning)
         for name, (unit, meaning) in found.outputs.items()
     ]
     return f"{keys}\n\n{terminal.table(outputs, ('output', 'unit', 'meaning'))}"
 
 
 def _row(leaf: Leaf, system: units.UnitSystem) -> tuple[str | None, ...]:
-    unit = unit_of(leaf.field) or Unit("")
-    symbol = units.shown_symbol(unit, system)
+    unit, symbol = _shown_in(leaf.path, unit_of(leaf.field) or Unit(""), system)
     value = "" if leaf.value in _NOTHING else written_value(leaf.value, unit, system)
     if symbol:  # it has a column of its own
         value = value.replace(f" {symbol}", "")
     return leaf.path, value, symbol, _origin(leaf), leaf.field.description
+
+
+def _shown_in(name: str, unit: Unit, system: units.UnitSystem) -> tuple[Unit, str]:
+    scales = Scales({name: unit}, system, plain=True)
+    return scales.si_unit(name), scales.unit(name)
 
 
 def _folded(row: tuple[str | None, ...]) -> list[tuple[str | None, ...]]:

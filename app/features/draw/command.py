@@ -35,8 +35,9 @@ def run(args: Namespace) -> None:
         files.refuse_overwrite(args.out, case.document.files)
         if args.open:
             raise InputError("--open needs a report, so give --out a folder.")
-    found = draw(case, args.machine, args.units)
-    output.show(args, found, None if is_file else output.report_folder(args))
+    system = case.document.case_units().base if args.units == "case" else args.units or "si"
+    found = draw(case, args.machine, system)
+    output.show(args, found, None if is_file else output.report_folder(args), int(not args.out))
     if is_file:
         output.note(f"Drawing: {found.save(args.out)}")
     elif not (args.out or args.open or args.json):

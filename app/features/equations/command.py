@@ -39,6 +39,7 @@ def run(args: Namespace) -> None:
     args.out = [path for path in args.out if path not in raw]
     if args.json or args.out or args.open or not raw:
         found = equations(case, args.component)
+        args.all = args.all or bool(args.component)
         output.show(args, found)
         output.write_all(args, found, folders)
     if raw:

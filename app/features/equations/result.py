@@ -10,7 +10,7 @@ from typing import Any
 from vanecycle.cases.reportable import StudyResult
 from vanecycle.components.language.listing import ListedEquation, Listing
 from vanecycle.presenting import palette
-from vanecycle.presenting.blocks import Block, Figures, Note, Plot, TableBlock, Tile
+from vanecycle.presenting.blocks import Block, Brief, Figures, Note, Plot, TableBlock, Tile
 from vanecycle.presenting.charts.axis import Axis
 from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.formats import FORMAT, json_text
@@ -75,6 +75,9 @@ class EquationsResult(Listing, StudyResult):
         if not self.part and any(map(_is_junction, self.equations)):
             blocks.append(Note("--component PATH adds the equations of its connections."))
         return blocks
+
+    def brief(self, scales: Scales) -> Brief:
+        return Brief(self.main_blocks(scales)[:2], "the equations, and --component PATH one part's")
 
     def further_blocks(self, scales: Scales) -> list[Block]:
         rows = [(each.name, each.text) for each in self.equations if _is_junction(each)]

@@ -10,7 +10,8 @@ from vanecycle.cases.bands import Banded, Bands, bands
 from vanecycle.cases.reportable import StudyResult
 from vanecycle.features.optimize import robustness
 from vanecycle.features.optimize.figures import figures
-from vanecycle.presenting.blocks import Block, Figures, Note, TableBlock
+from vanecycle.presenting import groups
+from vanecycle.presenting.blocks import Block, Brief, Figures, Note, TableBlock
 from vanecycle.presenting.diagrams import plant
 from vanecycle.presenting.flowsheet import grouped_outputs
 from vanecycle.presenting.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
@@ -129,6 +130,21 @@ class OptimizationResult(Banded, Optimum, StudyResult):
             scales.listing("Pareto front", front, caption="Pareto front", leading=True),
             *([] if front else self._runs(scales)),
         ]
+
+    def brief(self, scales: Scales) -> Brief:
+        """The design, what it gives, and what holds it back."""
+        blocks = self.main_blocks(scales)
+        tables = {each.title: each for each in blocks if isinstance(each, TableBlock)}
+        outputs = groups.leading(tables["Outputs"], scales.own, list(self.statement.names))
+        shown: list[Block] = [
+            tables["Design"],
+            tables["Controls"],
+            tables.get("Objective", outputs),
+        ]
+        shown += [tables["Pareto front"], self._limits(scales)]
+        if self.robust:
+            shown += robustness.blocks(self.robust, self.statement.objectives[0].name, scales)[-1:]
+        return Brief([*shown, *self._bands.brief(scales)], "every output")
 
     def further_blocks(self, scales: Scales) -> list[Block]:
         points = self.best.points

@@ -1,5 +1,6 @@
 """Exact derivatives of outputs by parameters, ranked, and what tolerances add up to.
 
+A terminal shows the leading parameters of the leading outputs, or of those that --of names.
 --out takes a .csv, .json, .npz or .mat file, a .png, .svg or .pdf for the tornado plot,
 or a folder for a report.
 
@@ -24,9 +25,5 @@ def run(args: Namespace) -> None:
 
     case, folders = exports.read_case(args)
     found = sensitivities(solve(case), args.of, args.wrt)
-    if args.json or args.of or args.wrt:
-        output.show(args, found)
-    else:
-        print(found.brief_text(args.units))
-        output.warn(*found.warnings)
+    output.show(args, found)
     output.write_all(args, found, folders)

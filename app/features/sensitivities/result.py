@@ -9,16 +9,15 @@ import numpy as np
 from vanecycle.cases.reportable import StudyResult
 from vanecycle.features.sensitivities import jacobian_files
 from vanecycle.features.sensitivities.figures import figures
-from vanecycle.presenting import terminal
-from vanecycle.presenting.blocks import Block, Note, TableBlock, TableCell
+from vanecycle.presenting.blocks import Block, Brief, TableBlock, TableCell
 from vanecycle.presenting.formats import finite_or_none, json_text
-from vanecycle.presenting.headlines import to_draw
+from vanecycle.presenting.headlines import headlines, to_draw
 from vanecycle.presenting.scales import Scales
 from vanecycle.reading import files
-from vanecycle.reading.units import UnitSystem
 from vanecycle.studies.sensitivities.study import Sensitivities
 
-_BRIEF_ROWS = 8  # for each output, when neither outputs nor parameters were chosen
+_LEADING = 2  # outputs on a screen, if none were chosen
+_ROUNDING = 1e-9  # an elasticity
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,6 +28,7 @@ class SensitivityResult(Sensitivities, StudyResult):
     figure_blocks = figures
 
     operating_point: dict[str, Any] = field(kw_only=True, repr=False)  # the solve's summary
+    chosen: bool = field(default=False, kw_only=True, repr=False)  # whether outputs were named
 
     def by_name(self, matrix: np.ndarray) -> dict[str, dict[str, float]]:
         """The Jacobian or the elasticities, as {output: {path: value}}."""
@@ -63,32 +63,40 @@ class SensitivityResult(Sensitivities, StudyResult):
         content = json_text(self.summary()) if is_json else jacobian_files.content(self, path)
         files.write_file(path, content, self.document.files)
 
-    def brief_text(self, system: UnitSystem) -> str:
-        """The printed result, with only the leading parameters of each output."""
-        blocks = self.main_blocks(self.scales(system, plain=True), _BRIEF_ROWS)
-        if len(self.parameters) > _BRIEF_ROWS:
-            rest = "--of, --json and --out give all."
-            blocks.append(Note(f"These are the first {_BRIEF_ROWS} of each. {rest}"))
-        return terminal.text(terminal.one_line(self.document.title), blocks)
+    def brief(self, scales: Scales) -> Brief:
+        names = list(self.outputs) if self.chosen else headlines(self.outputs)[:_LEADING]
+        blocks: list[Block] = []
+        for name in names:
+            ranking = self._ranking(name, scales)
+            # The elasticity ranks them, so it is the last column to give way.
+            rows = [(path, size, *slope, value) for path, value, *slope, size in ranking.rows]
+            header = "parameter", "elasticity", "derivative", "unit", "value"
+            blocks.append(ranking._replace(header=header, rows=rows))
+            spread = self._spread(name, scales)
+            blocks.append(spread._replace(rows=[*spread.rows[-2:], *spread.rows[:-2]]))
+        rest = f"all {len(self.outputs)} outputs" if len(names) < len(self.outputs) else ""
+        return Brief(blocks, rest, asked=self.chosen)
 
-    def main_blocks(self, scales: Scales, most: int | None = None) -> list[Block]:
+    def main_blocks(self, scales: Scales) -> list[Block]:
         blocks: list[Block] = []
         for name in self.outputs:
-            tables = self._ranking(name, scales, most), self._spread(name, scales)
+            tables = self._ranking(name, scales), self._spread(name, scales)
             blocks += [each._replace(folded=name != to_draw(self.outputs)[0]) for each in tables]
         return blocks
 
-    def _ranking(self, name: str, scales: Scales, most: int | None) -> TableBlock:
-        rows = [
-            (
-                path,
-                scales.text(path, self.parameters[path]),
-                scales.slope(name, path, derivative),
-                scales.slope_unit(name, path),
-                finite_or_none(round(elasticity, 4)),
+    def _ranking(self, name: str, scales: Scales) -> TableBlock:
+        rows = []
+        for path, derivative, elasticity in self.ranked(name):
+            value = self.parameters[path]
+            effect = derivative * (value or 1.0)
+            if scales.noise and (
+                abs(elasticity) < _ROUNDING and value or scales.is_noise(name, effect)
+            ):
+                derivative = elasticity = 0.0
+            slope = scales.slope(name, path, derivative), scales.slope_unit(name, path)
+            rows.append(
+                (path, scales.text(path, value), *slope, finite_or_none(round(elasticity, 4)))
             )
-            for path, derivative, elasticity in self.ranked(name)[:most]
-        ]
         header = "parameter", "value", "derivative", "unit", "elasticity"
         caption = f"{name} = {scales.text(name, self.outputs[name])}"
         return TableBlock(f"Derivatives of {name}", header, rows, caption=caption)
@@ -99,7 +107,7 @@ class SensitivityResult(Sensitivities, StudyResult):
             return f"{sign} {scales.change(of, abs(value)):.4g} {scales.unit(of)}".strip()
 
         rows: list[tuple[TableCell, ...]] = []
-        if spread := self.spreads.get(name):
+        if (spread := self.spreads.get(name)) and not scales.is_noise(name, spread.worst_case):
             for path, effect in spread.effects.items():
                 share = round(100 * spread.shares[path], 1)
                 rows.append((path, size(path, self.tolerances[path]), size(name, effect), share))

@@ -18,7 +18,8 @@ def sensitivities(
         given = result.case.problem.values(stated)
         widths = {path: each.width(given[path]) for path, each in stated.items()}
         slopes = study.sensitivities(result.outcome, outputs, paths, widths)
-    found = SensitivityResult.of(slopes, result.case, operating_point=result._operating_point())
+    point = result._operating_point()
+    found = SensitivityResult.of(slopes, result.case, operating_point=point, chosen=bool(outputs))
     for name, row in found.by_name(found.jacobian).items():
         finite(row, f"The derivative of {name} by ")
     return found

@@ -28,11 +28,12 @@ def add_sheet(parser: ArgumentParser) -> None:
 
 
 def add_printing(parser: ArgumentParser) -> None:
-    """Add --json and --units."""
-    parser.add_argument("--json", action="store_true", help="print one JSON object, always in SI")
-    parser.add_argument(
-        "--units", type=str.lower, choices=("si", "us"), default="si", help="of printed tables"
-    )
+    """Add --all, --json and --units."""
+    add = parser.add_argument
+    add("--all", action="store_true", help="print every row on a terminal, as a pipe always gets")
+    add("--json", action="store_true", help="print one JSON object, always in SI")
+    meaning = "of tables; by default the case's own, but si into a pipe or a file"
+    add("--units", type=str.lower, choices=("si", "us", "case"), help=meaning)
 
 
 def add_report(parser: ArgumentParser) -> None:

@@ -2,7 +2,8 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,17 +13,72 @@ from vanecycle.solvers.errors import InputError
 if TYPE_CHECKING:
     from vanecycle.cases.case import BaseCase
     from vanecycle.cases.reportable import Reportable
+    from vanecycle.presenting.blocks import Brief
+    from vanecycle.presenting.scales import Scales
 
 
-def show(args: Namespace, found: "Reportable", folder: Path | None = None) -> None:
-    """Print a result and its warnings, and then write its files and report into any `folder`."""
-    if args.json:
-        print_json(found.summary())
+def show(args: Namespace, found: "Reportable", folder: Path | None = None, notes: int = 0) -> None:
+    """Print a result and its warnings, and then write its files and report into any `folder`.
+
+    A screen keeps room for the report's line, and for as many `notes` of the command's own.
+    """
+    if on_screen(args):
+        scales = found.tidy_scales(args.units or "case", plain=True)
+        brief, whole = partial(found.brief, scales), partial(_grouped, found, scales)
+        notes += bool(args.out or args.open)
+        show_screen(args, found.printed_warnings(), found.heading(), brief, whole, notes)
     else:
-        print(found.text(args.units))
-    warn(*found.printed_warnings())
+        if args.json:
+            print_json(found.summary())
+        else:
+            print(found.text(args.units or "si", args.all))
+        warn(*found.printed_warnings())
     if folder is not None:
         write_report(args, found, folder)
+
+
+def on_screen(args: Namespace) -> bool:
+    """Whether a person reads the tables as they are printed, and not a program or a file."""
+    return not args.json and sys.stdout.isatty()
+
+
+def _grouped(found: "Reportable", scales: "Scales") -> str:
+    from vanecycle.presenting import groups, terminal
+
+    blocks = (groups.titled(each, scales.own, scales.freed) for each in found.all_blocks(scales))
+    return terminal.text(found.heading(), blocks)
+
+
+def show_screen(
+    args: Namespace,
+    warnings: Sequence[str],
+    heading: str,
+    brief: Callable[[], "Brief"],
+    whole: Callable[[], str],
+    notes: int = 0,
+) -> None:
+    """Print the warnings, and then the `brief` cut to one screen or, with --all, the `whole`."""
+    from vanecycle.presenting import screen
+
+    size, lines, rest = screen.size(), list[str](), []
+    if not sys.stderr.isatty():
+        warn(*warnings)
+    elif warnings:
+        uncut = screen.whole_warnings(warnings, size.columns)
+        room = size._replace(lines=size.lines - notes)
+        lines = uncut if args.all else screen.short_warnings(warnings, room)
+        rest = [] if lines == uncut else ["the warnings in full"]
+        note("\n".join([*lines, ""]))
+    if args.all:
+        print(whole())
+        return
+    # The prompt and the last remark take a line each.
+    height = min(screen.LINES, size.lines - len(lines) - bool(lines)) - notes - 2
+    short = brief()
+    printed, is_all = screen.summary(heading, short, size.columns, height)
+    if short.rest or not is_all:
+        rest.insert(0, short.rest or "every row")
+    print("\n".join(printed + [f"--all shows {', and '.join(rest)}."] * bool(rest)))
 
 
 def report_folder(
@@ -85,7 +141,7 @@ def write_report(args: Namespace, found: "Reportable", folder: Path) -> None:
     with folders.writing(folder, found, found.document.files) as batch:
         found.write_files(folder)
         batch.publish()  # the numbers are safe while the report is drawn
-        page = report_files.write(found, folder, None, args.units)
+        page = report_files.write(found, folder, None, found.unit_system(args.units or "case"))
     if removed := [name for name in batch.removed if name not in batch.contents]:
         note(f"Removed from {folder}, as an earlier run's: {', '.join(removed)}")
     note(f"Report: {page}")
@@ -134,7 +190,7 @@ def show_design(
     args: Namespace, found: "Reportable", folder: Path | None, name: str, values: Mapping[str, Any]
 ) -> None:
     """`show` a result whose new case has these `values`, and is the file `name` in a folder."""
-    show(args, found, folder)
+    show(args, found, folder, notes=int(folder is not None or not args.out))
     if folder is not None:
         note(f"Case: {folder / name}")
     elif args.out:

@@ -38,6 +38,6 @@ def run(args: Namespace) -> None:
     if folder is not None:
         for machine in selection.cases:
             files.refuse_overwrite(folder / f"{machine}.toml", document.files)
-    output.show(args, selection, folder)
+    output.show(args, selection, folder, notes=int(folder is None))
     if folder is None and selection.cases and not args.json:
         output.note("Add --out DIR to get a case file for each machine.")

@@ -11,7 +11,7 @@ from vanecycle.cases.reportable import Reportable
 from vanecycle.cases.result import C
 from vanecycle.features.size import comparison
 from vanecycle.features.size.figures import figures
-from vanecycle.presenting.blocks import Block, Figures, Note, TableBlock, TableCell
+from vanecycle.presenting.blocks import Block, Brief, Figures, Note, TableBlock, TableCell
 from vanecycle.presenting.formats import FORMAT, csv_text, json_text
 from vanecycle.presenting.scales import Scales, typeset
 from vanecycle.reading import files, units
@@ -104,6 +104,12 @@ class Selection(Reportable, Generic[C]):
             for caption, header, rows in self.tables(scales.system)
         ]
         return [*tables[:1], *map(Note, self._verdicts()), *tables[1:]]
+
+    def brief(self, scales: Scales) -> Brief:
+        """The ranking, what is said of it, and the machines that cannot serve."""
+        first, *others = self.main_blocks(scales)
+        said = [each for each in others if isinstance(each, Note) or "why" in each.header]
+        return Brief([first, *said], "the ratings and the dimensions")
 
     def _verdicts(self) -> list[str]:
         compared = sum(bool(c.simulation) for c in self.sizing.candidates) > 1

@@ -63,7 +63,7 @@ def run(args: Namespace) -> None:
     except (KeyboardInterrupt, SolveError):
         output.note(f"{saved} of {len(plan)} points are saved. The same command resumes.")
         raise
-    output.show(args, result)
+    output.show(args, result, notes=1 if args.out or args.open else 2)
     output.note(f"Table: {folder / TABLE}")
     if len(result.failures) == len(result):
         raise SolveError("No point solved. The table gives the reason for each.")

@@ -10,7 +10,8 @@ import numpy as np
 from vanecycle.cases.reportable import StudyResult
 from vanecycle.features.sweep import optima
 from vanecycle.features.sweep.figures import figures
-from vanecycle.presenting.blocks import Block, Figures, TableBlock
+from vanecycle.presenting import groups
+from vanecycle.presenting.blocks import Block, Brief, Figures, TableBlock
 from vanecycle.presenting.formats import FORMAT, column_title, finite_or_none
 from vanecycle.presenting.headlines import to_draw
 from vanecycle.presenting.scales import Scales
@@ -20,7 +21,7 @@ from vanecycle.studies.sweep.result import Sweep
 
 REMARKS = "failure", "warnings"  # the last columns, after the paths and the outputs
 ACTIVE = "active"  # before them, in a re-optimised sweep
-_ROWS_PRINTED, _MOST_ROWS = 30, 200  # in a terminal, and on a page
+_ROWS_ON_SCREEN, _ROWS_PRINTED, _MOST_ROWS = 14, 30, 200  # the last is on a page
 _MEAN = " (weighted mean)"
 _MOST_WARNINGS = 5
 _COLUMNS_PRINTED = 4
@@ -123,15 +124,28 @@ class SweepResult(Sweep, StudyResult):
 
     def main_blocks(self, scales: Scales) -> list[Block]:
         """A small sweep row by row, and a large one by the range of each output."""
-        limits = [optima.limits_table(self, scales)] if self.optima else []
-        if len(self) <= _ROWS_PRINTED:
-            return [self._points(scales), *limits]
+        table = self._points(scales) if len(self) <= _ROWS_PRINTED else self._ranges(scales)
+        return [table, *self._limits(scales)]
+
+    def brief(self, scales: Scales) -> Brief:
+        if len(self) <= _ROWS_ON_SCREEN:
+            return Brief(self.main_blocks(scales))
+        ranges = groups.leading(self._ranges(scales), scales.own, list(self._optimal_columns()))
+        return Brief([ranges, *self._limits(scales)], "each point")
+
+    def all_blocks(self, scales: Scales) -> list[Block]:
+        return [self._points(scales, len(self)), self._ranges(scales), *self._limits(scales)]
+
+    def _limits(self, scales: Scales) -> list[Block]:
+        return [optima.limits_table(self, scales)] if self.optima else []
+
+    def _ranges(self, scales: Scales) -> TableBlock:
         rows = [
             (name, *scales.value(name, np.r_[np.nanmin(each), np.nanmax(each)]), scales.unit(name))
             for name, each in (self._optimal_columns() | self.outputs).items()
             if each.dtype == float and np.isfinite(each).any()
         ]
-        return [TableBlock("Ranges", ("output", "least", "greatest", "unit"), rows), *limits]
+        return TableBlock("Ranges", ("output", "least", "greatest", "unit"), rows)
 
     def further_blocks(self, scales: Scales) -> list[Block]:
         failed = self._listing("Failed points", scales, sorted(self.failures), [], "reason")
@@ -141,18 +155,24 @@ class SweepResult(Sweep, StudyResult):
         limits = TableBlock("Limits exceeded", ("limit", "points"), rows)
         return [limits._replace(leading=True), failed._replace(leading=True), *points]
 
-    def _points(self, scales: Scales) -> TableBlock:
+    def _points(self, scales: Scales, most: int = _MOST_ROWS) -> TableBlock:
         if self.optima:
             shown = list(self._optimal_columns())
-            return self._listing("Optimal designs", scales, range(len(self)), shown, "")
+            return self._listing("Optimal designs", scales, range(len(self)), shown, "", most)
         printed = sorted(self.outputs, key=lambda name: name not in _HEADLINES)[:_COLUMNS_PRINTED]
         printed += [n for n in scales.own[:_COLUMNS_PRINTED] if n in self.outputs.keys() - printed]
         more = [name for name in to_draw(self.outputs, scales.own) if name not in printed]
-        table = self._listing("Points", scales, range(len(self)), [*printed, *more], "")
+        table = self._listing("Points", scales, range(len(self)), [*printed, *more], "", most)
         return table._replace(extra_columns=len(more) + 1)
 
     def _listing(
-        self, title: str, scales: Scales, rows: Sequence[int], outputs: list[str], last: str
+        self,
+        title: str,
+        scales: Scales,
+        rows: Sequence[int],
+        outputs: list[str],
+        last: str,
+        most: int = _MOST_ROWS,
     ) -> TableBlock:
         """The inputs and some outputs. The last column, if it has a title, has each failure."""
 
@@ -173,9 +193,9 @@ class SweepResult(Sweep, StudyResult):
         cells = [
             {name: known[name].item(row) for name in (*self.inputs, *outputs)}
             | {last_title: remark(row)}
-            for row in rows[:_MOST_ROWS]
+            for row in rows[:most]
         ]
-        note = f"The first {_MOST_ROWS} of {len(rows)}." if len(rows) > _MOST_ROWS else ""
+        note = f"The first {most} of {len(rows)}." if len(rows) > most else ""
         return scales.listing(title, cells, note=note)
 
 

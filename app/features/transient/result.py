@@ -8,8 +8,10 @@ import numpy as np
 
 from vanecycle.cases.reportable import StudyResult
 from vanecycle.features.transient.figures import figures
-from vanecycle.presenting.blocks import Block, Note, TableBlock
+from vanecycle.presenting import groups
+from vanecycle.presenting.blocks import Block, Brief, Note, TableBlock
 from vanecycle.presenting.formats import FORMAT, column_title, csv_text, json_text
+from vanecycle.presenting.headlines import in_order_of_interest
 from vanecycle.presenting.scales import Scales
 from vanecycle.reading import files
 from vanecycle.studies.transient.result import Transient
@@ -44,6 +46,21 @@ class TransientResult(Transient, StudyResult):
         contents = json_text(self.summary()), csv_text([titles, *rows])
         for name, content in zip(FILE_NAMES, contents, strict=True):
             files.write_file(folder / name, content, self.document.files)
+
+    def brief(self, scales: Scales) -> Brief:
+        """How it ended, the leading outputs, and the derivatives in the units that are shown."""
+        *blocks, _ = self.main_blocks(scales)
+        first = ["shaft.speed"]
+        ending, outputs, means = (groups.leading(each, scales.own, first) for each in blocks)
+        slopes = [
+            (name, path, scales.slope(name, path, slope), scales.slope_unit(name, path))
+            for name in in_order_of_interest(self.sensitivities)
+            for path, slope in self.sensitivities[name].items()
+        ]
+        derivatives = TableBlock("", ("end value", "by", "derivative", "unit"), slopes)
+        assert isinstance(means, TableBlock)
+        means = means._replace(header=("mean of the last period", *means.header[1:]))
+        return Brief([ending, outputs, derivatives, means], "every output")
 
     def main_blocks(self, scales: Scales) -> list[Block]:
         rows = []

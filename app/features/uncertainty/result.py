@@ -10,7 +10,7 @@ from vanecycle.cases.reportable import StudyResult
 from vanecycle.features.shared import exports
 from vanecycle.features.uncertainty import records
 from vanecycle.features.uncertainty.figures import figures
-from vanecycle.presenting.blocks import Block, Note, TableBlock, TableCell
+from vanecycle.presenting.blocks import Block, Brief, Note, TableBlock, TableCell
 from vanecycle.presenting.formats import csv_text, json_text
 from vanecycle.presenting.headlines import to_draw
 from vanecycle.presenting.scales import Scales
@@ -63,21 +63,36 @@ class UncertaintyResult(Uncertainty, StudyResult):
     def subtitle(self) -> str:
         return f"{self.samples} builds, {len(self.failures) or 'none'} failed"
 
-    def main_blocks(self, scales: Scales) -> list[Block]:
-        share = _with_error(100 * self.feasible_share, 100 * self.feasible_share_error, scales)
+    def brief(self, scales: Scales) -> Brief:
+        """The share of good builds, the scatter, what breaks, and what causes most of it."""
         leading = to_draw(self.statistics, scales.own)
+        verdict, limits, reasons, spreads, *indices = self._blocks(leading, scales)
+        assert isinstance(spreads, TableBlock)
+        rows = [(row[0], row[2], row[4], *row[6:], row[1]) for row in spreads.rows]
+        spreads = TableBlock("", ("output", "nominal", "std", "5%", "95%", "unit"), rows)
+        return Brief([verdict, spreads, limits, reasons, *indices[:1]], "every output's scatter")
+
+    def all_blocks(self, scales: Scales) -> list[Block]:
+        return self._blocks(list(self.statistics), scales)
+
+    def main_blocks(self, scales: Scales) -> list[Block]:
+        leading = to_draw(self.statistics, scales.own)
+        blocks = self._blocks(leading, scales)
+        if scales.plain and len(leading) < len(self.statistics):
+            blocks.append(Note("These are the leading outputs. --of, --json and --out give all."))
+        return blocks
+
+    def _blocks(self, leading: list[str], scales: Scales) -> list[Block]:
+        share = _with_error(100 * self.feasible_share, 100 * self.feasible_share_error, scales)
         verdict = f"{share} % of builds keep every limit."
         spreads = self._spreads("Scatter", leading, scales)
-        blocks: list[Block] = [
+        return [
             *([Note(verdict)] if scales.plain else []),
             self._limits(scales),
             self._reasons(),
             spreads._replace(leading=True, remarks=[] if scales.plain else [verdict]),
             *(self._indices(name, scales)._replace(folded=name != leading[0]) for name in leading),
         ]
-        if scales.plain and len(leading) < len(self.statistics):
-            blocks.append(Note("These are the leading outputs. --of, --json and --out give all."))
-        return blocks
 
     def further_blocks(self, scales: Scales) -> list[Block]:
         others = [

@@ -51,6 +51,11 @@ class CaseUnits:
         votes = [bool(_CUSTOMARY.match(tidy(name))) for name in telling if name]
         self.base: Literal["si", "us"] = "us" if 2 * sum(votes) > len(votes) else "si"
 
+    def suggest(self, symbol: str, name: str) -> None:
+        """Use the unit of this `name` for a kind that a case in SI does not write itself."""
+        if self.base == "si":
+            self._of_kind.setdefault(Unit(symbol), name)
+
     def of_key(self, path: str, unit: Unit) -> str:
         """The unit that this key, or this held output, is written in; or nothing."""
         return self._of_key.get((path, unit.symbol), "")
