@@ -3,17 +3,14 @@
 The test reads only the model's own slopes and slacks, so it is independent of the search.
 """
 
-import warnings
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import LinAlgWarning
-from scipy.optimize import lsq_linear, nnls
 
 from vanecycle.studies.optimize.cuts import Cut
 from vanecycle.studies.optimize.merit import Tangent
+from vanecycle.studies.optimize.nonnegative import nonnegative_fit
 
 _NEAR = 0.02  # of the unit box, within which another design's slopes may stand for these
 _IN_REACH = 0.02  # a relative slack, or a share of the unit box
@@ -51,20 +48,10 @@ def optimality(here: Tangent, cuts: Sequence[Cut], others: Sequence[Tangent] = (
     means = np.c_[gradients, _ROOM_WEIGHT * charges, np.full(len(tangents), firmly)]
     pulls = np.c_[-normals, _ROOM_WEIGHT * rooms, np.zeros(len(rooms))][close]
     columns = np.vstack([means, pulls]).T
-    weights = nonnegative_fit(columns, np.r_[np.zeros(size + 1), firmly])[0]
+    weights = nonnegative_fit(columns, np.r_[np.zeros(size + 1), firmly])
     weights /= weights[: len(tangents)].sum()
     multipliers = np.zeros(len(rooms))
     multipliers[close] = weights[len(tangents) :]
     of_limits, lower, upper, _ = np.split(multipliers, bends.size + size * np.arange(3))
     residual = float(np.linalg.norm(columns[:-1] @ weights))
     return Optimality(residual, of_limits.reshape(len(tangents), count).sum(0), lower, upper)
-
-
-def nonnegative_fit(columns: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, float]:
-    """The weights, none negative, that bring the columns nearest to `target`; and the distance."""
-    # Up to SciPy 1.14, nnls solves the normal equations, which dependent columns make singular.
-    with suppress(RuntimeError, ValueError, LinAlgWarning), warnings.catch_warnings():
-        warnings.simplefilter("error", LinAlgWarning)
-        return nnls(columns, target)
-    weights = lsq_linear(columns, target, (0, np.inf), method="bvls").x.clip(0)
-    return weights, float(np.linalg.norm(columns @ weights - target))

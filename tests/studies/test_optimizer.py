@@ -1,16 +1,18 @@
 """The optimiser on a tin can, whose optima have closed forms."""
 
+import itertools
 import math
 from typing import Literal
 
 import casadi as ca
 import numpy as np
 import pytest
+from scipy.optimize import lsq_linear
 
 from vanecycle.components.language import Component, Limit, Output, Variable
 from vanecycle.solvers.errors import InputError, SolveError
-from vanecycle.studies.optimize import optimality
 from vanecycle.studies.optimize.multipliers import Infeasible
+from vanecycle.studies.optimize.nonnegative import nonnegative_fit
 from vanecycle.studies.optimize.statement import Objective, OperatingPoint, Range, Statement
 from vanecycle.studies.optimize.study import optimize
 from vanecycle.systems.description import Length, Number
@@ -175,19 +177,22 @@ def test_pareto_front_is_the_least_area_for_each_volume():
     assert area == pytest.approx(3 * (2 * math.pi * volume**2) ** (1 / 3), rel=2e-4)
 
 
-@pytest.mark.parametrize("error", [None, RuntimeError, np.linalg.LinAlgError])
-def test_multipliers_of_dependent_limits_meet_the_conditions_of_a_least_distance(
-    error, monkeypatch
-):
-    def failing(columns, target):
-        raise error
-
-    if error:  # as SciPy 1.13's does on these very limits
-        monkeypatch.setattr(optimality, "nnls", failing)
+def test_multipliers_of_dependent_limits_meet_the_conditions_of_a_least_distance():
     normals = np.array([[1.0, 1, 1, 2, 1, 0], [-1, -2, -1, -3, 0, 1], [-2, 0, -2, -2, 0, 0]])
     for gradient in ([954.3404605583289, -753.6196585120645, -708.9503471536186], [-1, 2, 3]):
-        weights, distance = optimality.nonnegative_fit(normals, np.array(gradient, float))
+        weights = nonnegative_fit(normals, np.array(gradient, float))
         left = normals @ weights - gradient
         assert weights.min() >= 0 and (normals.T @ left).min() > -1e-9
         assert weights @ normals.T @ left == pytest.approx(0, abs=1e-6)
-        assert distance == pytest.approx(np.linalg.norm(left), abs=1e-9)
+
+
+def test_a_nonnegative_fit_comes_as_near_as_scipys_with_columns_that_are_nearly_alike():
+    rng = np.random.default_rng(0)
+    for rows, count, spread in itertools.product((2, 5, 12), (1, 4, 60), (1, 1e-3, 1e-7)):
+        columns = rng.normal(size=(rows, 3))[:, rng.integers(3, size=count)]
+        columns = (columns + spread * rng.normal(size=columns.shape)) * 10 ** rng.normal(size=count)
+        target = rng.normal(size=rows)
+        weights = nonnegative_fit(columns, target)
+        theirs = lsq_linear(columns, target, (0, np.inf), method="bvls").x.clip(0)
+        ours, least = (np.linalg.norm(columns @ each - target) for each in (weights, theirs))
+        assert weights.min() >= 0 and ours <= least + 1e-7
