@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -199,4 +200,5 @@ class Solution:
         equations = Collocation(periodic.model, self.periodic.profiles, border.everything)
         known = [slopes(*pair, by_offsets) for pair in periodic.model.along(self.periodic.profiles)]
         cyclic = equations.linearise(equations.start, known)[1]
+        self.periodic = replace(self.periodic, inverse=cyclic)  # a warm start's may be long stale
         return cyclic, lambda columns: equations.by_inputs(columns, known)

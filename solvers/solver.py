@@ -1,7 +1,7 @@
 """Solve a DAE for its steady state or, if something turns, for its periodic one."""
 
-import contextlib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from vanecycle.solvers.errors import InputError, LimitError, SolveError, require
 from vanecycle.solvers.linear import inverted
 from vanecycle.solvers.numerics import numerics
 from vanecycle.solvers.periodic.iteration import PeriodicSolution, Stalled
-from vanecycle.solvers.periodic.solver import PeriodicSolver, Unresolved
+from vanecycle.solvers.periodic.solver import UNREFINED, PeriodicSolver, Unresolved
 from vanecycle.solvers.periodic.warm_start import warm_start
 from vanecycle.solvers.readings import Readings
 from vanecycle.solvers.sections import Batch, settle
@@ -21,6 +21,7 @@ from vanecycle.solvers.storing import Storable
 
 DEFAULT_TOLERANCE = 2e-4
 TOLERANCES = 1e-9, 1e-1
+_ROUGH = 1e-2
 _CLOSER_LOOKS = 2
 
 Start = Solution | Mapping[str, float]
@@ -58,7 +59,7 @@ class Solver(Storable):
         if strict:
             self.checks.refuse_parameters(inputs)
         if start is not None:
-            with numerics(), contextlib.suppress(Stalled, SolveError):
+            with numerics(), suppress(Stalled, SolveError):
                 if cold_start and isinstance(start, Solution) and start.solver is self:
                     warm = self._warm(start, inputs, tolerance, strict)
                 else:
@@ -74,6 +75,11 @@ class Solver(Storable):
             if start.periodic:
                 return self._reviewed(start.periodic, tolerance, strict)
             return Solution(self, start.point, inputs, None, strict)
+
+    def unrefined(self, parameters: np.ndarray, values: Mapping[str, float]) -> Solution:
+        """A solution on a rough mesh, from start `values`, as a stage on the way to another."""
+        with numerics():
+            return self._from(values, self.border.inputs(parameters), UNREFINED, strict=False)
 
     def advance(
         self,
@@ -167,6 +173,13 @@ class Solver(Storable):
         """The solution. A limit that only a spike breaks is tested again on a finer mesh."""
         assert self.periodic
         inputs = found.profiles.inputs
+        if tolerance == UNREFINED:
+            with suppress(SolveError):
+                return Solution(self, found.profiles.border, inputs, found, strict)
+            try:  # a mesh so rough is no ground for a refusal
+                found, tolerance = self.periodic.refined(found, _ROUGH), _ROUGH
+            except Stalled as failure:
+                raise failure.explained() from None
         for _ in range(_CLOSER_LOOKS):
             try:
                 return Solution(self, found.profiles.border, inputs, found, strict)

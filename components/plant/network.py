@@ -28,10 +28,10 @@ from vanecycle.components.plant.wording import Namer
 from vanecycle.solvers.continuation import Unreached, approach, enforce_limits
 from vanecycle.solvers.errors import LimitError, ModelError, SolveError
 from vanecycle.solvers.numerics import numerics
+from vanecycle.solvers.periodic.solver import UNREFINED
 from vanecycle.solvers.solution import Solution
 from vanecycle.solvers.storing import Storable
 
-_ROUGH = 1e-2  # the mesh's tolerance on the way to the resolved machines
 _LEAST_STRIDE = 1 / 100
 
 
@@ -161,10 +161,10 @@ class Network(Assembly, Storable):
         values = dict(zip(self._unknowns, start.values, strict=True))
         if not self._is_coupled(model):
             return model.solver.solve(parameters, None, tolerance, False, lambda: values)
-        rough, tolerance = parameters.copy(), max(tolerance, _ROUGH)
+        rough = parameters.copy()
         rough[[self._parameters.index(knob) for knob in self._knobs]] = 0.0, attempt.filling
-        found = model.solver.solve(rough, None, tolerance, False, lambda: values)
-        return approach(found, parameters, tolerance, _LEAST_STRIDE)
+        found = model.solver.unrefined(rough, values)
+        return approach(found, parameters, UNREFINED, _LEAST_STRIDE, anchor=found.inputs.anchor)
 
     def _explained(
         self, model: Model, parameters: np.ndarray, start: Start, error: SolveError

@@ -25,6 +25,7 @@ class Collocation:
         self.model, self._profiles, self._active, self.pull = model, profiles, active, 0.0
         self._slow_rows = active.rows[active.rows < model.border.slow_count]
         self.shafts: list[ShaftEquations] = []
+        self.terms: Sequence[np.ndarray] = ()  # each shaft's, at the last residual
         self._count = 0
         for shaft, profile in model.along(profiles):
             self.shafts.append(ShaftEquations(shaft, profile, active.columns, self._count))
@@ -56,6 +57,7 @@ class Collocation:
     def _residual(
         self, point: np.ndarray, terms: Sequence[np.ndarray], slow: np.ndarray
     ) -> np.ndarray:
+        self.terms = terms
         residual = point.copy()  # an average's residual is its unknown, less what the nodes give
         border = self.border_part(residual)
         border[: len(self._slow_rows)] = slow[self._slow_rows]

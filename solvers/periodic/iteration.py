@@ -1,14 +1,17 @@
 """Newton's method on profiles: from afar with limited steps, then to full precision."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from vanecycle.solvers.errors import SolveError
-from vanecycle.solvers.newton import Diverged, newton
+from vanecycle.solvers.newton import Diverged, Inverse, newton
+from vanecycle.solvers.periodic.broyden import broyden
 from vanecycle.solvers.periodic.collocation import Collocation
 from vanecycle.solvers.periodic.cyclic import CyclicInverse
+from vanecycle.solvers.periodic.estimate import Estimate
 from vanecycle.solvers.periodic.mesh import Profiles
 from vanecycle.solvers.periodic.model import PeriodicModel
 from vanecycle.solvers.periodic.node_terms import Linearisation
@@ -17,7 +20,7 @@ from vanecycle.solvers.sections import not_closing
 from vanecycle.solvers.stages import Block
 
 EXACT, CLOSE = 1e-9, 1e-4  # Newton's tolerances: for a result, and for a step on the way to one
-_NEAR = 0.02  # of the longest step: from there on the old factors serve
+_NEAR, _NEARER = 0.02, (1e-3, 1e-6)  # of the longest step: from there on the factors may serve
 _STRONGEST_PULL = 256.0
 _RUNAWAY = 8  # of its longest steps: an unknown that has gone so far is worth telling of
 
@@ -27,7 +30,23 @@ class PeriodicSolution:
     profiles: Profiles
     inverse: CyclicInverse  # from near the profiles
     error: float = np.inf  # estimated, of the watched averages
-    estimated_on: Profiles | None = None
+    estimate: Estimate | None = None  # made here, or where the meshes came from
+    terms: Sequence[np.ndarray] = ()  # of the exact equations, within Newton's tolerance of here
+
+    @classmethod
+    def at(
+        cls,
+        equations: Collocation,
+        point: np.ndarray,
+        inverse: CyclicInverse,
+        roots: Sequence[np.ndarray | None] | None = None,
+    ) -> "PeriodicSolution":
+        """The solution at a `point` that has just been found."""
+        return cls(equations.profiles(point, roots), inverse, terms=equations.terms)
+
+    def with_error(self, model: PeriodicModel, error: float) -> "PeriodicSolution":
+        estimate = Estimate.of(model, self.profiles, self.terms, error)
+        return replace(self, error=error, estimate=estimate)
 
 
 class Stalled(Exception):
@@ -163,13 +182,22 @@ def converge(
     active: Block | None = None,
     pace: Pace = BOLD,
 ) -> PeriodicSolution:
-    """Come near, then polish; all of the border unless only some is `active`."""
+    """Come near, then finish on the same factors; all of the border unless only some is `active`.
+
+    Where the pressure drops are small, the factors serve only from nearer still.
+    """
     active = model.border.everything if active is None else active
     near = come_near(model, profiles, active, _NEAR, pace)
-    try:
-        return polish(model, near, tolerance, active, iterations=1)
-    except Stalled:  # the pressure drops are so small that the profile was not near enough
-        return polish(model, come_near(model, near.profiles, active, 1e-6, pace), tolerance, active)
+    for nearer in _NEARER:
+        equations = Collocation(model, near.profiles, active)
+        point = broyden(equations, equations.start, tolerance, near.inverse)
+        if point is not None:
+            return PeriodicSolution.at(equations, point, near.inverse, near.profiles.roots)
+        try:
+            near = come_near(model, near.profiles, active, nearer, pace)
+        except Stalled:  # it may hop across a corner, which damping gets past
+            return polish(model, near, tolerance, active, iterations=1)
+    return polish(model, near, tolerance, active)
 
 
 def polish(
@@ -179,11 +207,14 @@ def polish(
     active: Block | None = None,
     iterations: int = 15,
 ) -> PeriodicSolution:
-    """Newton's method on the exact equations, on this very mesh, with the old factors first."""
+    """Solve the exact equations on this very mesh: with the old factors, or by damped steps."""
     equations = Collocation(model, near.profiles, active or model.border.everything)
-    try:
-        point, inverse = newton(equations, equations.start, tolerance, iterations, near.inverse)
-    except Diverged as failure:
-        raise Stalled(equations, failure.point) from None
+    inverse: Inverse = near.inverse
+    point = broyden(equations, equations.start, tolerance, inverse)
+    if point is None:
+        try:
+            point, inverse = newton(equations, equations.start, tolerance, iterations)
+        except Diverged as failure:
+            raise Stalled(equations, failure.point) from None
     assert isinstance(inverse, CyclicInverse)
-    return PeriodicSolution(equations.profiles(point, near.profiles.roots), inverse)
+    return PeriodicSolution.at(equations, point, inverse, near.profiles.roots)

@@ -1,7 +1,6 @@
 """Find the periodic solution: start on a rough mesh, then refine to a tolerance."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -26,6 +25,7 @@ from vanecycle.solvers.sections import settle
 from vanecycle.solvers.storing import Storable
 
 MOST_INTERVALS = 4000
+UNREFINED = np.inf  # the tolerance that a rough mesh meets, with no estimate of its error
 _MOST_PASSES = 30
 
 
@@ -79,6 +79,8 @@ class PeriodicSolver(Storable):
 
     def refined(self, found: PeriodicSolution, tolerance: float) -> PeriodicSolution:
         """Split every interval, then those that still hold too much of the error."""
+        if tolerance == UNREFINED:
+            return found
         before = Contributions(self.model, found)
         pieces = before.first_split()
         errors, error, least = np.zeros((len(pieces), len(found.profiles))), 0.0, np.inf
@@ -113,7 +115,7 @@ class PeriodicSolver(Storable):
         found = polish(model, found, EXACT)
         if not model.in_order(found.profiles):
             return self.from_rough_mesh(found.profiles, found.profiles.inputs, tolerance)
-        return replace(found, error=error, estimated_on=found.profiles)
+        return found.with_error(model, error)
 
     def _on_finer_mesh(self, profiles: Profiles, tolerance: float) -> PeriodicSolution:
         model, border = self.model, self.border

@@ -64,6 +64,6 @@ def on_stored_meshes(
             point[np.concatenate(watched)] for point in (found.point, again.profiles.border)
         )
         if (np.abs(new - old) <= tolerance * np.abs(old)).all():
-            again = replace(again, error=periodic.error, estimated_on=again.profiles)
+            again = again.with_error(model, periodic.error)
             return Solution(solver, again.profiles.border, found.inputs, again, strict)
     return found

@@ -1,18 +1,20 @@
 """From the periodic solution for some parameters to that for others nearby."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from vanecycle.solvers.dae import Inputs
-from vanecycle.solvers.newton import Diverged, newton
+from vanecycle.solvers.periodic.broyden import broyden
+from vanecycle.solvers.periodic.carried_mesh import carried, stretches
 from vanecycle.solvers.periodic.collocation import Collocation
-from vanecycle.solvers.periodic.iteration import EXACT, PeriodicSolution, converge
-from vanecycle.solvers.periodic.mesh import Profiles
+from vanecycle.solvers.periodic.estimate import Estimate, origins
+from vanecycle.solvers.periodic.iteration import EXACT, PeriodicSolution, Stalled, converge
+from vanecycle.solvers.periodic.mesh import Mesh, Profiles
 from vanecycle.solvers.periodic.model import PeriodicModel
+from vanecycle.solvers.periodic.signed_roots import SignedRoots
 from vanecycle.solvers.periodic.solver import PeriodicSolver
-
-_MESH_HOLDS = 0.05  # how far the unknowns may move before the error is estimated again
 
 
 def warm_start(
@@ -20,46 +22,57 @@ def warm_start(
 ) -> PeriodicSolution:
     """The solution for `inputs`. Raises `Stalled` if `start` is too far away.
 
-    The old factorisation's first step is the prediction that the sensitivities would make.
+    It keeps the meshes for as long as their estimate can tell that they meet the tolerance.
     """
-    model, old, then = solver.model, start.profiles, start.estimated_on
-    if then and start.error <= tolerance and (moved := _stretched(model, old, inputs)):
-        equations = Collocation(model, moved, model.border.everything)
-        correction = start.inverse(equations.residual(equations.start))
-        if _meshes_hold(model, then, equations.profiles(equations.start - correction)):
-            found = _on_same_meshes(equations, start, correction)
-            if found.profiles.meshes == old.meshes and _meshes_hold(model, then, found.profiles):
-                return replace(start, profiles=found.profiles, inverse=found.inverse)
+    model, old, estimate = solver.model, start.profiles, start.estimate
+    with suppress(Stalled):
+        if estimate is None and np.array_equal(inputs.vector, old.inputs.vector):
+            return solver.refined(start, tolerance)
+        fine = estimate is not None and estimate.error <= tolerance
+        if estimate and fine and (found := _on_kept_meshes(model, start, estimate, inputs)):
+            error = estimate.error_of(model, found.profiles, found.terms)
+            if error <= tolerance and model.in_order(found.profiles):
+                return replace(found, error=error, estimate=estimate)
             old = found.profiles
-    return solver.from_rough_mesh(old, inputs, tolerance)
+    return solver.from_rough_mesh(_with_roots(model, old), inputs, tolerance)
 
 
-def _stretched(model: PeriodicModel, old: Profiles, inputs: Inputs) -> Profiles | None:
-    """The old profiles between the new events; None if those have changed their order."""
-    moved = []
-    for shaft, profile in model.along(old):
+def _on_kept_meshes(
+    model: PeriodicModel, start: PeriodicSolution, estimate: Estimate, inputs: Inputs
+) -> PeriodicSolution | None:
+    """None if it is foreseen to be beyond the estimate's reach."""
+    old, moved = start.profiles, []
+    for shaft, profile, then in zip(model.shafts, old, estimate.profiles, strict=True):
         events, edges = shaft.events(profile.border, inputs)
-        if not events.matches(profile.mesh.events):
+        if (before := origins(shaft, then, events, edges)) is None:
             return None
-        moved.append(replace(profile, edges=edges, inputs=inputs))
-    return Profiles(moved)
+        kept = stretches(profile, events, edges)
+        moved.append((profile.mesh if kept else carried(then, before, events, edges), edges))
+    meshes = [mesh for mesh, _ in moved]
+    if meshes == old.meshes:
+        equations = Collocation(model, _moved(old, moved, inputs), model.border.everything)
+        # This first step is the prediction that the sensitivities would make.
+        correction = start.inverse(equations.residual(equations.start))
+        if not estimate.reaches(model, equations.profiles(equations.start - correction)):
+            return None
+        point = broyden(equations, equations.start, EXACT, start.inverse, correction)
+        if point is not None:
+            return PeriodicSolution.at(equations, point, start.inverse)
+    found = converge(model, _moved(_with_roots(model, old), moved, inputs), EXACT)
+    return found if found.profiles.meshes == meshes else None
 
 
-def _on_same_meshes(
-    equations: Collocation, start: PeriodicSolution, correction: np.ndarray
-) -> PeriodicSolution:
-    roots = start.profiles.roots
-    try:
-        point = newton(equations, equations.start, EXACT, 0, start.inverse, correction).point
-    except Diverged:
-        return converge(equations.model, equations.profiles(equations.start, roots), EXACT)
-    return PeriodicSolution(equations.profiles(point, roots), start.inverse)
+def _moved(old: Profiles, places: list[tuple[Mesh, np.ndarray]], inputs: Inputs) -> Profiles:
+    """Each profile on a mesh between new edges. On its own mesh, it stretches with them."""
+    return Profiles(
+        replace(each if mesh is each.mesh else each.on(mesh, edges), edges=edges, inputs=inputs)
+        for each, (mesh, edges) in zip(old, places, strict=True)
+    )
 
 
-def _meshes_hold(model: PeriodicModel, earlier: Profiles, later: Profiles) -> bool:
-    for shaft, then, now in zip(model.shafts, earlier, later, strict=True):
-        moved = (np.abs(now.nodes - then.nodes).mean(0) / shaft.box.scale).max()
-        stretched = np.abs(np.diff(now.edges - then.edges)).max() / now.mesh.events.period
-        if not (moved <= _MESH_HOLDS and stretched <= _MESH_HOLDS):
-            return False
-    return model.in_order(later)
+def _with_roots(model: PeriodicModel, solved: Profiles) -> Profiles:
+    """With the signed roots that they have now, which change far less than their differences."""
+    return Profiles(
+        replace(profile, roots=SignedRoots(shaft, replace(profile, roots=None)).values)
+        for shaft, profile in model.along(solved)
+    )
