@@ -65,9 +65,10 @@ from vanecycle.components.plant.combustor import Combustor
 from vanecycle.components.plant.ends import Drain, Source
 from vanecycle.components.plant.fittings import Mixer, Separator, Valve
 from vanecycle.components.plant.heat import Cooler, Exchanger, Heater, Pipe
-from vanecycle.components.plant.heat_passage import Receiver
+from vanecycle.components.plant.pumps import Pump
+from vanecycle.components.plant.receiver import Receiver
 from vanecycle.components.plant.shafts import Driveline, Flywheel, Generator, Load
-from vanecycle.components.plant.turbomachines import Compressor, Expander, Pump
+from vanecycle.components.plant.turbomachines import Compressor, Expander
 from vanecycle.components.state import State
 from vanecycle.systems.machines.displacement import DisplacementMachine
 from vanecycle.systems.machines.expander import Setting

@@ -133,9 +133,11 @@ class Wall(Component):
         self.temperature = Variable(
             "K", guess=guess, nominal=100.0, lower=1.0, step=60.0, averaged=True
         )
+        self.heat_gain = Variable("W")
 
     def equations(self) -> Equations:
         gain = mean(self.port.heat_flow, watched=False)
+        yield "heat_gain", self.heat_gain, gain
         yield "temperature", self.port.temperature, self.temperature
         yield "energy", der(self.heat_capacity * self.temperature), gain
         if resolved_in_time():

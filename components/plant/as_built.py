@@ -83,7 +83,9 @@ def _rank(part: Any, key: str, paths: Mapping[Any, str], read: Read) -> Rank | N
     given = key in part._given
     otherwise = Rank.DESIGN if given else None
     if key == "efficiency":
-        return Rank.BOUNDARY
+        return None if key in getattr(part, "_curves", ()) else Rank.BOUNDARY
+    if key == "subcooling" and getattr(part, "_feeds_receiver", False):
+        return None  # the charge settles it
     if key == "speed":
         return _of_speed(part, given)
     if key == "wall_temperature":
@@ -203,7 +205,7 @@ def _feeds_liquid(part: Any, paths: Mapping[Any, str], read: Read) -> bool:
 def _size(part: Any, paths: Mapping[Any, str], read: Read) -> Iterator[Offer]:
     """The key that makes a machine of no size swallow what it does in the design."""
     described = getattr(part, "described", None)
-    if described[0].sets_flow if described else part.swallows() is not None:
+    if described[0].sets_flow if described else part.has_size:
         return
     bus, flow = part._buses[part.drive], f"{paths[part.inlet]}.mass_flow"
     density, high = (f"{paths[part.entering]}.{name}" for name in ("density", "pressure"))

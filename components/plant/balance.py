@@ -1,5 +1,6 @@
 """A whole plant's net power, and its balances of energy and exergy."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import casadi as ca
@@ -47,8 +48,13 @@ def turnover(wiring: Wiring) -> Expr:
     return ca.sqrt(sum(part.shaft_power() ** 2 for part in wiring.parts) + 1e-6)
 
 
+def storing(parts: Iterable[Part], ambient: Expr = 0) -> Expr:
+    """The rate at which these parts store energy or, with an `ambient` temperature, exergy."""
+    return sum(part.storing(ambient) for part in parts if part.stores)
+
+
 def balances(wiring: Wiring) -> Equations:
-    """Each part's destruction of exergy, and the sums. They close in a steady state."""
+    """Each part's destruction of exergy, and the sums."""
     stated = (part for part in wiring.parts if isinstance(part, Ambient))
     ambient = next((part.temperature for part in stated), STANDARD_AMBIENT)
     destroyed: dict[str, Expr] = {
@@ -67,12 +73,16 @@ def balances(wiring: Wiring) -> Equations:
     brought, lost = (sum(ca.fmax(sign * value, 0) for value in supplied) for sign in (1, -1))
     power, destruction = net_power(wiring), sum(destroyed.values())
     least = _least_power(wiring)
-    unexplained = (brought - lost - destruction - power) / (brought + ca.fmax(-power, 0) + least)
+    spent, stored = destruction + power + storing(wiring.parts, ambient), storing(wiring.parts)
+    unexplained = (brought - lost - spent) / (brought + ca.fmax(-power, 0) + least)
     heats = [part.heat_supplied() for part in wiring.parts]
     heats += [_carried(circuit, 0) for circuit in wiring.circuits]
     all_energy = sum(map(ca.fabs, [*heats, power, *(part.heat_passed() for part in wiring.parts)]))
     yield Output("net_power", power, "W", "What the expanders give, less what all machines take")
     yield from _performance(wiring, power)
+    if any(part.stores for part in wiring.parts):
+        meaning = "Rate at which metal, fluid and shafts store energy; 0 in a steady state"
+        yield Output("storage_rate", stored, "W", meaning)
     yield from _own_supply(wiring)
     yield from _mission(wiring)
     for name, value in destroyed.items():
@@ -85,7 +95,7 @@ def balances(wiring: Wiring) -> Equations:
         ("exergy_imbalance", unexplained, "", "Unexplained exergy over all that is supplied"),
         (
             "plant_imbalance",
-            (sum(heats) - power) / (all_energy + least),
+            (sum(heats) - power - stored) / (all_energy + least),
             "",
             "Unexplained energy over all heat and power",
         ),

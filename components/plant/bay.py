@@ -88,6 +88,15 @@ class Bay(Part):
     def exergy_destroyed(self, ambient: Expr) -> Expr:
         return ambient * (self.gives() / self.inside - self.leak / self.ambient_temperature)
 
+    @property
+    def stores(self) -> bool:
+        return self.heat_capacity is not None
+
+    def storing(self, ambient: Expr) -> Expr:
+        return (
+            self._kit.running * (self.gives() + self.port.heat_flow) * (1 - ambient / self.inside)
+        )
+
     def quantities(self) -> dict[str, Quantity]:
         return {"temperature": Quantity(lambda: self.inside, "Temperature of the bay")}
 

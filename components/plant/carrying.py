@@ -64,6 +64,7 @@ def _takes_gas(part: Part) -> bool:
 def _carries(part: FlowPassage) -> bool:
     """Whether nothing tells what leaves it, and it is not there to change the phase."""
     is_told = not _TELLING.isdisjoint(part._given)
+    is_told |= part.kind == "side" and part.stated_phase() == "liquid"
     return not (is_told or _takes_gas(part) or part.kind in ("heater", "cooler"))
 
 

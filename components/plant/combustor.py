@@ -163,6 +163,13 @@ class Combustor(Part):
     def exergy_destroyed(self, ambient: Expr) -> Expr:
         return self.loss * (1 - ambient / self.bath)
 
+    @property
+    def stores(self) -> bool:
+        return self.heat_capacity is not None
+
+    def storing(self, ambient: Expr) -> Expr:
+        return self._kit.running * (self.gives() + self.port.heat_flow) * (1 - ambient / self.bath)
+
     def quantities(self) -> dict[str, Quantity]:
         return {
             "burn_rate": Quantity(lambda: self.lithium_flow, "Lithium burnt"),

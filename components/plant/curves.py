@@ -15,6 +15,7 @@ from vanecycle.components.fluids import Fluid, Incompressible
 from vanecycle.components.fluids.symbolic import clip
 from vanecycle.components.language import Component, Equations, Expr, Variable
 from vanecycle.components.phase import phase_proof
+from vanecycle.components.plant.holdup import polyline
 from vanecycle.components.plant.media import DOME_TOP, Medium, boiling_point
 from vanecycle.components.plant.pieces import Knot, Pieces, part_of_piece
 
@@ -58,7 +59,8 @@ class SideCurve(Component):
             for share, pair in enumerate((ends, ends[::-1]))
         )
         self._span = ca.fmax(self._high.enthalpy - self._low.enthalpy, LEAST_SPAN)
-        self._pieces = self._lay([self._low, *self._inner_knots(), self._high])
+        self._knots = [self._low, *self._inner_knots(), self._high]
+        self._pieces = self._lay(self._knots)
 
     def _lay(self, knots: list[Knot]) -> Pieces:
         return Pieces(knots, self._span)
@@ -73,8 +75,8 @@ class SideCurve(Component):
             pressure, temperature = _between(low, high, piece / _LIQUID_PIECES)[1:3]
             enthalpy = fluid.enthalpy(pressure, temperature)
             share = clip((enthalpy - low.enthalpy) / self._span, 0, 1)
-            capacity = fluid.heat_capacity(temperature)
-            knots.append(Knot(share, pressure, temperature, low.density, enthalpy, 0, capacity, 0))
+            capacity, density = fluid.heat_capacity(temperature), fluid.density(temperature)
+            knots.append(Knot(share, pressure, temperature, density, enthalpy, 0, capacity, 0))
         return knots
 
     def temperatures(self, shares: Expr) -> Expr:
@@ -82,6 +84,15 @@ class SideCurve(Component):
 
     def _rises(self, shares: Expr) -> Expr:
         return self._pieces(shares)
+
+    def volumes(self, shares: Expr) -> Expr:
+        """The specific volume, in a line from knot to knot."""
+        pairs = zip(self._knots, self._knot_densities(), strict=True)
+        knots = [(knot.share, 1 / density) for knot, density in pairs]
+        return polyline(knots, self._either(shares, 1 - shares))
+
+    def _knot_densities(self) -> list[Expr]:
+        return [knot.density for knot in self._knots]
 
 
 def _between(first: Knot, last: Knot, part: Expr) -> Knot:
@@ -177,6 +188,7 @@ class ZonedSide(SideCurve):
         """`edges` are those of its one pressure, which other sides may share."""
         self._isobaric = edges is not None
         self.edges, self.solved = list(edges or ()), list[SolvedKnot]()
+        self._densities: list[Expr] = []  # of the solved knots; in a vanished zone, its end's
         super().__init__(cold_end, hot_end)
         bubble, dew = (knot.share for knot in self.bounds[1:3])
         self.phase_changes = self._either(bubble, 1 - dew), self._either(dew, 1 - bubble)
@@ -198,6 +210,11 @@ class ZonedSide(SideCurve):
     @property
     def bounds(self) -> tuple[Knot, ...]:
         return self._bounds
+
+    def _knot_densities(self) -> list[Expr]:
+        low, bubble, dew, high = (knot.density for knot in self.bounds)
+        count = len(_LIQUID_KNOTS)
+        return [low, *self._densities[:count][::-1], bubble, dew, *self._densities[count:], high]
 
     def _pressure_at(self, enthalpy: Expr) -> Expr:
         share = clip((enthalpy - self._low.enthalpy) / self._span, 0, 1)
@@ -228,6 +245,7 @@ class ZonedSide(SideCurve):
         )
         self.solved.append(SolvedKnot(self._medium, wanted, is_liquid, exists))
         found = self.solved[-1].knot
+        self._densities.append(ca.if_else(exists, found.density, far.density))
         return found._replace(temperature=ca.if_else(exists, found.temperature, far.temperature))
 
     def _lay(self, knots: list[Knot]) -> Pieces:

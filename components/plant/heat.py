@@ -210,13 +210,17 @@ class Walled(HeatPassage, Transfer):
     def exergy_supplied(self, ambient: Expr) -> Expr | None:
         if not self.faces_outside:
             return None
-        return self.flow * self.enthalpy_rise - ambient * (self.entropy_gain - self.entropy_made)
+        return self._heat_taken - ambient * (self.entropy_gain - self.entropy_made)
+
+    @property
+    def _heat_taken(self) -> Expr:
+        return self.flow * self.enthalpy_rise + self.heat_kept
 
     @property
     def entropy_made(self) -> Expr:
         """By the fall from the wall's temperature or, with no wall, by friction alone."""
         if self._buses:
-            return self.entropy_gain - self.flow * self.enthalpy_rise / self.outside
+            return self.entropy_gain - self._heat_taken / self.outside
         ends = self.entering, self.leaving
         drop = self.entering.pressure - self.leaving.pressure
         return self.flow * drop * sum(1 / (end.density * end.temperature) for end in ends) / 2

@@ -21,6 +21,7 @@ from vanecycle.components.plant.exact import ExactKit
 from vanecycle.components.plant.freedom import check_freedom
 from vanecycle.components.plant.junctions import TORQUE, exact_equations, furnish
 from vanecycle.components.plant.layout import Layout, layout_of
+from vanecycle.components.plant.receiver import Receiver
 from vanecycle.components.plant.start import ATTEMPTS, Attempt, Sketch, Start
 from vanecycle.components.plant.storage import Integrator
 from vanecycle.components.plant.wiring import Wiring
@@ -106,6 +107,9 @@ class Network(Assembly, Storable):
                 "A plant stays averaged over a turn. Run it with Case.from_component(root) and its "
                 "transient(), or put the machine between a Reservoir and a Sink."
             )
+        for part in self._wiring.parts:
+            if isinstance(part, Receiver) and part._labels is None:
+                yield from part.overcharge()
         yield from exact_equations(self._wiring)
         yield from balances(self._wiring)
 

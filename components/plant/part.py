@@ -60,6 +60,7 @@ class Part(Component):
     lowers_pressure = False  # that is what it is for
     compresses = False  # it is there to raise the pressure of a gas
     holds_charge = False  # it holds whatever of a closed circuit's fluid is not elsewhere
+    sets_subcooling = False  # it is asked to, by that charge
     is_resolved = False  # it is a machine whose flow and work only its own model can tell
     needs_speed = False  # of its shaft
     takes_the_rest = False  # of the power on its shaft
@@ -101,6 +102,16 @@ class Part(Component):
     def sets_size(self) -> bool:
         """Whether anything that it is given depends on how much flows."""
         return not _EXTENSIVE.isdisjoint(self._given)
+
+    @property
+    def finds_subcooling(self) -> bool:
+        """Whether the charge settles the state of the liquid that enters it."""
+        return False
+
+    @property
+    def stores(self) -> bool:
+        """Whether it stores heat, fluid or motion in a transient."""
+        return False
 
     def called(self, **labels: str) -> Any:
         """Itself, with only these of its keys offered to the user, and under these names."""
@@ -197,6 +208,10 @@ class Part(Component):
     def heat_passed(self) -> Expr:
         """From one circuit to another."""
         return 0.0
+
+    def storing(self, ambient: Expr) -> Expr:
+        """The rate at which it `stores` exergy; with an `ambient` of 0 K, energy."""
+        raise NotImplementedError
 
     def exergy_supplied(self, ambient: Expr) -> Expr | None:
         """What heat brings it from outside the plant; negative if heat takes exergy out."""

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import casadi as ca
 
+from vanecycle.components.fluids import Fluid
 from vanecycle.components.language import (
     Assumption,
     Equations,
@@ -184,6 +185,15 @@ class FlowPassage(Part):
             return Law(key, self.leaving.level.log_pressure, boiling, 0.3)
         return super().condition(key, wanted)
 
+    def vapour_pressure_ratio(self, liquid: Point) -> Expr:
+        """The pressure at which a liquid would begin to boil, over that which it has."""
+        fluid: Any = self.medium.fluid
+        if not isinstance(fluid, Fluid):
+            return fluid.vapour_pressure(liquid.temperature) / liquid.pressure
+        # A blend's `saturation` is its dew line, so the ratio of two points on it is taken.
+        bubble = self._kit.edges(liquid.level).liquid.temperature
+        return fluid.saturation(liquid.temperature).pressure / fluid.saturation(bubble).pressure
+
     def second_law(self, entropy_lost: Expr = 0) -> Assumption:
         """For a part that stores nothing, and gives this entropy to its surroundings, in W/K."""
         slack = _ENTROPY_ERROR * ca.fabs(self.flow) * self.medium.capacity
@@ -216,15 +226,20 @@ class LossyPassage(FlowPassage):
         **conditions: Expr | None,
     ) -> None:
         super().__init__(fluid, **conditions)
-        if rated_flow is not None and pressure_drop is None:
+        if rated_flow is not None and pressure_drop is None and not self.follows_flow:
             raise ModelError("A rated_flow needs a pressure_drop that holds at it.")
         self.pressure_drop: Parameter | None = parameter(pressure_drop, "Pa")
         self.rated_flow = parameter(rated_flow, "kg/s")
         self.isobaric = pressure_drop is None
 
     @property
+    def follows_flow(self) -> bool:
+        """Whether its coefficients of heat transfer do."""
+        return False
+
+    @property
     def sets_size(self) -> bool:
-        return super().sets_size or self.rated_flow is not None
+        return super().sets_size or (self.rated_flow is not None and not self.isobaric)
 
     def laws(self) -> Laws:
         if (drop := self.pressure_drop) is not None:

@@ -96,13 +96,19 @@ class HeatProfile:
         above = self._direction * self.gaps - self._least - _ROUNDING
         gaps = ca.fmax(above, 0) + ca.exp(self._log_least)
         logs = ca.if_else(above > 0, ca.log(ca.fmax(gaps, 1e-30)), self._log_least)
-        single = _over_log_mean(gaps, logs)
+        single = self._halves = _over_log_mean(gaps, logs)
         fine, coarse = (single[::2] + single[1::2]) / 2, _over_log_mean(gaps[::2], logs[::2])
         return self._widths * fine * (fine / coarse) ** (1 / 3)
 
     def areas(self, coefficients: Expr = 1) -> Expr:
         """Of each panel, for each watt of the duty. With no `coefficients`, their conductances."""
         return self._resistances / coefficients
+
+    def cells(self, of_hot: bool, coefficients: Expr) -> tuple[Expr, Expr]:
+        """The bounds of the half panels, as shares from that side's cold end, and their areas."""
+        areas, first, second = self.areas(coefficients), self._halves[::2], self._halves[1::2]
+        areas = ca.vec(ca.horzcat(*(areas * h / (first + second) for h in (first, second))).T)
+        return self._of_hot(self._shares) if of_hot else self._shares, areas
 
     def size(self, duty: Expr, coefficients: Expr = 1) -> Expr:
         """The area, or the conductance, that passes this duty."""

@@ -138,6 +138,13 @@ class Flywheel(OnShaft, Spinning):
     def shaft_power(self) -> Expr:
         return self.gives()
 
+    @property
+    def stores(self) -> bool:
+        return True
+
+    def storing(self, ambient: Expr) -> Expr:
+        return -self._kit.running * self.gives()
+
     def limits(self) -> Equations:
         yield from self.spin(self.shaft_speed, self._driving_power / self.shaft_speed)
 

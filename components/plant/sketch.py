@@ -15,6 +15,7 @@ from vanecycle.components.fluids import Fluid
 from vanecycle.components.fluids.symbolic import clip
 from vanecycle.components.language import Expr
 from vanecycle.components.language.symbols import symbol
+from vanecycle.components.plant.holdup import saturation_shares
 from vanecycle.components.plant.kit import Curve, Kit, Point, PressureLevel, Stated
 from vanecycle.components.plant.media import Edges, Flash, Medium, Saturated
 from vanecycle.solvers.structure import column
@@ -174,12 +175,7 @@ class _SketchCurve:
         self._kit, self._ends, self._medium = kit, (cold_end, hot_end), cold_end.level.medium
         self.phase_changes: Sequence[Expr] = ()
         if self._medium.condenses:
-            edges = [kit.edges(end.level) for end in self._ends]
-            shares = []
-            for first, last in zip(*edges, strict=True):
-                before, after = first.enthalpy - cold_end.enthalpy, last.enthalpy - hot_end.enthalpy
-                shares.append(clip(before / ca.fmax(before - after, 1e-3), 0, 1))
-            self.phase_changes = shares
+            self.phase_changes = saturation_shares(kit, cold_end, hot_end)
 
     def temperatures(self, shares: Expr) -> Expr:
         first, last = self._ends

@@ -215,6 +215,7 @@ def _subcritical(wiring: Wiring) -> Iterator[Expectation]:
     """
     for part in wiring.parts:
         stated = part.kind == "separator" or SATURATION_KEYS & part._given.keys()
+        stated = stated or part.finds_subcooling
         for node in [part._nodes[port] for port in part.outlets()[:1]] if stated else ():
             fluid: Any = node.level.medium.fluid
             if node.level.medium.condenses:

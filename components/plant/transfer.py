@@ -1,6 +1,7 @@
 """The base of every part that passes heat: its profile, its size and its limits."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 
 import casadi as ca
 
@@ -64,14 +65,29 @@ class Transfer(Part):
             if side is not None:
                 side.faces(self._profile, is_hot, self.coefficients)
 
-    def coefficients(self) -> Expr:
-        """Of the profile's panels: a side's own for its phase, or the overall; else 1."""
-        if self.coefficient is None and self.film is None:
-            return 1
-        found = ca.inf if self.coefficient is None else self.coefficient
+    def _zoned_sides(self) -> Iterator[tuple[HeatPassage, tuple[Expr, Expr]]]:
+        """Each passage, with the panels in which it is liquid and those in which it is vapour."""
         for is_hot, side in zip((True, False), self.sides(), strict=True):
             if side is not None:
-                found = side.by_phase(self.profile.phases(is_hot), found)
+                yield side, self.profile.phases(is_hot)
+
+    def flow_factors(self) -> Expr:
+        """Of the profile's panels: the coefficient over that at the rated flows."""
+        if not any(side and side.follows_flow for side in self.sides()):
+            return 1
+        following = (pair for pair in self._zoned_sides() if pair[0].follows_flow)
+        return math.prod(side.by_flow(phases) for side, phases in following)
+
+    def coefficients(self) -> Expr:
+        """Of the profile's panels: a side's own for its phase, or the overall; else the factors."""
+        if self.coefficient is None and self.film is None:
+            return self.flow_factors()
+        found = ca.inf
+        if self.coefficient is not None:
+            found = self.coefficient
+            for side, phases in self._zoned_sides():
+                found = side.by_phase(phases, found)
+            found = found * self.flow_factors()
         return found if self.film is None else 1 / (1 / found + 1 / self._film)
 
     _film: Expr
@@ -94,7 +110,7 @@ class Transfer(Part):
         profile = self.profile
         found["pinch"] = Quantity(lambda: profile.pinch, "Least temperature difference")
         found["conductance"] = Quantity(
-            lambda: profile.size(self.passed), "UA, summed over the zones"
+            lambda: profile.size(self.passed, self.flow_factors()), "UA, summed over the zones"
         )
         if self.coefficient is not None or self.film is not None:
             found["area"] = Quantity(
@@ -111,7 +127,8 @@ class Transfer(Part):
         if key == "pinch":
             return Law(key, self.profile.free_pinch(*self.fixed_ends()), wanted, KELVINS)
         if key in SIZES:
-            duty = self.profile.duty(wanted, self.coefficients() if key == "area" else 1)
+            weights = self.coefficients() if key == "area" else self.flow_factors()
+            duty = self.profile.duty(wanted, weights)
             return Law(key, self.passed, duty, self.least_duty, wide=True, is_size=True)
         return None
 

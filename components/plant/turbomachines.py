@@ -1,17 +1,15 @@
-"""Pumps, compressors and expanders that are known by their isentropic efficiency."""
+"""Machines that are known by their isentropic efficiency: compressors, expanders, and a base."""
 
 from typing import Any
 
 import casadi as ca
 
-from vanecycle.components.fluids import Fluid
 from vanecycle.components.gas_path.swallowing import swallowed
 from vanecycle.components.language import (
     Equations,
     Expr,
     Limit,
     Notice,
-    Output,
     parameter,
 )
 from vanecycle.components.plant.kit import Expectation, Kit, Law, Point
@@ -20,8 +18,7 @@ from vanecycle.components.plant.passage import PASSAGE_KEYS, FlowPassage
 from vanecycle.components.plant.shafts import OnShaft
 from vanecycle.components.plant.wet_supply import wet_supply
 
-GRAVITY = 9.80665  # heads are metres of liquid on Earth, as on a pump's data sheet
-_TRACE = 1e-6  # of vapour, that rounding may leave in a saturated liquid
+TRACE = 1e-6  # of vapour, that rounding may leave in a saturated liquid
 
 
 class ShaftPassage(OnShaft, FlowPassage):
@@ -83,7 +80,7 @@ class ShaftPassage(OnShaft, FlowPassage):
             dense = inlet >= fluid.critical_pressure
             yield Notice(
                 "wet_suction",
-                ca.if_else(dense, 1, self.entering.quality - 1 + _TRACE),
+                ca.if_else(dense, 1, self.entering.quality - 1 + TRACE),
                 "draws liquid, at a quality of {quality:.3g}. Superheat its suction.",
                 {"quality": self.entering.quality},
             )
@@ -112,8 +109,13 @@ class Turbomachine(ShaftPassage):
         return None
 
     @property
+    def has_size(self) -> bool:
+        """Whether its own hardware settles its flow."""
+        return self.swallows() is not None
+
+    @property
     def sets_size(self) -> bool:
-        return super().sets_size or self.swallows() is not None
+        return super().sets_size or self.has_size
 
     def laws(self) -> Laws:
         yield self.isentropic_law(self.isentropic)
@@ -156,112 +158,6 @@ class Turbomachine(ShaftPassage):
                 {"value": efficiency},
             )
         yield self.second_law()
-
-
-class Pump(Turbomachine):
-    """Raises the pressure of a liquid, with an isentropic `efficiency`.
-
-    With a `displacement` it delivers that volume in each turn, times its `volumetric_efficiency`.
-    It cavitates when the suction head, to which a column of `inlet_height` adds, is below
-    `npsh_required`.
-    """
-
-    kind, sense, stated = "pump", 1, "liquid"
-
-    def __init__(
-        self,
-        fluid: Any = None,
-        *,
-        displacement: Expr | None = None,
-        volumetric_efficiency: Expr | None = None,
-        npsh_required: Expr | None = None,
-        inlet_height: Expr | None = None,
-        gravity: Expr | None = None,
-        **conditions: Expr | None,
-    ) -> None:
-        super().__init__(fluid, **conditions)
-        self.displacement = parameter(displacement, "m^3")
-        self.volumetric_efficiency = parameter(volumetric_efficiency)
-        self.npsh_required = parameter(npsh_required, "m")
-        self.inlet_height, self.gravity = parameter(inlet_height, "m"), parameter(gravity, "m/s^2")
-        self.needs_speed = displacement is not None
-
-    def swallows(self) -> Expr | None:
-        if self.displacement is None:
-            return None
-        share = 1 if self.volumetric_efficiency is None else self.volumetric_efficiency
-        density = self.entering.density
-        if not self._kit.exact and self.medium.condenses:  # a trace of vapour would hide the flow
-            density = ca.fmax(density, self._kit.edges(self.entering.level).liquid.density)
-        return swallowed(density, 0, 0, self.shaft_speed, share * self.displacement, None)
-
-    @property
-    def suction_head(self) -> Expr:
-        """The net positive suction head that is available."""
-        fluid: Any = self.medium.fluid
-        liquid = self.entering
-        if isinstance(fluid, Fluid):
-            # A blend's `saturation` is its dew line, so the ratio of two points on it is taken.
-            bubble = self._kit.edges(liquid.level).liquid.temperature
-            share = (
-                fluid.saturation(liquid.temperature).pressure / fluid.saturation(bubble).pressure
-            )
-        else:
-            share = fluid.vapour_pressure(liquid.temperature) / liquid.pressure
-        height = 0 if self.inlet_height is None else self.inlet_height
-        weight = 1 if self.gravity is None else self.gravity / GRAVITY
-        return liquid.pressure * (1 - share) / (liquid.density * GRAVITY) + height * weight
-
-    @property
-    def vapour_share(self) -> Expr:
-        """Of what enters, by the lever rule: negative if it is subcooled."""
-        return self._kit.edges(self.entering.level).quality(self.entering.enthalpy)
-
-    def expectations(self) -> Expectations:
-        yield from super().expectations()
-        if self.medium.condenses:
-            liquid = self._kit.edges(self.entering.level).liquid.enthalpy
-            subcooled = (liquid - self.entering.enthalpy) / self.medium.span
-            yield Expectation(2 * subcooled)
-            yield Expectation(subcooled + 1e-3, firm=True)
-
-    def limits(self) -> Equations:
-        fluid: Any = self.medium.fluid
-        if isinstance(fluid, Fluid) and not self.medium.condenses:
-            yield Limit("liquid_feed", -1.0, "is fed with a gas. Make it a compressor.")
-            return
-        stated = self._nodes[self.inlet].stated
-        if self.medium.condenses and stated != "liquid":
-            dense = self.entering.pressure >= fluid.critical_pressure
-            if stated == "saturated":  # a margin that is always zero would hinder an optimiser
-                dense = self.vapour_share < _TRACE
-            yield Limit(
-                "liquid_feed",
-                ca.if_else(dense, 1, _TRACE - self.vapour_share),
-                "is fed with vapour, at a quality of {quality:.3g}. Cool its feed more, or give "
-                "the part ahead of it an outlet_quality of 0 or a subcooling.",
-                {"quality": ca.fmin(self.vapour_share, 1)},
-            )
-        yield from super().limits()
-        head = self.suction_head
-        if self._labels is None:
-            yield Output("npsh_available", head, "m", "Suction head above boiling", shown=True)
-        if self.npsh_required is None:
-            yield Notice(
-                "flashing",
-                head + 1e-3,
-                "has {available:.3g} m of suction head, so its feed flashes on the way in. Subcool "
-                "the liquid more, or set the pump lower.",
-                {"available": head},
-            )
-        else:
-            yield Limit(
-                "cavitation",
-                head / self.npsh_required - 1,
-                "cavitates: it has {available:.3g} m of suction head and needs {required:.3g} m. "
-                "Subcool the condensate more, or set the pump lower.",
-                {"available": head, "required": self.npsh_required},
-            )
 
 
 class Compressor(Turbomachine):

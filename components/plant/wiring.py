@@ -216,6 +216,7 @@ class Wiring:
         kinds = {part.kind for part in parts}
         lowers = any(not part.isobaric and part.lowers_pressure for part in parts)
         boils = "separator" in kinds or any(SATURATION_KEYS & part._given.keys() for part in parts)
+        boils |= any(part.sets_subcooling for part in parts)
         boils |= "pump" in kinds and lowers
         boils |= "valve" in kinds and any(part.compresses for part in parts)
         circuit = Circuit(parts, medium, is_closed, boils and medium.condenses)

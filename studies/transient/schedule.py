@@ -19,7 +19,10 @@ DEFAULT_TOLERANCE = 1e-4
 DURATION, TABLE, ANGLE = "transient.duration", "transient.table", "transient.angle"
 _SUDDEN = 1e7  # 1/s
 _NOTICEABLE = 1e-3  # of what is stored
-_STORES = "heat_capacity", "volume", "charge", "lithium", "fuel_use", "inertia"
+_STORES = (
+    *("heat_capacity", "volume", "exhaust_volume", "charge", "trapped_air"),
+    *("lithium", "fuel_use", "inertia"),
+)
 _JUMP = (
     "cannot jump, as stored heat, fluid or momentum would jump with it. Step what drives it, such "
     "as a heat, a flow or a load."

@@ -2,13 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 import casadi as ca
 from pydantic import Field
 
 from vanecycle.components.fluids import Fluid
-from vanecycle.components.language import Component, Coupling, Equations, Expr, FluidPort, Output
+from vanecycle.components.heat import Wall
+from vanecycle.components.language import (
+    Component,
+    Coupling,
+    Equations,
+    Expr,
+    FluidPort,
+    Output,
+    time,
+)
 from vanecycle.components.language.collect import members
 from vanecycle.components.second_law import second_law
 from vanecycle.components.state import State
@@ -201,8 +211,19 @@ class Expander(Component):
         ideal = self.inlet.mass_flow * self.isentropic_drop
         return ca.fmax(ca.fabs(ideal), ca.fabs(self.shaft_power))
 
+    @cached_property
+    def _walls(self) -> list[Wall]:
+        """The solids that store heat in a transient."""
+        return [member for member in members(self) if isinstance(member, Wall)]
+
     @property
     def energy_imbalance(self) -> Expr:
+        """The share of the power that neither leaves it nor, in a transient, stays in its walls."""
+        stored = ca.if_else(time() > 0, sum(wall.heat_gain for wall in self._walls), 0)
+        return self._retained - stored / self.power_scale
+
+    @property
+    def _retained(self) -> Expr:
         """Flow times the fall in enthalpy, less the shaft's power and all heats, as a share."""
         flows = self.inlet.mass_flow, self.outlet.mass_flow
         given_up = flows[0] * self.supplied.enthalpy + flows[1] * self.discharge.enthalpy
@@ -221,7 +242,7 @@ class Expander(Component):
         made += self.heat_to_supply / suction.temperature
         made += self.heat_to_exhaust / discharge.temperature
         yield Output("heat_loss", self.heat_loss, "W")
-        steady = ca.fabs(self.energy_imbalance) < 1e-6  # or else its walls store entropy too
+        steady = ca.fabs(self._retained) < 1e-6  # or else its walls store entropy too
         slack = SECOND_LAW_SLACK * self.power_scale / discharge.temperature
         yield second_law(ca.if_else(steady, made, 0), slack)
 

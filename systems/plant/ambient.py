@@ -8,7 +8,7 @@ from pydantic import Field
 from vanecycle.components.fluids import Fluid, Incompressible
 from vanecycle.components.language import Expr
 from vanecycle.components.plant.convection import FreeConvection
-from vanecycle.components.plant.turbomachines import GRAVITY
+from vanecycle.components.plant.pumps import GRAVITY
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.defaults import given_or
 from vanecycle.systems.description import Pressure, Section, Temperature, Unit

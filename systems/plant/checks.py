@@ -13,15 +13,21 @@ from vanecycle.systems import models
 from vanecycle.systems.description import Section, structure
 from vanecycle.systems.plant.ambient import AmbientTable
 from vanecycle.systems.plant.fluids import covers
+from vanecycle.systems.plant.pump_keys import PumpSize
 from vanecycle.systems.problem import System
 
+EXPONENTS = "flow_exponent", "liquid_exponent", "vapour_exponent"
 _NEEDS = {
-    "rated_flow": ("pressure_drop",),
+    "rated_flow": ("pressure_drop", *EXPONENTS),
+    **dict.fromkeys(EXPONENTS, ("rated_flow",)),
+    "void_fraction": ("volume",),
+    "sets_subcooling": ("charge",),
+    "trapped_air": ("sets_subcooling",),
     "volumetric_efficiency": ("displacement",),
     "turn_down": ("maximum_heat",),
     "charge": ("volume",),
     "exponent": ("rated_speed",),
-    "rated_speed": ("torque", "power"),
+    "rated_speed": ("torque", "power", "head_curve", "efficiency_curve"),
 }
 _well_posed: set[Hashable] = set()
 
@@ -40,11 +46,14 @@ def check_wiring(system: System, check_keys: Callable[[], None] = lambda: None) 
 
 def check_needs(name: str, table: Section) -> None:
     """Refuse a key that has no effect without another."""
-    given = {key for key, value in table if value is not None}
-    needs = _NEEDS | ({"volume": ("charge",)} if "charge" in type(table).model_fields else {})
-    for key in given & needs.keys():
+    if isinstance(table, PumpSize):
+        table.check_pump(name)
+    given = {key for key, value in table if value is not None and value is not False}
+    known = type(table).model_fields
+    needs = _NEEDS | ({"volume": ("charge",)} if "charge" in known else {})
+    for key in sorted(given & needs.keys()):
         if given.isdisjoint(needs[key]):
-            wanted = " or ".join(f"{name}.{other}" for other in needs[key])
+            wanted = " or ".join(f"{name}.{other}" for other in needs[key][:2] if other in known)
             raise InputError(f"needs {wanted}. Give that, or leave this out.", f"{name}.{key}")
     if {"torque", "power"} <= given:
         raise InputError(f"cannot be given with {name}.torque. Leave one out.", f"{name}.power")
@@ -58,11 +67,12 @@ def check_coefficients(name: str, table: Any, faces_wall: bool) -> None:
             if getattr(side, key, None) is not None:
                 message = f"needs {name}.coefficient. Give that, or leave this out."
                 raise InputError(message, f"{path}.{key}")
-    if table.coefficient is None or table.type == "exchanger" or faces_wall:
+    walled = ("wall_temperature", "pinch", "conductance", "area")
+    if table.type == "exchanger" or faces_wall or any(getattr(table, key) for key in walled):
         return
-    if not any(getattr(table, key) for key in ("wall_temperature", "pinch", "conductance", "area")):
+    for key in (key for key in ("coefficient", *EXPONENTS) if getattr(table, key) is not None):
         message = f"needs {name}.wall_temperature or {name}.area. Give that, or leave this out."
-        raise InputError(message, f"{name}.coefficient")
+        raise InputError(message, f"{name}.{key}")
 
 
 def check_atmosphere(ambient: AmbientTable | None, tables: Mapping[str, Any]) -> None:

@@ -143,7 +143,17 @@ class MachinePart(ShaftPassage):
 
     def exergy_destroyed(self, ambient: Expr) -> Expr:
         """The heat that it loses counts as destroyed."""
-        return ambient * self.entropy_gain - self.heat_supplied()
+        stored = self.storing(0) - self.storing(ambient)
+        return ambient * self.entropy_gain - self.heat_supplied() + stored
+
+    @property
+    def stores(self) -> bool:
+        return self.body is not None and bool(self.body._walls)
+
+    def storing(self, ambient: Expr) -> Expr:
+        assert self.body is not None
+        rates = (wall.heat_gain * (1 - ambient / wall.temperature) for wall in self.body._walls)
+        return self._kit.running * sum(rates)
 
     def limits(self) -> Equations:
         assert self.body is not None

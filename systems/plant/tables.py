@@ -10,12 +10,14 @@ from vanecycle.components.plant import (
     ends,
     fittings,
     heat,
-    heat_passage,
+    pumps,
+    receiver,
     shafts,
     turbomachines,
 )
+from vanecycle.components.plant.holdup import VoidFraction
 from vanecycle.components.plant.part import Part
-from vanecycle.systems.defaults import given_or, neutral
+from vanecycle.systems.defaults import neutral
 from vanecycle.systems.description import (
     Area,
     Conductance,
@@ -34,6 +36,7 @@ from vanecycle.systems.description import (
     Volume,
 )
 from vanecycle.systems.plant.ambient import TUBES, local_gravity
+from vanecycle.systems.plant.pump_keys import PumpSize
 from vanecycle.systems.shaft_tables import (
     GeneratorTable,
     PartKeys,
@@ -79,20 +82,38 @@ class Flow(Section):
 
 class DropKeys(PartKeys):
     pressure_drop: PressureDifference | None = optional("Loss of pressure; left out, none", ge=0)
-    rated_flow: MassFlow | None = optional("Flow at which the drop holds; it grows with the square")
+    rated_flow: MassFlow | None = optional(
+        "Flow at which the drop, which grows with its square, and any coefficients hold"
+    )
 
     def defaulted(self) -> dict[str, Expr]:
         neutral(self, "pressure_drop", 0.0)
         return super().defaulted()
 
 
-class SideTable(DropKeys, Flow):
+def exponent(description: str) -> Any:
+    return optional(description, ge=0, le=2)
+
+
+class Exponents(Section):
+    flow_exponent: Number | None = exponent("U goes as this flow, over rated_flow, to this power")
+    liquid_exponent: Number | None = exponent("The flow_exponent where this fluid is liquid")
+    vapour_exponent: Number | None = exponent("The flow_exponent where this fluid is vapour")
+
+
+class Holdup(Section):
+    volume: Volume | None = optional("Volume of the passage, which holds part of the charge")
+    void_fraction: VoidFraction | None = Field(
+        None, description="Law of the wet fluid in the volume; zivi if the charge sets subcooling"
+    )
+
+
+class SideTable(Holdup, Exponents, DropKeys, Flow):
     """One passage of an exchanger."""
 
     liquid_coefficient: Coefficient | None = optional("Overall U where this fluid is liquid")
     vapour_coefficient: Coefficient | None = optional("Overall U where this fluid is vapour")
     heat_capacity: HeatCapacity | None = optional("Heat capacity of the metal, for transients")
-    volume: Volume | None = optional("Volume of the passage, which holds fluid in a transient")
 
 
 class Sizes(Section):
@@ -129,29 +150,12 @@ class TurbomachineTable(Work, PartTable):
     efficiency: Number | None = optional("Isentropic efficiency", gt=0, le=1)
 
 
-class PumpSize(PartKeys):
-    displacement: Volume | None = optional("Volume that the pump sweeps in one turn")
-    volumetric_efficiency: Number | None = optional(
-        "Delivered over swept volume; left out, 1", gt=0, le=1
-    )
-    npsh_required: Length | None = optional("Suction head below which the pump cavitates")
-    inlet_height: Length | None = Field(
-        None, description="Height of the liquid's surface above the inlet; adds to the suction head"
-    )
-
-    def defaulted(self) -> dict[str, Expr]:
-        found = {"inlet_height": given_or(self, "inlet_height", 0.0)}
-        if self.displacement is not None:
-            found["volumetric_efficiency"] = given_or(self, "volumetric_efficiency", 1.0)
-        return super().defaulted() | found
-
-
 class PumpTable(PumpSize, TurbomachineTable):
-    part_type = turbomachines.Pump
+    part_type = pumps.Pump
     type: Literal["pump"] = Field(description="Raises the pressure of a liquid")
 
     def part(self, ambient: Any) -> Part:
-        return turbomachines.Pump(gravity=local_gravity(ambient), **keys_of(self))
+        return pumps.Pump(gravity=local_gravity(ambient), **keys_of(self))
 
 
 class CompressorTable(TurbomachineTable):
@@ -214,7 +218,7 @@ class ExchangerTable(Sizes, PartTable):
         return heat.Exchanger(keys_of(self.hot), keys_of(self.cold), parallel=parallel, **own)
 
 
-class PipeTable(DropKeys, Flow, PartTable):
+class PipeTable(Holdup, DropKeys, Flow, PartTable):
     type: Literal["pipe"] = Field(description="Loses pressure, and heat to the ambient")
     conductance: Conductance | None = optional("UA to the ambient; left out, none", ge=0)
 
@@ -250,10 +254,22 @@ class SeparatorTable(PartTable):
     quality: Number | None = optional("Vapour's share of what enters", ge=0, le=1)
 
 
-class ReceiverTable(Flow, PartTable):
-    part_type = heat_passage.Receiver
+RECEIVER_VOLUME = "Volume of the receiver, and of its condenser unless that has a volume of its own"
+
+
+class ChargeKeys(Section):
+    sets_subcooling: bool = Field(
+        False, description="Whether the charge sets the subcooling, unless one is stated"
+    )
+    trapped_air: Mass | None = optional(
+        "Mass of air above the liquid; it adds to the pressure", ge=0
+    )
+
+
+class ReceiverTable(ChargeKeys, Flow, PartTable):
+    part_type = receiver.Receiver
     type: Literal["receiver"] = Field(description="Holds the condensate of a closed circuit")
-    volume: Volume | None = optional("Volume of the receiver and its condenser together")
+    volume: Volume | None = optional(RECEIVER_VOLUME)
     charge: Mass | None = optional("Mass of all the fluid in the circuit")
 
 

@@ -12,7 +12,7 @@ from vanecycle.systems.plant.fluids import (
     stream_fluid,
 )
 from vanecycle.systems.rankine.keys import check_keys
-from vanecycle.systems.rankine.tables import CycleTables
+from vanecycle.systems.rankine.tables import PIPES, CycleTables
 
 _ROOM = 273.15  # K
 
@@ -47,7 +47,7 @@ def check(cycle: CycleTables) -> list[str]:
 def _check_ambient(cycle: CycleTables) -> None:
     if cycle.ambient is None:
         return
-    users = ("combustor", "supply_pipe.conductance", "exhaust_pipe.conductance")
+    users = ("combustor", *(f"{name}.conductance" for name in PIPES))
     if cycle.has("sink") and not cycle.has(*users) and not loses_heat(cycle.machine, cycle.physics):
         message = "has no effect: [sink] cools the condenser, and nothing loses heat. Remove it."
         raise InputError(message, "ambient.temperature")

@@ -16,6 +16,8 @@ from vanecycle.systems.rankine.outputs import boiling_temperature, net_power
 def limits(plant: Any) -> Equations:
     fluid, cycle = plant.fluid, plant.description
     low, high = (plant.passes[name].leaving.pressure for name in ("condenser", "boiler"))
+    if cycle.receiver is not None:
+        yield from plant.receiver.overcharge()
     yield Limit(
         "condenser.critical_pressure",
         1 - low / fluid.critical_pressure,

@@ -10,7 +10,9 @@ from typing import Any
 import casadi as ca
 
 from vanecycle.components.language import Equations, Expr, Output
+from vanecycle.components.plant.balance import storing
 from vanecycle.components.plant.wet_supply import inlet_quality
+from vanecycle.systems.rankine.tables import PIPES
 
 Outputs = Iterator[Output]
 # The keys that, left out, are outputs of another name.
@@ -20,7 +22,8 @@ OUTPUT_OF = {
     "condenser.duty": "heat_rejected",
     "generator.power": "electric_power",
 }
-_PIPES = "supply_pipe", "exhaust_pipe"
+# The output of what each passage holds, if that is not under the passage's own name.
+_HOLDUPS = {"feed": "recuperator.holdup", "exhaust": "recuperator.exhaust_holdup"}
 
 
 def net_power(plant: Any) -> Expr:
@@ -98,6 +101,8 @@ def _states(plant: Any) -> Outputs:
             )
             if not plant.description.has("boiler.outlet_temperature", "boiler.superheat"):
                 yield from _of(name, plant.passes[name], "outlet_quality")
+        else:
+            yield from _of(name, plant.passes[name], "subcooling")
 
 
 def _exchangers(plant: Any) -> Outputs:
@@ -108,7 +113,9 @@ def _exchangers(plant: Any) -> Outputs:
             yield from _of(name, getattr(plant, name), key)
         if name == "recuperator" and hasattr(plant, name):
             yield from _of(name, plant.recuperator, "cold_end_difference")
-    yield from _of("pump", plant.pump, "speed")
+    for key in ("speed", "efficiency"):
+        yield from _of("pump", plant.pump, key)
+    yield from (replace(o, name=f"pump.{o.name}") for o in plant.pump.operating_point())
     yield Output("pump.npsh_available", plant.pump.suction_head, "m", "Suction head above boiling")
 
 
@@ -119,7 +126,7 @@ def _surroundings(plant: Any) -> Outputs:
             yield from _of(name, getattr(plant, name), "mass_flow")
             leaving = getattr(plant, f"{name}_drain").point.temperature
             yield Output(f"{name}.outlet_temperature", leaving, "K", "Temperature at the outlet")
-    for name in _PIPES:
+    for name in PIPES:
         if cycle.has(f"{name}.conductance"):
             lost = plant.passes[name].passed
             yield Output(f"{name}.heat_loss", lost, "W", "Heat lost to the ambient")
@@ -138,14 +145,21 @@ def _fittings(plant: Any) -> Outputs:
         yield Output("ambient.film_coefficient", plant.atmosphere.coefficient, "W/(m^2*K)", meaning)
     if cycle.receiver is not None:
         yield Output("receiver.level", plant.receiver.level, "", "The liquid's share of its volume")
-    if cycle.has("boiler.volume"):
-        held = plant.passes["boiler"].contents()[0]
-        yield Output("boiler.holdup", held, "kg", "Working fluid in the boiler")
+        yield from _charge(plant)
+
+
+def _charge(plant: Any) -> Outputs:
+    if plant.receiver.sets_subcooling:
+        yield Output("receiver.mass", plant.receiver.mass, "kg", "Working fluid in the receiver")
+    for name, part in plant.passes.items():
+        if part in plant.receiver.holders:
+            output = _HOLDUPS.get(name, f"{name}.holdup")
+            place = f"recuperator's {name} side" if name in _HOLDUPS else name.replace("_", " ")
+            yield Output(output, part.contents().mass, "kg", f"Working fluid in the {place}")
 
 
 def _imbalance(plant: Any) -> Expr:
-    """Zero in a steady state; in a transient, what is being stored."""
     machine, heat = plant.machine.body, plant.boiler.passed
-    lost = sum(plant.passes[name].passed for name in _PIPES if name in plant.passes)
+    lost = sum(plant.passes[name].passed for name in PIPES if name in plant.passes)
     spent = plant.condenser.passed + machine.shaft_power + machine.heat_loss + lost
-    return (heat - plant.pump.shaft_power() - spent) / heat
+    return (heat - plant.pump.shaft_power() - spent - storing(plant.passes.values())) / heat

@@ -1,8 +1,8 @@
 """The tables of a cycle's case. What they leave out is solved for, and becomes an output."""
 
-from typing import Any
+from typing import Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from vanecycle.systems.description import (
     Conductance,
@@ -23,20 +23,27 @@ from vanecycle.systems.description import (
 from vanecycle.systems.fluid import TransportSection, WorkingFluid, is_liquid, make_fluid
 from vanecycle.systems.machines.expander import Machine
 from vanecycle.systems.plant.ambient import TUBES, AmbientTable
+from vanecycle.systems.plant.pump_keys import PumpSize
 from vanecycle.systems.plant.tables import (
+    RECEIVER_VOLUME,
     Burner,
+    ChargeKeys,
     Coefficient,
     DropKeys,
+    Exponents,
     GeneratorTable,
     HeatCapacity,
+    Holdup,
     Opening,
-    PumpSize,
     ShaftKeys,
     ShaftLoad,
     Sizes,
+    exponent,
     optional,
 )
 from vanecycle.systems.problem import System
+
+PIPES = "feed_pipe", "supply_pipe", "exhaust_pipe"
 
 
 class CycleSize(Section):
@@ -45,7 +52,7 @@ class CycleSize(Section):
     net_power: Power | None = optional("Power delivered, less the pump's")
 
 
-class PhaseChanger(Sizes, DropKeys):
+class PhaseChanger(Holdup, Exponents, Sizes, DropKeys):
     pressure: Pressure | None = optional("Absolute pressure at the outlet")
     saturation_temperature: Temperature | None = optional(
         "Dew point at the outlet's pressure, in place of that pressure"
@@ -62,38 +69,39 @@ class Boiler(PhaseChanger):
     subcooling: TemperatureDifference | None = optional(
         "Outlet below its bubble point, for an expander that is fed with liquid", ge=0
     )
-    volume: Volume | None = optional(
-        "Volume of the working fluid's side, which holds part of receiver.charge"
-    )
 
 
 class Condenser(PhaseChanger):
-    subcooling: TemperatureDifference = Field(
-        0.0, ge=0, description="Outlet below its bubble point"
+    subcooling: TemperatureDifference | None = Field(
+        0.0, ge=0, description="Outlet below its bubble point; see receiver.sets_subcooling"
     )
     tube_diameter: Length | None = optional(TUBES)
 
 
-class Recuperator(Sizes, DropKeys):
+class Recuperator(Holdup, Sizes, DropKeys):
     cold_end_difference: TemperatureDifference | None = optional(
         "The exhaust that leaves, above the liquid that enters"
     )
     exhaust_pressure_drop: PressureDifference | None = optional(
         "Loss of pressure on the exhaust's side; pressure_drop is the liquid's", ge=0
     )
+    exhaust_volume: Volume | None = optional("Volume of the exhaust's side; volume is the liquid's")
+    flow_exponent: Number | None = exponent("U goes as the flow, over rated_flow, to this power")
 
 
 class FeedPump(PumpSize):
-    efficiency: Number = Field(gt=0, le=1, description="Isentropic over actual power")
-    speed: Speed | None = optional("Speed of the pump; with the displacement, it sets the flow")
+    efficiency: Number | None = optional("Isentropic over actual power", gt=0, le=1)
+    speed: Speed | None = optional(
+        "Speed of the pump; with its displacement or curve, it sets the flow"
+    )
 
 
-class PipeKeys(DropKeys):
+class PipeKeys(Holdup, DropKeys):
     conductance: Conductance | None = optional("UA from the pipe to the ambient", ge=0)
 
 
-class Tank(Section):
-    volume: Volume = Field(gt=0, description="Volume of the receiver and the condenser together")
+class Tank(ChargeKeys):
+    volume: Volume = Field(gt=0, description=RECEIVER_VOLUME)
     charge: Mass = Field(gt=0, description="Mass of all the working fluid in the loop")
 
 
@@ -108,6 +116,8 @@ class External(Section):
     mass_flow: MassFlow | None = optional("Mass flow of the stream")
     pressure: Pressure | None = optional("Absolute pressure of the stream; left out, 101325 Pa")
     outlet_temperature: Temperature | None = optional("Temperature at which the stream leaves")
+    rated_flow: MassFlow | None = optional("Flow of the stream at which its exchanger's U holds")
+    flow_exponent: Number | None = exponent("U goes as this flow, over rated_flow, to this power")
 
 
 class CycleAmbient(AmbientTable):
@@ -134,6 +144,7 @@ class CycleTables(System):
     physics: Section = Field(description="Which of its effects are modelled, and by which laws")
     condenser: Condenser = Field(description="Desuperheats, condenses and subcools")
     recuperator: Recuperator | None = Field(None, description="Exhaust heats the feed")
+    feed_pipe: PipeKeys | None = Field(None, description="The pipe that carries the pump's liquid")
     supply_pipe: PipeKeys | None = Field(
         None, description="The pipe from the boiler to the expander"
     )
@@ -153,6 +164,15 @@ class CycleTables(System):
         None, description="Constant viscosity and conductivity, in place of the fluid's own"
     )
 
+    @model_validator(mode="after")
+    def _leave_subcooling_to_the_charge(self) -> Self:
+        """The default gives way to a receiver that sets the subcooling. A stated one does not."""
+        stated = "subcooling" in self.condenser.model_fields_set
+        if self.receiver is not None and self.receiver.sets_subcooling and not stated:
+            condenser = vars(self)["condenser"] = self.condenser.model_copy()
+            vars(condenser)["subcooling"] = None
+        return self
+
     def get(self, path: str) -> Any:
         """The value of a key, or None if it or its table is left out."""
         value: Any = self
@@ -170,9 +190,8 @@ class CycleTables(System):
         for name, table in vars(self).items():
             if isinstance(table, Section):
                 given.add(name)
-                given.update(
-                    f"{name}.{key}" for key, value in vars(table).items() if value is not None
-                )
+                keys = (k for k, v in vars(table).items() if v is not None and v is not False)
+                given.update(f"{name}.{key}" for key in keys)
         return given
 
     def first(self, *paths: str, otherwise: Any = None) -> Any:

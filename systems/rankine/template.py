@@ -9,17 +9,18 @@ from vanecycle.components.plant.combustor import Combustor
 from vanecycle.components.plant.ends import Drain, Source
 from vanecycle.components.plant.fittings import Valve
 from vanecycle.components.plant.heat import Cooler, Exchanger, Heater, Pipe
-from vanecycle.components.plant.heat_passage import Receiver
-from vanecycle.components.plant.turbomachines import Pump
+from vanecycle.components.plant.pumps import Pump
+from vanecycle.components.plant.receiver import Receiver
 from vanecycle.systems.defaults import given_or, neutral
 from vanecycle.systems.fluid import make_fluid
 from vanecycle.systems.machines.ambient import in_ambient
 from vanecycle.systems.plant.ambient import local_gravity
+from vanecycle.systems.plant.checks import EXPONENTS
 from vanecycle.systems.plant.fluids import ATMOSPHERE, stream_fluid
 from vanecycle.systems.plant.machine import MachinePart
 from vanecycle.systems.plant.tables import driveline, keys_of, note_zones
 from vanecycle.systems.rankine import limits, outputs
-from vanecycle.systems.rankine.tables import CycleTables
+from vanecycle.systems.rankine.tables import PIPES, CycleTables, Recuperator
 
 _SIZES = "duty", "pinch", "conductance", "area"
 _OUTLETS = (
@@ -29,11 +30,12 @@ _OUTLETS = (
     "outlet_quality",
     "subcooling",
 )
-_PASSAGE = "pressure_drop", "rated_flow", "heat_capacity", "volume"
+_PASSAGE = "pressure_drop", "rated_flow", "heat_capacity", "volume", "void_fraction", *EXPONENTS
 _ZONES = "liquid_coefficient", "vapour_coefficient"
 # The working fluid's passages in the order of flow, and the name of the state that leaves each.
 _STATES = {
     "pump": "pump_outlet",
+    "feed_pipe": "feed_pipe_outlet",
     "feed": "boiler_inlet",
     "boiler": "boiler_outlet",
     "supply_pipe": "supply_pipe_outlet",
@@ -83,7 +85,9 @@ class Rankine(Component):
 
     def _add_machines(self) -> None:
         cycle = self.description
-        speed = {"speed": "pump.speed"} if cycle.has("pump.displacement") else {}
+        speed = (
+            {"speed": "pump.speed"} if cycle.has("pump.displacement", "pump.rated_speed") else {}
+        )
         pump = Pump(self.fluid, gravity=local_gravity(cycle.ambient), **keys_of(cycle.pump))
         self.pump = self._add("pump", pump, **speed)
         machine, flow = in_ambient(cycle.machine, cycle.ambient), cycle.cycle.mass_flow
@@ -107,7 +111,7 @@ class Rankine(Component):
         if heated and not cycle.has("boiler.duty"):
             sizes["duty"], size_labels["duty"] = cycle.cycle.heat_input, "cycle.heat_input"
         if cycle.has(f"{outside}.fluid"):
-            stream = self._keys(outside, "outlet_temperature")
+            stream = self._keys(outside, "outlet_temperature", "rated_flow", "flow_exponent")
             part: Any = Exchanger(*((stream, side) if heated else (side, stream)), **sizes)
             vars(self)[name] = part.called(**size_labels)
             own, other = (part.cold, part.hot) if heated else (part.hot, part.cold)
@@ -142,7 +146,7 @@ class Rankine(Component):
 
     def _add_fittings(self) -> None:
         cycle = self.description
-        for name in ("supply_pipe", "exhaust_pipe"):
+        for name in PIPES:
             if cycle.has(name):
                 ambient = cycle.get("ambient.temperature")
                 if ambient is not None:
@@ -152,19 +156,23 @@ class Rankine(Component):
             self._add("valve", Valve(**keys_of(cycle.valve)), **self._labels("valve", *Valve.keys))
         if cycle.receiver is not None:
             self._add("receiver", Receiver(**keys_of(cycle.receiver)))
-        if (table := cycle.recuperator) is not None:
-            for key in ("pressure_drop", "exhaust_pressure_drop"):
-                neutral(table, key, 0.0)
-            drops = table.exhaust_pressure_drop, table.pressure_drop
-            sides = [
-                {} if drop is None else {"pressure_drop": drop, "rated_flow": table.rated_flow}
-                for drop in drops
-            ]
-            keys = *_SIZES, "cold_end_difference"
-            self.recuperator = Exchanger(*sides, **self._keys("recuperator", *keys, "coefficient"))
-            self.recuperator.called(**self._labels("recuperator", *keys))
-            self._passes["exhaust"] = self.recuperator.hot.called()
-            self._passes["feed"] = self.recuperator.cold.called()
+        if cycle.recuperator is not None:
+            self._add_recuperator(cycle.recuperator)
+
+    def _add_recuperator(self, table: Recuperator) -> None:
+        """The keys of the exhaust's side begin with "exhaust_". Both sides have one flow."""
+        sides = []
+        for prefix, exponent in (("exhaust_", None), ("", table.flow_exponent)):
+            neutral(table, f"{prefix}pressure_drop", 0.0)
+            side = {key: getattr(table, prefix + key) for key in ("pressure_drop", "volume")}
+            if side["pressure_drop"] is not None or exponent is not None:
+                side |= {"rated_flow": table.rated_flow, "flow_exponent": exponent}
+            sides.append(side | {"void_fraction": table.void_fraction})
+        keys = *_SIZES, "cold_end_difference"
+        self.recuperator = Exchanger(*sides, **self._keys("recuperator", *keys, "coefficient"))
+        self.recuperator.called(**self._labels("recuperator", *keys))
+        self._passes["exhaust"] = self.recuperator.hot.called()
+        self._passes["feed"] = self.recuperator.cold.called()
 
     def _assembled(self) -> None:
         """The `Network` calls this once the parts have their states."""
