@@ -75,6 +75,7 @@ from vanecycle.systems.machines.expander import Setting
 from vanecycle.systems.machines.losses import Losses
 from vanecycle.systems.machines.passages import slit
 from vanecycle.systems.plant.expanders import (
+    LemortExpander,
     PistonExpander,
     RadialTurbine,
     ScrewExpander,
@@ -120,6 +121,7 @@ __all__ = [
     "Heater",
     "IdealGas",
     "LaminarLaw",
+    "LemortExpander",
     "Limit",
     "LinearLaw",
     "Load",

@@ -2,12 +2,22 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from vanecycle.components.language import Expr
+from vanecycle.components.mechanics.generator import MAP_COLUMNS, EfficiencyMap
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.defaults import given_or
-from vanecycle.systems.description import Number, Power, Section, Speed, Torque, Unit
+from vanecycle.systems.description import (
+    Number,
+    Power,
+    Section,
+    Speed,
+    Table,
+    TableFile,
+    Torque,
+    Unit,
+)
 
 Inertia = Annotated[float, Unit("kg*m^2")]
 _OR_DROP = "Give that, or leave this out."
@@ -61,8 +71,53 @@ class ShaftLoad(PartKeys):
                 raise InputError(needs, name)
 
 
+class GeneratorLosses(Section):
+    rated_power: Power = Field(gt=0, description="Shaft power at which the losses are given")
+    rated_speed: Speed = Field(gt=0, description="Speed at which the losses are given")
+    constant: Power = Field(0.0, ge=0, description="Loss that never changes, as an inverter's own")
+    friction: Power = Field(0.0, ge=0, description="Loss that goes as the speed")
+    iron: Power = Field(
+        0.0, ge=0, description="Loss that goes as the square of the speed: eddy currents, windage"
+    )
+    copper: Power = Field(0.0, ge=0, description="Loss that goes as the square of the torque")
+
+
 class GeneratorTable(ShaftLoad):
-    efficiency: Number = Field(1.0, gt=0, le=1, description="Electric over shaft power")
+    efficiency: Number = Field(
+        1.0,
+        gt=0,
+        le=1,
+        description="Electric over shaft power; with losses or a map, a factor on what they leave",
+    )
+    losses: GeneratorLosses | None = Field(
+        None, description="The generator's losses, which follow its speed and its torque"
+    )
+    map: Annotated[Table | None, TableFile(MAP_COLUMNS)] = Field(
+        None, description="The generator's efficiency, as columns of speed, torque and efficiency"
+    )
+    sheet: str | int | None = Field(
+        None, description="The sheet to read if the map is a workbook, by name or number from 1"
+    )
+
+    @field_validator("map")
+    @classmethod
+    def _usable(cls, table: Table | None, others: Any) -> Table | None:
+        if table is not None:
+            if others.data.get("losses") is not None:
+                raise ValueError("a generator takes losses or a map, not both. Leave one out")
+            EfficiencyMap(dict(table.columns))
+        return table
+
+    @field_validator("sheet")
+    @classmethod
+    def _of_the_map(cls, sheet: str | int | None, others: Any) -> str | int | None:
+        if "map" in others.data and sheet != getattr(others.data["map"], "sheet", None):
+            raise ValueError("it needs a map in a workbook, and cannot vary within a study")
+        return sheet
+
+    def defaulted(self) -> dict[str, Any]:
+        losses, table = self.losses and dict(self.losses), self.map and dict(self.map.columns)
+        return super().defaulted() | {"losses": losses, "map": table, "sheet": None}
 
 
 class ShaftKeys(Section):

@@ -1,5 +1,6 @@
 """What a shaft drives: the law of a load's torque, and the inertia of all that turns."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import casadi as ca
@@ -17,8 +18,9 @@ from vanecycle.components.language import (
     resolved_in_time,
 )
 from vanecycle.components.mechanics.friction import braking
+from vanecycle.components.mechanics.generator import EfficiencyMap, LossLaw
 from vanecycle.components.mechanics.shaft import Dynamometer
-from vanecycle.solvers.errors import ModelError
+from vanecycle.solvers.errors import InputError, ModelError
 
 _STANDSTILL = 1e-6  # of the rated speed: within this, a load's torque changes its sign
 
@@ -31,6 +33,7 @@ class LoadLaw:
     """
 
     efficiency: Expr = 1.0  # the `power` that it delivers, over that which it takes
+    losses: LossLaw | EfficiencyMap | None = None  # a generator's, ahead of that efficiency
 
     def set_law(
         self,
@@ -45,10 +48,46 @@ class LoadLaw:
         self.rated_speed, self.exponent = parameter(rated_speed, "rad/s"), parameter(exponent)
         self.takes_the_rest = torque is None and power is None
 
+    def set_losses(
+        self,
+        efficiency: Expr | None = None,
+        losses: Mapping[str, Expr] | None = None,
+        map: Mapping[str, Sequence[float]] | None = None,
+    ) -> None:
+        """Make it a generator, with the keys of a `LossLaw` or an `EfficiencyMap`'s columns."""
+        if losses is not None and map is not None:
+            raise ModelError("A generator takes losses or a map, not both.")
+        if efficiency is not None:
+            self.efficiency = parameter(efficiency)
+        if losses is not None:
+            self.losses = LossLaw(**losses)
+        if map is not None:
+            try:
+                self.losses = EfficiencyMap(map)
+            except InputError as error:
+                raise ModelError(f"A generator's map is not valid: {error}.") from None
+
+    def power_at(self, torque: Expr, speed: Expr) -> Expr:
+        """The power that it delivers, for the torque that it takes."""
+        if self.losses is None:
+            return self.efficiency * torque * speed
+        return self.efficiency * self.losses.power_at(torque, speed)
+
+    def loss_limits(self, torque: Expr, speed: Expr) -> Equations:
+        if self.losses is not None:
+            yield from self.losses.limits_at(torque, speed)
+            if self.power is not None:
+                rated = speed if self.rated_speed is None else self.rated_speed
+                yield from self.losses.limits_of(self.power / self.efficiency, rated)
+
+    def _torque_for(self, power: Expr, speed: Expr) -> Expr:
+        ahead = power / self.efficiency
+        return ahead / speed if self.losses is None else self.losses.torque_for(ahead, speed)
+
     def torque_at(self, speed: Expr) -> Expr:
         """The torque that it takes. With a rated speed, it brakes a shaft that rolls back too."""
         rated = speed if self.rated_speed is None else self.rated_speed
-        torque = self.torque if self.power is None else self.power / self.efficiency / rated
+        torque = self.torque if self.power is None else self._torque_for(self.power, rated)
         if self.rated_speed is None:
             return torque
         share, exponent = speed / rated, 1 if self.exponent is None else self.exponent
@@ -63,19 +102,21 @@ class LoadLaw:
 class Brake(Component, LoadLaw):
     """A load or a generator on a rig, with the keys of a `LoadLaw`."""
 
-    def __init__(self, efficiency: Expr | None = None, **law: Expr | None) -> None:
+    def __init__(
+        self, efficiency: Expr | None = None, losses: Any = None, map: Any = None, **law: Any
+    ) -> None:
         self.set_law(**law)
-        if efficiency is not None:
-            self.efficiency = parameter(efficiency)
+        self.set_losses(efficiency, losses, map)
         self.drive = Coupling()
 
     @property
     def delivered(self) -> Expr:
-        return self.efficiency * self.drive.torque * self.drive.speed
+        return self.power_at(self.drive.torque, self.drive.speed)
 
     def equations(self) -> Equations:
         if not self.takes_the_rest:
             yield "law", self.drive.torque, self.resisting(self.drive.speed)
+        yield from self.loss_limits(self.drive.torque, self.drive.speed)
 
 
 class Spinning:

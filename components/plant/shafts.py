@@ -12,7 +12,6 @@ from vanecycle.components.language import (
     Limit,
     Output,
     connect,
-    parameter,
 )
 from vanecycle.components.mechanics.loads import LoadLaw, Spinning
 from vanecycle.components.plant.kit import Law
@@ -111,13 +110,34 @@ class Load(OnShaft, LoadLaw):
 
 
 class Generator(Load):
-    """A load that delivers electric power with an `efficiency`. Its `power` is the electric."""
+    """A load that delivers electric power with an `efficiency`. Its `power` is the electric.
+
+    What it loses may follow its speed and its torque too, by either of these:
+
+    - `losses`, a dictionary of `rated_power`, `rated_speed`, and the `constant`, `friction`, `iron`
+      and `copper` losses there, in W;
+    - `map`, the columns `speed`, `torque` and `efficiency` by name.
+    """
 
     kind = "generator"
 
-    def __init__(self, *, efficiency: Expr = 1.0, **law: Expr | None) -> None:
+    def __init__(
+        self, *, efficiency: Expr = 1.0, losses: Any = None, map: Any = None, **law: Expr | None
+    ) -> None:
         super().__init__(**law)
-        self.efficiency = parameter(efficiency)
+        self.set_losses(efficiency, losses, map)
+        self.needs_speed |= self.losses is not None
+
+    @property
+    def delivered(self) -> Expr:
+        if self.losses is None:
+            return super().delivered
+        return self.power_at(self.taken / self.shaft_speed, self.shaft_speed)
+
+    def limits(self) -> Equations:
+        yield from super().limits()
+        if self.losses is not None:
+            yield from self.loss_limits(self.taken / self.shaft_speed, self.shaft_speed)
 
     def exergy_destroyed(self, ambient: Expr) -> Expr:
         return self.taken - self.delivered

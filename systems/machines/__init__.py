@@ -11,6 +11,7 @@ MACHINES = {
     "spool": "vanecycle.systems.machines.spool:SpoolMachine",
     "tabulated": "vanecycle.systems.machines.tabulated:TabulatedMachine",
     "radial": "vanecycle.systems.machines.radial:RadialMachine",
+    "lemort": "vanecycle.systems.machines.lemort:LemortMachine",
     "efficiency": "vanecycle.systems.machines.efficiency:EfficiencyMachine",
 }
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, TypeVar, get_args
 
-from vanecycle.systems.defaults import table_of
+from vanecycle.systems.defaults import given_or, table_of
 from vanecycle.systems.description import Leaf, Section, leaves
 from vanecycle.systems.machines.expander import Machine
 
@@ -23,7 +23,13 @@ def _casing_tables(machine: Machine) -> dict[str, type[Section]]:
 
 def loses_heat(machine: Machine, physics: Section) -> bool:
     """Whether the machine's model has a casing that the ambient cools."""
-    return bool(getattr(physics, "heat_transfer", False) and _casing_tables(machine))
+    cased = getattr(physics, "heat_transfer", False) and _casing_tables(machine)
+    return bool(cased) or _has_bare_wall(machine)
+
+
+def _has_bare_wall(machine: Machine) -> bool:
+    """Whether the keys of its heat loss stand in `[machine]` itself, and are given."""
+    return getattr(machine, "ambient_conductance", None) is not None
 
 
 def leaves_in_ambient(system: Any) -> Iterator[Leaf]:
@@ -41,4 +47,6 @@ def in_ambient(machine: M, ambient: Any) -> M:
         name: table_of(machine, name, kind, **{_KEY: ambient.temperature})
         for name, kind in _casing_tables(machine).items()
     }
+    if _has_bare_wall(machine):
+        changed[_KEY] = given_or(machine, _KEY, ambient.temperature)
     return machine.model_copy(update=changed)

@@ -109,3 +109,9 @@ class RadialTurbine(KeyedMachine):
     """A radial inflow turbine, by its mean line. Its keys are those of `type = "radial"`."""
 
     machine = "radial"
+
+
+class LemortExpander(KeyedMachine):
+    """Lemort's semi-empirical expander. Its keys are those of `type = "lemort"`."""
+
+    machine = "lemort"
