@@ -5,7 +5,6 @@ import functools
 import hashlib
 import importlib.util
 import os
-import tempfile
 import time
 from pathlib import Path
 
@@ -14,14 +13,16 @@ import platformdirs
 _DIGEST_SIZE = hashlib.sha256().digest_size
 _MOST_BYTES = 500e6
 _LONGEST_WRITE = 3600.0  # s; an older partial file is that of a process that was killed
-_MADE_AGAIN_QUICKLY = "kernel-*.so", "routines-*.o", "*.casadi", "model-*.pickle"
+_MADE_AGAIN_QUICKLY = "kernel-*.so", "routines-*.o", "*.casadi", "*.pickle", "*.marshal"
+makes_folder = True  # but not in the background, where it would bring back one that was deleted
 
 
 def folder() -> Path | None:
     """A folder that only this user can write to, or None if there is none to be had."""
     path = Path(os.environ.get("VANECYCLE_CACHE") or platformdirs.user_cache_dir("vanecycle"))
     try:
-        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if makes_folder and not path.is_dir():
+            path.mkdir(mode=0o700, parents=True, exist_ok=True)
         status = path.stat()
     except OSError:
         return None
@@ -59,6 +60,8 @@ def write(name: str, content: bytes) -> None:
     home = folder()
     if home is None:
         return
+    import tempfile
+
     with contextlib.suppress(OSError):
         handle, part = tempfile.mkstemp(".part", dir=home)
         try:

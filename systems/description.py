@@ -220,7 +220,33 @@ def with_key(holder: Any, keys: list[str], value: float) -> Any:
 
 def table_for(name: str | None, kind: type[S]) -> S:
     """The table that is meant where a case has none, or has only a name."""
-    return kind.model_validate({} if name is None else {"name": name})
+    return constructed(kind, {}) if name is None else kind.model_validate({"name": name})
+
+
+def constructed(kind: type[S], values: Mapping[str, Any]) -> S:
+    """A section of `values` that are known to suit their fields, each taken alone.
+
+    Pydantic takes longer to prepare a section's checks than a solve does, so it is asked only
+    where it has more to do.
+    """
+    rules, fields = kind.__pydantic_decorators__, kind.model_fields
+    left_out = {name: field for name, field in fields.items() if name not in values}
+    judged = {name for rule in rules.field_validators.values() for name in rule.info.fields}
+    if (
+        any(field.is_required() for field in left_out.values())
+        or judged & {"*", *values}
+        or any(values or rule.info.mode != "after" for rule in rules.model_validators.values())
+    ):
+        return kind.model_validate(values)
+    tables = {
+        name: constructed(table, {})
+        for name, field in left_out.items()
+        if isinstance(table := field.default_factory, type) and issubclass(table, Section)
+    }
+    section = kind.model_construct(set(values), **values, **tables)
+    for rule in rules.model_validators.values():
+        section = rule.func(section)
+    return cast(S, section)
 
 
 def _table_kind(field: FieldInfo) -> SectionType | None:

@@ -7,13 +7,13 @@ components, has no name and is not stored.
 
 import atexit
 import hashlib
-import importlib.util
+import os
+import re
 import sys
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, is_dataclass
 from functools import cache as remembered
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import casadi as ca
@@ -26,7 +26,7 @@ from vanecycle.systems.amendments import Amendments
 from vanecycle.systems.description import Section
 
 _KEPT, _STORED = 32, 8  # of the models that were used last
-_PACKAGES = "vanecycle", "vanecycle.systems", "vanecycle.components", "vanecycle.solvers"
+_BUILDERS = "vanecycle.systems", "vanecycle.components", "vanecycle.solvers"
 
 
 class Built(NamedTuple):
@@ -98,7 +98,10 @@ class _Foreign(Exception):
 
 def _name(key: Hashable) -> str | None:
     try:
-        text = f"{_program()} {_plain(key)!r}"
+        text = repr(_plain(key))
+        # What the case reader has put in the key, such as formulas, runs that reader's code too.
+        modules = set(re.findall(r"vanecycle\.\w+", text))
+        text += _program(_BUILDERS if modules.issubset(_BUILDERS) else ("vanecycle", *_BUILDERS))
     except (_Foreign, OSError):
         return None
     return f"model-{hashlib.sha256(text.encode(errors='backslashreplace')).hexdigest()[:32]}.pickle"
@@ -116,20 +119,21 @@ def _plain(item: Any) -> Any:
     if item is kind and issubclass(kind, Section):
         return kind.__module__, kind.__qualname__, *kind.model_fields
     if item is not kind and (is_dataclass(item) or isinstance(item, Section)):
-        return kind.__qualname__, _plain(tuple(vars(item).items()))
+        return kind.__module__, kind.__qualname__, _plain(tuple(vars(item).items()))
     raise _Foreign
 
 
 @remembered
-def _program() -> str:
-    """A digest of all that turns a structure into a model."""
+def _program(packages: tuple[str, ...]) -> str:
+    """A digest of the source of these packages, and of the libraries' versions."""
     versions = sys.version, ca.__version__, np.__version__, pydantic.VERSION
     digest = hashlib.sha256(repr((*versions, cache.version_of("CoolProp"))).encode())
-    specs = filter(None, map(importlib.util.find_spec, _PACKAGES))
-    folders = (Path(folder) for spec in specs for folder in spec.submodule_search_locations or ())
-    files = sorted({str(file) for folder in folders for file in folder.rglob("*.py")})
-    if not files:  # as in a frozen program
-        raise _Foreign
-    for file in files:
-        digest.update(Path(file).read_bytes())
+    for package in packages:
+        folders = (found for top in sys.modules[package].__path__ for found in os.walk(top))
+        files = [f"{at}/{name}" for at, _, names in folders for name in names if name[-3:] == ".py"]
+        if not files:  # as in a frozen program
+            raise _Foreign
+        for path in sorted(files):
+            with open(path, "rb", 0) as file:  # noqa: PTH123 (a Path for each takes twice as long)
+                digest.update(file.read())
     return digest.hexdigest()

@@ -12,6 +12,8 @@ from vanecycle.presenting import streams
 from vanecycle.solvers.errors import InputError, VanecycleError
 from vanecycle.solvers.native import postponement
 
+_AFTER_IMPORTS, _USUAL = 600_000, 50_000  # new objects, at which the collector runs
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `vanecycle` with these arguments, and return its exit status."""
@@ -31,11 +33,23 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _whole_process() -> int:
     """The command of a process that ends with it."""
     postponement.begin()
+    # Imports make much that lives to the end, which the collector would walk in vain.
+    gc.set_threshold(_AFTER_IMPORTS)
+    gc.callbacks.append(_collect_as_usual)
+    if len(sys.argv) > 2 and not os.path.exists(__spec__.cached or ""):  # noqa: PTH110
+        from vanecycle.cli import bytecode
+
+        bytecode.use_cache()
     status = _status(sys.argv[1:])
     sys.stdout.flush()
     if status != 130:
         ending.leave_for_the_next()
+    gc.freeze()  # or Python's exit would search it all for cycles
     return status
+
+
+def _collect_as_usual(*_: object) -> None:
+    gc.set_threshold(_USUAL)
 
 
 def _status(argv: list[str]) -> int:
@@ -58,5 +72,4 @@ def _start_quickly() -> None:
     # The matrices are small: more threads only slow the start, and crowd a sweep's processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # or it searches every package
-    # Imports and models make much that lives to the end, which the collector would walk in vain.
-    gc.set_threshold(50_000)
+    gc.set_threshold(_USUAL)

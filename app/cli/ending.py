@@ -5,43 +5,54 @@ import os
 import sys
 import threading
 import warnings
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 
 def leave_for_the_next() -> None:
-    """Store the models, and ask for their machine code. That takes longer than solving them."""
-    if "vanecycle.systems.models" not in sys.modules:
+    """Store bytecode and models, and ask for machine code. That takes longer than a solve."""
+    tasks = list(_tasks())
+    if not tasks:
         return
     from vanecycle.solvers import cache
-    from vanecycle.solvers.native import compilation
-    from vanecycle.systems import models
 
-    wanted = compilation.wanted()
-    if not (wanted or models.unstored()) or cache.folder() is None:
+    if cache.folder() is None:
         return
-    atexit.unregister(models.store)
-    copy = _fork()
-    if copy:
-        return
+    cache.makes_folder, copy = False, _fork()
     try:
-        models.store()
-        for each in wanted:
-            each.ask()
+        for task in () if copy else tasks:
+            task()
     finally:
         if copy == 0:
             os._exit(0)
+
+
+def _tasks() -> Iterator[Callable[[], None]]:
+    """Only a module that the command has imported can have anything to leave."""
+    if models := sys.modules.get("vanecycle.systems.models"):
+        atexit.unregister(models.store)
+        yield from [models.store] if models.unstored() else ()
+    if (bytecode := sys.modules.get("vanecycle.cli.bytecode")) and bytecode.compiled:
+        yield bytecode.store
+    if compilation := sys.modules.get("vanecycle.solvers.native.compilation"):
+        yield from (each.ask for each in compilation.wanted())
 
 
 def _fork() -> int | None:
     """0 in the copy, which holds none of the caller's pipes; None where a copy is not safe."""
     if sys.platform != "linux" or threading.active_count() > 1:
         return None
+    from vanecycle.solvers.native import queue
+
     with suppress(OSError), warnings.catch_warnings(action="ignore"):  # of BLAS's idle threads
+        with queue.announce() as held:
+            lock = os.dup(held.fileno())
         if (process := os.fork()) == 0:
             os.setsid()
             nowhere = os.open(os.devnull, os.O_RDWR)
             for stream in range(3):
                 os.dup2(nowhere, stream)
-            os.closerange(3, 1 << 16)
+            os.closerange(3, lock)
+            os.closerange(lock + 1, 1 << 16)
         return process
     return None

@@ -1,5 +1,7 @@
 """What each key of a description may hold, as read from its annotation."""
 
+import math
+import operator
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -47,11 +49,44 @@ class Option:
             if getattr(rule, name, None) is not None
         }
 
+    def surely_takes(self, value: Any) -> bool:
+        """Whether a value that was read has this type and keeps its bounds, the only rules."""
+        if self.kind in (Any, object):
+            return not self.markers
+        if not self._has_only_bounds:
+            return False
+        if self.kind is Section:
+            return type(value) is self.type
+        if self.kind is Literal:
+            return any(type(value) is type(word) and value == word for word in get_args(self.type))
+        if type(value) is tuple and get_origin(self.type) is tuple and ... in get_args(self.type):
+            return all(surely_allowed(item, self.items()) for item in value)
+        if type(value) is dict and get_origin(self.type) is dict:
+            return all(surely_allowed(item, self.items()) for item in value.values())
+        return (
+            type(value) is self.type
+            and self.type in (float, int, str, bool)
+            and all(getattr(operator, name)(value, bound) for name, bound in self.bounds.items())
+            and (self.type is not float or math.isfinite(value))
+        )
+
+    @cached_property
+    def _has_only_bounds(self) -> bool:
+        rules = (rule for marker in self.markers for rule in getattr(marker, "metadata", [marker]))
+        others = [rule for rule in rules if not isinstance(rule, Unit)]
+        bounded = all(type(rule).__name__.lower() in BOUNDS for rule in others)
+        return not others or (bounded and self.type in (float, int))
+
     def items(self, index: int = 0) -> list["Option"]:
         """The options of a list's item, or of a table's values."""
         inner = [item for item in get_args(self.type) if item is not ...] or [Any]
         chosen = inner[-1] if self.kind is dict else inner[min(index, len(inner) - 1)]
         return list(_options(chosen, self.markers))
+
+
+def surely_allowed(value: Any, allowed: Iterable[Option]) -> bool:
+    """Whether pydantic would pass the value as it is. If not, it is for pydantic to judge."""
+    return any(option.surely_takes(value) for option in allowed)
 
 
 def options(info: FieldInfo) -> list[Option]:

@@ -12,10 +12,10 @@ from pydantic import ValidationError
 
 from vanecycle.reading import input_warnings, units
 from vanecycle.reading.formula_text import is_formula
-from vanecycle.reading.options import BOUNDS, Option, expected, keys_of
+from vanecycle.reading.options import BOUNDS, Option, expected, keys_of, surely_allowed
 from vanecycle.reading.toml.paths import folded, matching
 from vanecycle.solvers.errors import InputError
-from vanecycle.systems.description import Section, Table, Unit
+from vanecycle.systems.description import Section, Table, Unit, constructed
 
 S = TypeVar("S", bound=Section)
 
@@ -66,6 +66,8 @@ class Reader:
                 meaning = f" ({info.description})" if info.description else ""
                 raise InputError(f"is missing{meaning}. Give {wanted}.", prefix + name)
         try:
+            if all(surely_allowed(value, fields[name][1]) for name, value in values.items()):
+                return constructed(kind, values)
             return kind.model_validate(values)
         except ValidationError as error:
             raise self._explained(error.errors()[0], prefix) from None

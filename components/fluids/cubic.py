@@ -12,7 +12,6 @@ from typing import Any
 
 import casadi as ca
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from vanecycle.components.fluids.corresponding_states import CorrespondingStates, Source
 from vanecycle.components.fluids.dome import Dome
@@ -174,9 +173,11 @@ class _IdealGas:
     def __init__(self, points: Mapping[float, float]) -> None:
         self._low, self._high = min(points), max(points)
         degree = min(len(points) - 1, _DEGREE)
-        self._curve = Polynomial([*points.values()])
+        self._curve = np.polynomial.Polynomial([*points.values()])
         if degree:
-            self._curve = Polynomial.fit([*points], [*points.values()], degree).convert()
+            self._curve = np.polynomial.Polynomial.fit(
+                [*points], [*points.values()], degree
+            ).convert()
         self._slope = max(float(self._curve.deriv()(self._high)), 0.0)
 
     def heat_capacity(self, temperature: Expr) -> Expr:
@@ -193,11 +194,11 @@ class _IdealGas:
         edge, hot = _sum(curve, held), ca.fmax(temperature, self._high)
         enthalpy = _sum(curve.integ(), held) + edge * (temperature - held)
         entropy = curve.coef[0] * ca.log(held) + edge * ca.log(temperature / held)
-        entropy += _sum(Polynomial([*curve.coef[1:], 0]).integ(), held)
+        entropy += _sum(np.polynomial.Polynomial([*curve.coef[1:], 0]).integ(), held)
         enthalpy += self._slope * (hot - self._high) ** 2 / 2
         entropy += self._slope * (hot - self._high - self._high * ca.log(hot / self._high))
         return enthalpy, entropy
 
 
-def _sum(polynomial: Polynomial, value: Expr) -> Expr:
+def _sum(polynomial: "np.polynomial.Polynomial", value: Expr) -> Expr:
     return functools.reduce(lambda total, a: total * value + float(a), polynomial.coef[::-1], 0.0)

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from vanecycle.components.fluids.dome import Dome
 from vanecycle.components.fluids.series import fit_series, nodes, onto_unit
@@ -100,7 +99,7 @@ def _sample_pure(state: Any, equation: dict[str, Any], temperature: np.ndarray) 
         index = np.searchsorted(high[:-1], temperature)
         series = np.array([piece["coef"] for piece in pieces])[index].T
         x = (2 * temperature - (low + high)[index]) / (high - low)[index]
-        return chebyshev.chebval(x, series, tensor=False) * state.molar_mass()
+        return np.polynomial.chebyshev.chebval(x, series, tensor=False) * state.molar_mass()
 
     def phase(density: float, temperature: float) -> tuple[float, float, float]:
         state.update(coolprop().DmassT_INPUTS, density, temperature)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from vanecycle.components.fluids.fluid import Expr
 from vanecycle.solvers.numerics import numerics
@@ -24,7 +23,7 @@ def fit_series(
 ) -> list[float]:
     """The shortest series whose weighted error is within tolerance, or else one of `most` terms."""
     # The leading columns of one QR factorisation give the least-squares fit of every length.
-    q, r = np.linalg.qr(chebyshev.chebvander(x, most - 1) * weight[:, None])
+    q, r = np.linalg.qr(np.polynomial.chebyshev.chebvander(x, most - 1) * weight[:, None])
     shares = q.T @ (y * weight)
     errors = np.abs(np.cumsum(q * shares, axis=1) - (y * weight)[:, None]).max(axis=0)
     count = next((n + 1 for n in range(most) if errors[n] <= tolerance), most)

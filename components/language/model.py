@@ -2,24 +2,23 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from vanecycle.components.language.collect import Inventory, collect, restated
 from vanecycle.components.language.component import Component, Output
-from vanecycle.components.language.flatten import flatten
-from vanecycle.components.language.in_time import flatten_in_time
-from vanecycle.components.language.inertia import refuse_ignored_inertia
-from vanecycle.components.language.listing import Listing, listing, stored_names
 from vanecycle.components.language.symbols import Knob, Parameter, Variable, number
 from vanecycle.solvers.errors import ModelError, require_known
 from vanecycle.solvers.solution import Solution
 from vanecycle.solvers.solver import DEFAULT_TOLERANCE, Solver
 from vanecycle.solvers.storing import Storable
-from vanecycle.solvers.transient.initial_value import Trajectory
-from vanecycle.solvers.transient.march.marcher import Marcher
-from vanecycle.solvers.transient.period_by_period import march
-from vanecycle.solvers.transient.time_form import TimeForm
+
+if TYPE_CHECKING:  # a model that is read from disk and solved needs none of these
+    from vanecycle.components.language.listing import Listing
+    from vanecycle.solvers.transient.initial_value import Trajectory
+    from vanecycle.solvers.transient.march.marcher import Marcher
+    from vanecycle.solvers.transient.time_form import TimeForm
 
 
 class Model(Storable):
@@ -40,6 +39,9 @@ class Model(Storable):
         parameters: Mapping[str, Parameter] | None = None,
         amend: Callable[[Inventory], None] | None = None,
     ) -> None:
+        from vanecycle.components.language.flatten import flatten
+        from vanecycle.components.language.listing import stored_names
+
         if not isinstance(root, Component):
             raise ModelError(f"Model() takes an instance of a Component, not {root!r}.")
         inventory = collect(root, parameters or {})
@@ -93,8 +95,11 @@ class Model(Storable):
         return Solver(self.dae)
 
     @cached_property
-    def time_form(self) -> TimeForm:
+    def time_form(self) -> "TimeForm":
         """The equations in time, as plain expressions, with each shaft's angle among the states."""
+        from vanecycle.components.language.in_time import flatten_in_time
+        from vanecycle.solvers.transient.time_form import TimeForm
+
         if not self.dae.rotations:
             return TimeForm.without_shaft(self.dae, self.units)
         if self._inventory is None:
@@ -106,7 +111,9 @@ class Model(Storable):
         return flatten_in_time(inventory, self.dae)
 
     @cached_property
-    def marcher(self) -> Marcher:
+    def marcher(self) -> "Marcher":
+        from vanecycle.solvers.transient.march.marcher import Marcher
+
         return Marcher(self.time_form)
 
     def solve(
@@ -134,12 +141,14 @@ class Model(Storable):
         *,
         initial: Solution | Mapping[str, float] | None = None,
         tolerance: float = 1e-8,
-    ) -> Trajectory:
+    ) -> "Trajectory":
         """March in time, from a solution or from one `initial` value for each state.
 
         A model with a shaft goes through its turns, and each `mean` is then its value at the
         instant. What its `initial` leaves out starts at its guess, and a free shaft at rest.
         """
+        from vanecycle.solvers.transient.initial_value import Trajectory
+
         if isinstance(initial, Mapping):
             initial = {name: number(value, name) for name, value in initial.items()}
         parameters = self.vector(values)
@@ -152,6 +161,8 @@ class Model(Storable):
 
         An `averaged` one takes the derivative of what turns at an even speed.
         """
+        from vanecycle.components.language.inertia import refuse_ignored_inertia
+
         if self._inventory is not None:
             refuse_ignored_inertia(self._inventory.record.motions, self.dae, ramped, averaged)
 
@@ -167,10 +178,14 @@ class Model(Storable):
         It is slow, and is meant as a check. Quantities that would take many turns to settle, such
         as a wall's temperature, need a solution at whose values to `hold` all that is averaged.
         """
+        from vanecycle.solvers.transient.period_by_period import march
+
         return march(self.solver, self.vector(values), hold, tolerance)
 
-    def equations(self) -> Listing:
+    def equations(self) -> "Listing":
         """The unknowns, the equations by component in readable names, and the block structure."""
+        from vanecycle.components.language.listing import listing
+
         if self._inventory is None:
             raise ModelError("A pickled model has no written equations. Build it from its root.")
         return listing(self._inventory, self.dae)

@@ -14,7 +14,7 @@ from weakref import WeakSet
 import numpy as np
 
 from vanecycle.solvers import cache
-from vanecycle.solvers.native import postponement, queue, toolchain
+from vanecycle.solvers.native import postponement, toolchain
 from vanecycle.solvers.native.function import KernelFunction
 from vanecycle.solvers.native.library import INTERFACE, Library
 
@@ -74,6 +74,8 @@ class Compilation:
             self._function.keep()
         self._library = self._load()
         if not (self.ready or self._asked) and (compiler := toolchain.compiler()):
+            from vanecycle.solvers.native import queue
+
             job = json.dumps({"function": self._function.digest, "sample": self._sample})
             queue.submit(self._name, job, compiler)
         self._asked = True
@@ -83,6 +85,8 @@ class Compilation:
         self._asked = False
         self.ask()
         if self._possible and not self.ready:
+            from vanecycle.solvers.native import queue
+
             queue.wait()
             self._library = self._load()
         return self._possible and self.ready

@@ -54,17 +54,28 @@ def library_name(job: Path) -> str:
 
 
 def wait() -> None:
-    """Until no builder is at work."""
+    """Until no builder is at work, nor any command that has ended and may yet start one."""
     if not toolchain.supported():
         return
+    with contextlib.suppress(OSError), open_lock("endings") as lock:
+        take(lock, patient=True)
     with contextlib.suppress(OSError), open_lock() as lock:
         take(lock, patient=True)
 
 
-def open_lock() -> IO[bytes]:
+def announce() -> IO[bytes]:
+    """A lock that makes `wait` wait until this process, and any copy of it, have ended."""
+    import fcntl
+
+    lock = open_lock("endings")
+    fcntl.flock(lock, fcntl.LOCK_SH)
+    return lock
+
+
+def open_lock(name: str = "builder") -> IO[bytes]:
     if (home := cache.folder()) is None:
         raise FileNotFoundError
-    return (home / f"{_prefix()}builder.lock").open("wb")
+    return (home / f"{_prefix()}{name}.lock").open("wb")
 
 
 def take(lock: IO[bytes], patient: bool = False) -> bool:

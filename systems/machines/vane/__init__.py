@@ -1,16 +1,14 @@
-"""The rotary vane expander."""
+"""The rotary vane expander. A run from a stored model imports only its description."""
 
 from typing import ClassVar
 
+from vanecycle.systems.machines.late import late
 from vanecycle.systems.machines.vane.checks import check_machine
 from vanecycle.systems.machines.vane.description import VaneDescription
-from vanecycle.systems.machines.vane.drawing import drawing
-from vanecycle.systems.machines.vane.expander import VaneExpander
-from vanecycle.systems.machines.vane.outline import draw
 
 
 class VaneMachine(VaneDescription):
-    expander_type = VaneExpander
-    outline: ClassVar = draw
-    drawing: ClassVar = drawing
+    expander_type = late(f"{__name__}.expander:VaneExpander")
+    outline: ClassVar = late(f"{__name__}.outline:draw")
+    drawing: ClassVar = late(f"{__name__}.drawing:drawing")
     check: ClassVar = check_machine
