@@ -86,8 +86,11 @@ class MachinePart(ShaftPassage):
         return None if isinstance(self._machine, OwnMachine) else (self._machine, self._physics)
 
     def described_by(self, names: Mapping[int, Any]) -> tuple[Machine, Section]:
-        """The same, with what `names` has for each symbol's identity in its place."""
-        return map_values(self.described, lambda value: names.get(id(value), value))
+        """The same, with what `names` has for each symbol's identity in its place.
+
+        Any other expression is left out, as it could not be stored with the model.
+        """
+        return map_values(self.described, lambda v: names.get(id(v)) if isinstance(v, ca.SX) else v)
 
     def prepare(self) -> None:
         if self.body is not None:  # it was built early, to be changed
