@@ -2,17 +2,16 @@
 
 import json
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from vanecycle.cases.case import BaseCase
-from vanecycle.presenting.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
+from vanecycle.presenting.formats import FORMAT, column_title, csv_text, json_text
 from vanecycle.reading import files, limits
-from vanecycle.reading.tables import table_files
 from vanecycle.solvers.errors import InputError
 from vanecycle.solvers.traces import StoredTraces
 from vanecycle.systems.description import Table, Unit
@@ -59,10 +58,20 @@ def save_result(case: BaseCase, outcome: Outcome, summary: dict[str, Any], folde
         record["angles"] = {name: traces.angle_of(name) for name in traces}
     if traces:
         titles = [column_title(name, units.get(name, "")) for name in traces]
-        values = zip_longest(*(trace.tolist() for trace in traces.values()), fillvalue=math.nan)
-        rows = [[finite_or_none(value) for value in row] for row in values]
-        files.write_file(folder / _TRACES, csv_text([titles, *rows]), sources)
+        files.write_file(folder / _TRACES, csv_text([titles]) + _rows(traces.values()), sources)
     files.write_file(folder / _RECORD, json_text(record), sources)
+
+
+def _rows(columns: Iterable[np.ndarray]) -> str:
+    """The lines of CSV. Each number is spelt only once, as the members of a ring share theirs."""
+    columns = list(columns)
+    table = np.full((max(map(len, columns)), len(columns)), np.nan)
+    for index, column in enumerate(columns):
+        table[: len(column), index] = column
+    bits, places = np.unique(table.ravel().view(np.int64), return_inverse=True)
+    texts = [repr(value) if math.isfinite(value) else "" for value in bits.view(float).tolist()]
+    rows = np.array(texts, object)[places].reshape(table.shape).tolist()
+    return "".join(f"{','.join(row)}\n" for row in rows)
 
 
 def _plain(value: Any) -> Any:
@@ -93,6 +102,8 @@ def read_result(path: files.PathLike) -> SavedResult:
 
 
 def _columns(file: Path, units: dict[str, str]) -> dict[str, np.ndarray]:
+    from vanecycle.reading.tables import table_files
+
     sheet = table_files.read(file).sheet()
     return {
         column.name: np.array(sheet.readings(column, Unit(units.get(column.name, ""))), float)

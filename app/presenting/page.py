@@ -6,8 +6,7 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from html import escape
-from importlib import resources
-from importlib.metadata import version
+from pathlib import Path
 
 from vanecycle.presenting import markup, palette
 from vanecycle.presenting.blocks import Block, Figures, Note, Plot, TableBlock, filled
@@ -15,6 +14,7 @@ from vanecycle.presenting.charts.picture import OwnPicture, Picture, picture
 from vanecycle.presenting.diagrams.turning import Turning
 from vanecycle.presenting.markup import element
 from vanecycle.presenting.scales import Scales
+from vanecycle.solvers.cache import version_of
 
 # The browser itself then refuses anything from the network, and any script but the page's own.
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -72,7 +72,7 @@ def page(report: Report) -> str:
 {"".join(text for leading, text in blocks if not leading)}
 {"".join(_listing(*each) for each in report.listings.items())}
 </main>
-{element("footer", f"vanecycle {version('vanecycle')} · {_count(report.warnings)}")}
+{element("footer", f"vanecycle {version_of('vanecycle')} · {_count(report.warnings)}")}
 <dialog><nav><button type="button">Magnify</button><button type="button">← Previous</button>
 <button type="button">Next →</button><button type="button" autofocus>Close</button></nav></dialog>
 <script>{script}</script>
@@ -81,7 +81,7 @@ def page(report: Report) -> str:
 
 
 def _asset(name: str) -> str:
-    return (resources.files(__package__) / name).read_text(encoding="utf-8")
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
 def _count(warnings: list[str]) -> str:

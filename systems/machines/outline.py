@@ -49,7 +49,8 @@ def polar(radius: ArrayLike, angle: ArrayLike) -> np.ndarray:
 
 def arc(start: float, end: float) -> np.ndarray:
     """Angles close enough together for a curve through them to look smooth."""
-    return np.linspace(start, end, 2 + int(abs(end - start) / math.radians(3)))
+    steps = abs(end - start) / math.radians(3) + 1e-6  # rounding must not decide the count
+    return np.linspace(start, end, 2 + int(steps))
 
 
 def circle(radius: float, x: float = 0.0, y: float = 0.0) -> np.ndarray:

@@ -124,6 +124,28 @@ def test_the_followed_chamber_is_drawn_largest_when_its_volume_is(name):
     assert np.corrcoef(drawn[growing], volume[growing])[0, 1] > 0.95
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        "vane-air-1500",
+        *(pytest.param(n, marks=pytest.mark.slow) for n in ("vane-compressor", "scroll", "screw")),
+    ],
+)
+def test_frames_that_are_taken_from_an_earlier_period_are_the_machines_own(name):
+    result = vanecycle.load(name).solve()
+    turning = result.figure_blocks(result.scales("si")).turnings[0]
+    machine, physics = turning.described
+    for frame in range(1, len(turning.frames) - 1, 7):
+        angle, shapes = turning.frames[frame], turning.outlines[frame]
+        found, expected = (
+            {shape.chamber: shape.points.mean(axis=0) for shape in outline if shape.chamber}
+            for outline in (shapes, machine.outline(physics, angle))
+        )
+        if abs(math.remainder(angle, turning._rotation.period)) > 1e-9:  # where names change hands
+            close = 0.02 * np.ptp(shapes[0].points)  # rounding may add a point to an edge
+            assert all(abs(found[key] - expected[key]).max() < close for key in found | expected)
+
+
 @pytest.fixture(scope="module")
 def orc():
     return vanecycle.load("orc-recuperated").solve().figures()

@@ -85,16 +85,39 @@ def test_a_report_never_overwrites_its_case(tmp_path):
     assert "radial" in vanecycle.load(path).inputs["machine.type"].value
 
 
-def test_a_notebooks_table_needs_no_matplotlib():
+def test_a_report_and_a_notebooks_table_need_no_matplotlib(tmp_path):
     script = (
-        "import sys, vanecycle; print(vanecycle.load('thesis').solve()._repr_html_());"
+        "import sys, vanecycle.report; result = vanecycle.load('thesis').solve();"
+        "print(result._repr_html_()); vanecycle.report.write(result, sys.argv[1]);"
         "assert 'matplotlib' not in sys.modules"
     )
     done = subprocess.run(
-        [sys.executable, "-X", "utf8", "-c", script], capture_output=True, check=True
+        [sys.executable, "-X", "utf8", "-c", script, tmp_path], capture_output=True, check=True
     )
     torque, unit = Page(done.stdout.decode()).after("indicated_torque")[:2]
     assert (float(torque), unit) == (pytest.approx(163.91, rel=2e-3), "N·m")
+
+
+def test_a_plot_is_drawn_once_for_the_page_and_its_own_file(tmp_path, monkeypatch):
+    from vanecycle.presenting import page
+
+    draws, picture = [], page.picture
+    monkeypatch.setattr(page, "picture", lambda draw: draws.append(draw) or picture(draw))
+    written = read(report.write(CASE.solve(), tmp_path))
+    assert (tmp_path / "pv.png").exists()
+    assert len(draws) == written.tags.count("figure") - 1  # the script draws the cross-section
+
+
+def test_a_long_table_is_grouped_and_loses_no_row():
+    from vanecycle.presenting import markup
+    from vanecycle.presenting.blocks import TableBlock
+
+    names = [f"{part}.key_{k}" for k in range(9) for part in ("pump", "<b>")]
+    rows = [(name, 1.0) for name in names]
+    long, short = (Page(markup.table(TableBlock("", ("Key", ""), r))) for r in (rows, rows[:6]))
+    words = [text for text in long.texts if text.strip("1\n")]
+    assert words == ["Key", "pump", *names[::2], "<b>", *names[1::2]]
+    assert "pump" not in short.texts
 
 
 def test_what_has_no_report_is_refused():

@@ -30,8 +30,9 @@ def element(scene: Scene) -> str:
 
 def steps(points: np.ndarray) -> str:
     """The data of a path through whole-numbered points: the first, and the step to each other."""
-    numbers = np.diff(np.rint(points).astype(int), axis=0, prepend=0).ravel().tolist()
-    return f"M{numbers[0]} {numbers[1]}l{' '.join(map(str, numbers[2:]))}".removesuffix("l")
+    whole = np.rint(points).astype(int).ravel()
+    moves = " ".join(map(str, (whole[2:] - whole[:-2]).tolist()))
+    return f"M{whole[0]} {whole[1]}l{moves}".removesuffix("l")
 
 
 def _is_cloud(shape: Path | Dots) -> bool:

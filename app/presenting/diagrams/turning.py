@@ -1,7 +1,7 @@
 """A machine through one chamber's life, frame by frame: what the slider moves."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -45,14 +45,20 @@ class Turning:
     def pressure(self) -> str:
         return f"{self.chamber}.pressure"
 
+    @property
+    def _rotation(self) -> Any:
+        return next(r for r in self.outcome.problem.model.dae.rotations if r.name == self.angle)
+
+    @property
+    def _periods(self) -> int:
+        return max(1, round(np.ptp(self.angles) / self._rotation.period))
+
     @cached_property
     def frames(self) -> np.ndarray:
         """The frames' angles: as many in each period, so that shapes recur and are stored once."""
-        span = self.angles[-1] - self.angles[0]
-        (rotation,) = (r for r in self.outcome.problem.model.dae.rotations if r.name == self.angle)
-        periods = max(1, round(span / rotation.period))
-        count = min(_FRAMES_PER_TURN * span / math.tau, _MOST_FRAMES)
-        return np.linspace(self.angles[0], self.angles[-1], periods * round(count / periods) + 1)
+        count = min(_FRAMES_PER_TURN * np.ptp(self.angles) / math.tau, _MOST_FRAMES)
+        each = max(1, round(count / self._periods))
+        return np.linspace(self.angles[0], self.angles[-1], self._periods * each + 1)
 
     @property
     def opening_frame(self) -> int:
@@ -64,11 +70,38 @@ class Turning:
     @cached_property
     def outlines(self) -> list[list[Shape]]:
         """The cross-section's shapes in each frame, or none at all."""
-        if self.described is None:
+        if self.described is None or not (first := self._outline(0)):
             return []
-        machine, physics = self.described
-        outlines = [machine.outline(physics, float(angle)) for angle in self.frames]
-        return outlines if outlines[0] else []
+        each = (len(self.frames) - 1) // self._periods
+        outlines = [first, *map(self._outline, range(1, each + 1))]
+        # Most machines look the same a period later, and then only one needs to be worked out.
+        middle = (each + 1) // 2
+        recurs = self._periods > 1 and _alike(
+            self._moved_on(outlines[middle]), self._outline(each + middle)
+        )
+        for frame in range(each + 1, len(self.frames)):
+            outlines.append(self._moved_on(outlines[-each]) if recurs else self._outline(frame))
+        return outlines
+
+    def _outline(self, frame: int) -> list[Shape]:
+        machine, physics = self.described or (None, None)
+        return machine and machine.outline(physics, float(self.frames[frame])) or []
+
+    def _moved_on(self, outline: list[Shape]) -> list[Shape]:
+        """The same shapes a period later, when each chamber has taken its successor's place."""
+        return [
+            replace(shape, chamber=self._predecessors.get(shape.chamber, shape.chamber))
+            for shape in outline
+        ]
+
+    @cached_property
+    def _predecessors(self) -> dict[str, str]:
+        """Of each chamber in a ring, by their names within the machine."""
+        within = f"{self.machine}."
+        return {
+            after.removeprefix(within): before.removeprefix(within)
+            for before, after in self._rotation.successors.items()
+        }
 
     @cached_property
     def _pressures(self) -> dict[str, np.ndarray]:
@@ -116,15 +149,18 @@ class Turning:
         return film | self._drawings() if self.outlines else film
 
     def _drawings(self) -> dict[str, Any]:
-        points = np.vstack([shape.points for outline in self.outlines for shape in outline])
+        # A shape that recurs is the same array, and one that stands still has the same path.
+        shapes = {id(each.points): each.points for outline in self.outlines for each in outline}
+        points = np.vstack(list(shapes.values()))
         step = np.ptp(points, axis=0).max() / _GRID * np.array([1, -1])  # a page's y is downwards
         corner, size = (points / step).min(axis=0), np.ptp(points / step, axis=0)
         paths: dict[str, int] = {}
+        numbers = {
+            key: paths.setdefault(f"{svg.steps(points / step)}z", len(paths))
+            for key, points in shapes.items()
+        }
         frames = [
-            [
-                (paths.setdefault(f"{svg.steps(points / step)}z", len(paths)), fill, kind)
-                for points, fill, kind in self._painted(frame)
-            ]
+            [(numbers[id(points)], fill, kind) for points, fill, kind in self._painted(frame)]
             for frame in range(len(self.frames))
         ]
         margin = _GRID / 100
@@ -151,6 +187,19 @@ class Turning:
         share = Normalize(*(self.scales.value(self.pressure, end) for end in self.pressure_range))
         shaded = ScalarMappable(share, canvas.ramp(palette.PRESSURE))
         canvas.colour_bar(axes, shaded, self.scales.label(self.pressure, "Pressure"))
+
+
+def _alike(one: list[Shape], other: list[Shape]) -> bool:
+    """Whether two outlines have the same shapes, in any order."""
+    close = 1e-6 * max(abs(shape.points).max() for shape in one)
+    return len(one) == len(other) and all(
+        any(
+            (a.role, a.chamber, a.points.shape) == (b.role, b.chamber, b.points.shape)
+            and abs(a.points - b.points).max() < close
+            for b in other
+        )
+        for a in one
+    )
 
 
 def under_name(plots: dict[str, Plot], name: str) -> dict[str, Plot]:

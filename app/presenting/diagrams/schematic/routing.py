@@ -1,9 +1,12 @@
 """The lines of a schematic, each found by an A* search on a grid twice as fine as the placing's."""
 
+import hashlib
 import heapq
+import pickle
 from collections import defaultdict
 from functools import lru_cache
 from itertools import count, pairwise
+from pathlib import Path
 from typing import NamedTuple
 
 from vanecycle.presenting.diagrams.schematic.placing import (
@@ -15,6 +18,7 @@ from vanecycle.presenting.diagrams.schematic.placing import (
     ways,
 )
 from vanecycle.presenting.flowsheet import owner
+from vanecycle.solvers import cache
 
 # Costs, in steps of the grid. The last is paid only where there is no other way.
 _BEND, _CROSSING, _CLOSE, _OVERLAP = 2.0, 8.0, 0.4, 60.0
@@ -32,7 +36,17 @@ class Plan(NamedTuple):
 
 @lru_cache(maxsize=8)
 def plan(parts: tuple[tuple[str, str], ...], wires: tuple[Wire, ...]) -> Plan:
-    """The best of several placements, once routed. `parts` are names with their kinds."""
+    """`parts` are names with their kinds. The search is slow, so its result is kept on disk."""
+    source = [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))]
+    name = f"schematic-{hashlib.sha256(ascii((parts, wires, source)).encode()).hexdigest()[:32]}"
+    if stored := cache.read(name):
+        return pickle.loads(stored)
+    cache.write(name, pickle.dumps(found := _best(parts, wires)))
+    return found
+
+
+def _best(parts: tuple[tuple[str, str], ...], wires: tuple[Wire, ...]) -> Plan:
+    """The best of several placements, once routed."""
     kinds = dict(parts)
     tried = placements(kinds, list(wires))[: max(1, _EFFORT // len(wires))]
     return min((_routed(kinds, wires, places) for places in tried), key=lambda each: each.cost)
