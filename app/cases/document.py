@@ -24,6 +24,7 @@ from vanecycle.reading.sections import SI, Reader, S
 from vanecycle.reading.toml import paths
 from vanecycle.reading.toml.parsing import parse_toml
 from vanecycle.solvers.errors import InputError
+from vanecycle.studies.rounding import Notation
 from vanecycle.systems import catalogue
 from vanecycle.systems.changes.changes import UNCHANGED, Changes
 from vanecycle.systems.description import Pressure, Section, Unit
@@ -278,9 +279,20 @@ class Document:
         key = paths.matching(path, known)
         if key is None:
             return int(value) if value.is_integer() else float(value)
-        if exact and known[key].symbol:
-            return f"{float(value)!r} {known[key].symbol}"
-        return units.written_like(float(value), known[key], old, self.reader.ambient)
+        if exact:
+            return f"{float(value)!r} {known[key].symbol}" if known[key].symbol else float(value)
+        return units.written(float(value), *self._unit_like(known[key], old))
+
+    def notation(self, path: str, unit: Unit) -> Notation:
+        """That of the unit in which a number for this key is saved."""
+        return Notation(*self._unit_like(unit, paths.lookup(self._first_tree, path))[1])
+
+    def _unit_like(self, unit: Unit, old: Any) -> tuple[str, units.Conversion]:
+        return units.unit_like(unit, old, self.reader.ambient, self._usual_system)
+
+    @cached_property
+    def _usual_system(self) -> units.UsualSystem:
+        return self.case_units().base
 
 
 def _keep_name(tree: dict[str, Any], path: str, value: Any) -> None:

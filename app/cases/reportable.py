@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, cast
 
 from vanecycle.cases import inputs
 from vanecycle.cases.case import BaseCase
@@ -97,7 +97,7 @@ class Reportable:
     def unit_system(self, choice: UnitChoice) -> UnitSystem:
         """The system that a choice stands for. Megawatts are not counted in watts."""
         if choice != "case":
-            return choice
+            return cast(UnitSystem, choice)
         system = self.document.case_units()
         powers = (v for name, v in self._numbers().items() if name.endswith(("_power", "_input")))
         if max(map(abs, powers), default=0.0) >= 1e6:

@@ -47,11 +47,7 @@ def short_warnings(texts: Sequence[str], screen: Size) -> list[str]:
     room, width = screen.lines - 1 - _SUMMARY_LINES, screen.columns
     if len(whole := whole_warnings(texts, width)) <= room:
         return whole
-    entries = _under_openings([one_line(text) for text in texts])
-    if len(entries) > room:
-        kept = entries[: room - 1 - entries[room - 2].endswith(":")]
-        left = len(texts) - sum(not each.endswith(":") for each in kept)
-        entries = [*kept, f"warning: and {left} more."]
+    entries = _entries([one_line(text) for text in texts], room)
     lines: list[str] = []
     spare = room - len(entries)
     for entry in entries:
@@ -63,17 +59,35 @@ def short_warnings(texts: Sequence[str], screen: Size) -> list[str]:
     return lines
 
 
-def _under_openings(texts: list[str]) -> list[str]:
-    """Warnings that begin alike, up to a colon, are listed under that opening."""
+def _entries(texts: list[str], most: int) -> list[str]:
+    """Warnings that begin alike, up to a colon, are listed under it. Such lists are cut first."""
     counts = Counter(text.partition(": ")[0] for text in texts if ": " in text)
-    entries: dict[str, list[str]] = {}
+    families: dict[str, list[str]] = {}
     for text in texts:
         opening, _, rest = text.partition(": ")
         if counts[opening] > 2:
-            entries.setdefault(opening, [f"warning: {opening}:"]).append(f"  {rest}")
+            families.setdefault(f"warning: {opening}:", []).append(f"  {rest}")
         else:
-            entries[text] = [f"warning: {text}"]
-    return [line for lines in entries.values() for line in lines]
+            families[f"warning: {text}"] = []
+    listed = []
+    for each in range(len(texts) + 1, 1, -1):  # lines under an opening
+        listed = [
+            [
+                first,
+                *(
+                    rest
+                    if len(rest) <= each
+                    else [*rest[: each - 1], f"  and {len(rest) - each + 1} more"]
+                ),
+            ]
+            for first, rest in families.items()
+        ]
+        if sum(map(len, listed)) <= most:
+            return [line for lines in listed for line in lines]
+    while listed and sum(map(len, listed)) >= most:
+        listed.pop()
+    left = sum(len(rest) or 1 for rest in list(families.values())[len(listed) :])
+    return [*(line for lines in listed for line in lines), f"warning: and {left} more."]
 
 
 def _first_sentence(text: str, width: int) -> str:

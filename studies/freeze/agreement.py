@@ -5,7 +5,7 @@ from collections import defaultdict
 from vanecycle.systems.problem import Outcome
 
 _NEARLY_ZERO = 0.01  # of the largest output with the same unit
-_VANISHED = 1e-6  # in SI: what a solve leaves of an imbalance, or of a saturated feed's head
+VANISHED = 1e-6  # in SI: what a solve leaves of an imbalance, or of a saturated feed's head
 
 
 def deviation(design: Outcome, built: Outcome) -> tuple[str, float]:
@@ -21,6 +21,6 @@ def deviation(design: Outcome, built: Outcome) -> tuple[str, float]:
         name: abs(values[name] - value)
         / (max(abs(value), _NEARLY_ZERO * largest[units[name]]) or 1)
         for name, value in design.outputs.items()
-        if name in values and max(abs(value), abs(values[name])) > _VANISHED
+        if name in values and max(abs(value), abs(values[name])) > VANISHED
     }
     return max(differences.items(), key=lambda item: item[1], default=("", 0.0))

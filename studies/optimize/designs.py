@@ -12,10 +12,14 @@ from vanecycle.studies.optimize.design_space import TrialDesign
 from vanecycle.studies.optimize.result import Design
 from vanecycle.studies.optimize.search import Search
 from vanecycle.studies.optimize.statement import OperatingPoint
+from vanecycle.studies.rounding import fewest_digits, usual_notation
 from vanecycle.systems.problem import Outcome
 
 _CORRECTIONS = 3
 _LARGEST_CORRECTION, _ON_BOUND = 1e-2, 1e-7  # of the unit box
+_LARGEST_ROUNDING, _AT_AN_EDGE = 1e-4, 1e-6  # likewise
+_ROUNDING = 0.02  # of the solver's tolerance: what rounding may cost the objective, or a limit
+_LEAST_DIGITS = 4
 
 
 def starting_design(trial: TrialDesign, warnings: list[str]) -> Design:
@@ -88,7 +92,7 @@ def _solve_cold(descent: Descent) -> TrialDesign:
 
     That has its own mesh, so it may miss a limit by a hair. Newton's method then puts it back.
     """
-    trial, merit = descent.space.solve(descent.best.x), descent.merit
+    trial, merit = descent.space.solve(_rounded(descent, descent.best.x)), descent.merit
     for _ in range(_CORRECTIONS):
         slacks, free = merit.slacks(trial), np.minimum(trial.x, 1 - trial.x) > _ON_BOUND
         if not (slacks < np.minimum(merit.aim, -1e-12)).any() or not free.any():
@@ -101,13 +105,43 @@ def _solve_cold(descent: Descent) -> TrialDesign:
         corrected = trial
         if np.abs(x - trial.x).max() < _LARGEST_CORRECTION:
             with suppress(*access.UNSOLVED):
-                corrected = descent.space.solve(np.clip(x, 0, 1))
+                corrected = descent.space.solve(_rounded(descent, np.clip(x, 0, 1)))
         if merit.slacks(corrected).min() <= slacks.min():
             break
         trial = corrected
         if not merit.broken(trial).any():
             break
     return trial
+
+
+def _rounded(descent: Descent, x: np.ndarray) -> np.ndarray:
+    """The design near `x` with the fewest digits that, by the slopes, is as good and as safe.
+
+    It is rounded before it is solved, so its written case is the very design that is reported.
+    """
+    space, tangent = descent.space, descent.merit.tangent(descent.best)
+    allowed = _ROUNDING * descent.merit.tolerance
+    spare = np.maximum(tangent.slacks + tangent.jacobian @ (x - tangent.x), 0) / 2 + allowed
+    reach = np.where(np.minimum(x, 1 - x) > _ON_BOUND, _LARGEST_ROUNDING, _ON_BOUND)
+    reach = np.minimum(reach, _AT_AN_EDGE if descent.cuts_met() else 1.0)
+
+    def place(values: np.ndarray) -> np.ndarray:
+        return (values - space.low) / space.span
+
+    def serves(values: np.ndarray) -> bool:
+        step, inside = place(values) - x, np.abs(place(values) - 0.5) <= 0.5 + 1e-14
+        # Each limit may lose a little room. One that holds the optimum may gain only as little.
+        slacks = tangent.jacobian @ step
+        is_safe = (np.abs(slacks) <= spare).all() and inside.all()
+        return bool(
+            is_safe and (np.abs(step) <= reach).all() and tangent.gradient @ step <= allowed
+        )
+
+    stated, units = space.statement.notations, space.problem.units
+    written = [stated.get(s.path) or usual_notation(units.get(s.path, "")) for s in space.slots]
+    values = fewest_digits(space.low + space.span * x, written, serves, _LEAST_DIGITS)
+    rounded = np.clip(place(values), 0, 1)
+    return x if space.refusal(rounded) else rounded
 
 
 def _solve_case(trial: TrialDesign, values: dict[str, Any], strict: bool) -> Outcome:

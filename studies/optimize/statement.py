@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from vanecycle.studies.rounding import Notation
 from vanecycle.studies.uncertainty.tolerances import Tolerance
 
 Side = Literal["min", "max"]  # of a limit
@@ -65,6 +66,8 @@ class Statement:
     controls: tuple[str, ...] = ()  # the variables and choices that each point sets for itself
     tolerances: Mapping[str, Tolerance] = field(default_factory=dict)  # over which limits hold
     samples: int = SAMPLES
+    # How each variable is written, which decides only the last digits of an optimum.
+    notations: Mapping[str, Notation] = field(default_factory=dict, repr=False, compare=False)
 
     def slots(self, paths: Iterable[str]) -> list[Slot]:
         """One for each shared path, and for each control at each point that does not set it."""

@@ -13,6 +13,7 @@ from vanecycle.features.calibrate.figures import figures
 from vanecycle.features.calibrate.stored_band import band_table
 from vanecycle.features.calibrate.table import CalibrateSection
 from vanecycle.features.shared import columns, overrides
+from vanecycle.features.shared.digits import shortened
 from vanecycle.presenting.blocks import Block, TableBlock, TableCell
 from vanecycle.presenting.formats import FORMAT, column_title, csv_text, finite_or_none, json_text
 from vanecycle.presenting.headlines import headlines
@@ -38,11 +39,15 @@ class CalibrationResult(Calibration, StudyResult):
         """The keys in which the fitted case differs. A prior stays where it was, for a next fit."""
         stated = self.case.study("calibrate", CalibrateSection).parameters
         priors = {
-            f"calibrate.parameters.{path}.prior": f"{prior.value:.12g} {self.units[path]}".strip()
+            f"calibrate.parameters.{path}.prior": f"{prior.value:.7g} {self.units[path]}".strip()
             for path, prior in self.priors.items()
             if stated[path].prior is None
         }
-        return self.parameters | priors | {"calibrate.band": band_table(self.band, self.case)}
+        return (
+            shortened(self.case, self.parameters)
+            | priors
+            | {"calibrate.band": band_table(self.band, self.case)}
+        )
 
     @property
     def fitted(self) -> Any:

@@ -12,7 +12,7 @@ from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.formats import FORMAT, json_text
 from vanecycle.presenting.scales import Scales
 from vanecycle.reading import files
-from vanecycle.reading.units import UnitSystem
+from vanecycle.reading.units import UsualSystem
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.machines.drafting.drawing import Drawing
 
@@ -37,7 +37,7 @@ class Drawings(Reportable):
 
     case: BaseCase
     machines: dict[str, Drawing]
-    system: UnitSystem  # of the sheets: millimetres or inches
+    system: UsualSystem  # of the sheets: millimetres or inches
     warnings: list[str]
 
     @property

@@ -7,14 +7,14 @@ from vanecycle.cases.case import BaseCase
 from vanecycle.cases.result import solve
 from vanecycle.features.draw.result import Drawings
 from vanecycle.presenting.diagrams.described import described_machines
-from vanecycle.reading.units import UnitSystem
+from vanecycle.reading.units import UsualSystem
 from vanecycle.solvers.errors import InputError, SolveError, require_known
 from vanecycle.systems.plant.description import Plant
 
 _MOST_CAUTIONS, _LONGEST = 4, 300  # of the warnings that a sheet has room for, and their letters
 
 
-def draw(case: BaseCase, machine: str | None = None, units: UnitSystem = "si") -> Drawings:
+def draw(case: BaseCase, machine: str | None = None, units: UsualSystem = "si") -> Drawings:
     if units not in ("si", "us"):
         raise InputError(f'units = {units!r} is unknown. Give "si" or "us".')
     machines, warnings = _machines(case)

@@ -1,17 +1,23 @@
 """Freeze a case, and prove that the frozen one gives its design's outputs from a cold start."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
 
 from vanecycle.cases.result import C, Result, solve
 from vanecycle.features.freeze.restating import restated
 from vanecycle.features.freeze.result import FrozenDesign
-from vanecycle.solvers.errors import SolveError
+from vanecycle.features.shared.digits import notations
+from vanecycle.solvers.errors import InputError, SolveError
 from vanecycle.solvers.periodic.stored_mesh import mesh_texts
 from vanecycle.solvers.solution import listed
-from vanecycle.studies.freeze.agreement import deviation
+from vanecycle.studies.freeze.agreement import VANISHED, deviation
 from vanecycle.studies.freeze.conditions import Exchange, exchange
+from vanecycle.studies.rounding import fewest_digits
 
 _SAME_MESH, _PROMISED, _SAME_ROOT = 1e-7, 1e-6, 2e-3
+_ROUNDING = 3e-7  # by which writing fewer digits may move an output
 _TITLE = ", as built"
 
 
@@ -31,6 +37,8 @@ def freeze(case: C, keep: Iterable[str] = ()) -> FrozenDesign[C]:
     built = _solved(frozen, keys)
     if meshes and deviation(design.outcome, built.outcome)[1] > _SAME_MESH:
         built = _solved(frozen.set(same_mesh), keys)
+    added = {key: value for key, value in found.items() if key not in keys.removed} | keys.added
+    built, added = _with_fewer_digits(design, built, added)
     name, worst = deviation(design.outcome, built.outcome)
     if worst > max(_SAME_ROOT, 100 * case.problem.tolerance if meshes else 0):
         raise SolveError(
@@ -39,8 +47,31 @@ def freeze(case: C, keep: Iterable[str] = ()) -> FrozenDesign[C]:
         )
     if worst > _PROMISED:
         notes.append(f"The frozen case gives {name} only to {worst:.1e} of the design's.")
-    added = {key: value for key, value in found.items() if key not in keys.removed} | keys.added
     return FrozenDesign(design, built, added, keys.removed, keys.held, worst, notes)
+
+
+def _with_fewer_digits(
+    design: Result[C], built: Result[C], added: dict[str, float]
+) -> tuple[Result[C], dict[str, float]]:
+    """The frozen case with its new keys rounded, if from cold it gives the design as closely."""
+    paths = [path for path in added if path in built.case.problem.inputs]
+    names = [name for name, value in built.outputs.items() if abs(value) > VANISHED]
+    exact, sizes = np.array([added[p] for p in paths]), np.array([built.outputs[n] for n in names])
+    with suppress(InputError, SolveError):
+        if not paths:
+            return built, added
+        effects = built.outcome.jacobian(names, paths) / sizes[:, None]
+
+        def serves(values: np.ndarray) -> bool:
+            return bool((np.abs(effects @ (values - exact)) <= _ROUNDING).all())
+
+        written = list(notations(built.case, paths).values())
+        short = dict(zip(paths, fewest_digits(exact, written, serves, 6).tolist(), strict=True))
+        rounded = solve(built.case.set(short))
+        before, after = (deviation(design.outcome, each.outcome)[1] for each in (built, rounded))
+        if after <= max(before, _SAME_MESH) + 2 * _ROUNDING:
+            return rounded, added | short
+    return built, added
 
 
 def _solved(frozen: C, keys: Exchange) -> Result[C]:

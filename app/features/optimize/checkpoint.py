@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from vanecycle.cases.case import BaseCase
+from vanecycle.features.shared.digits import shortened
 from vanecycle.reading import files
 from vanecycle.solvers.errors import InputError
 from vanecycle.studies.optimize.progress import BestSoFar, Progress, identity
@@ -63,7 +64,7 @@ class Checkpoint:
             return True
         try:
             if best != self._best:
-                self._case.set(best.design).save(self.folder / BEST_FILE)
+                self._case.set(shortened(self._case, best.design)).save(self.folder / BEST_FILE)
             files.write_file(self.folder / PROGRESS_FILE, self.progress.to_json())
         except InputError as error:
             self._warn(f"The optimisation's progress is not being saved. {error}")

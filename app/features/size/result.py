@@ -28,7 +28,7 @@ class Selection(Reportable, Generic[C]):
         self, duty: Document, inputs: list[Leaf], sizing: Sizing, case_type: type[C]
     ) -> None:
         self._duty, self.inputs, self.sizing, self._case_type = duty, inputs, sizing, case_type
-        self.title = duty.title
+        self.title, self._system = duty.title, duty.case_units().base
         own = (f"{c.machine}: {text}" for c in sizing.candidates for text in c.warnings)
         self.warnings = [*sizing.warnings, *own]
 
@@ -54,11 +54,25 @@ class Selection(Reportable, Generic[C]):
         )
         given = [leaf for leaf in leaves(candidate.problem.system) if leaf.given]
         values = {"title": f"Sized {candidate.machine} expander"}
-        digits = 12 if candidate.optimum else 6  # an optimum rests on its limits
-        values |= {leaf.path: _rounded(leaf, digits) for leaf in given if leaf.value is not None}
+        digits = 8 if candidate.optimum else 6  # an optimum lies only just within its limits
+        values |= {
+            leaf.path: self._written(leaf, digits) for leaf in given if leaf.value is not None
+        }
+        if units.is_gauge(str(values)):
+            values["ambient_pressure"] = self._duty.written("ambient_pressure")
         name = f"{candidate.machine}.toml"
         draft = self._case_type(Document.parse("", name).set(values))
         return self._case_type(Document.parse(notes + draft.document.to_toml(), name))
+
+    def _written(self, leaf: Leaf, digits: int) -> Any:
+        """A key's value for a sized case: rounded if it was sized, or else as the duty gives it."""
+        if not isinstance(leaf.value, float):
+            return leaf.value
+        if not leaf.path.startswith(("machine.", "shaft.")):
+            given = self._duty.written(leaf.path)
+            return given if isinstance(given, str) else leaf.value
+        number, unit = units.shown(leaf.value, unit_of(leaf.field) or Unit(""), self._system)
+        return f"{number:.{digits}g} {unit}" if unit else float(f"{number:.{digits}g}")
 
     def summary(self) -> dict[str, Any]:
         """The object that `--json` prints, in SI, with the best machine first."""
@@ -121,14 +135,6 @@ class Selection(Reportable, Generic[C]):
 
     def input_blocks(self, system: units.UnitSystem) -> list[Block]:
         return [*of_leaves(self.inputs, system)]
-
-
-def _rounded(leaf: Leaf, digits: int) -> Any:
-    """A key's value for a sized case: rounded if it was sized, and exact if it was given."""
-    if not (isinstance(leaf.value, float) and leaf.path.startswith(("machine.", "shaft."))):
-        return leaf.value
-    number, unit = units.shown(leaf.value, unit_of(leaf.field) or Unit(""))
-    return f"{number:.{digits}g} {unit}" if unit else float(f"{number:.{digits}g}")
 
 
 def _record(candidate: Candidate) -> dict[str, Any]:

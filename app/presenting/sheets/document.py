@@ -13,7 +13,7 @@ from ezdxf import zoom
 from vanecycle.presenting.scales import words
 from vanecycle.presenting.sheets.layout import BORDER, HEIGHT, TABLE_WIDTH, WIDTH, arranged
 from vanecycle.presenting.sheets.pen import APPLICATION, FONT, Pen
-from vanecycle.reading.units import UnitSystem
+from vanecycle.reading.units import UsualSystem
 from vanecycle.systems.machines.drafting.drawing import Datum, Drawing
 from vanecycle.systems.machines.drafting.features import box
 
@@ -49,7 +49,7 @@ class Heading(NamedTuple):
 
 
 def drafted(
-    drawings: Sequence[tuple[Heading, Drawing]], system: UnitSystem
+    drawings: Sequence[tuple[Heading, Drawing]], system: UsualSystem
 ) -> tuple[Any, list[Sheet]]:
     """The ezdxf document, with the sheets side by side."""
     document = ezdxf.new("R2010", units=_UNITS[system][2])
@@ -91,7 +91,7 @@ def ratio(scale: float) -> str:
     return f"{scale:g}:1" if scale >= 1 else f"1:{1 / scale:g}"
 
 
-def written(datum: Datum, system: UnitSystem) -> str:
+def written(datum: Datum, system: UsualSystem) -> str:
     """A datum's value with its unit, to the figures that the dimensions have."""
     name, length, _, decimals = _UNITS[system]
     if not isinstance(datum.value, float):
@@ -114,7 +114,7 @@ def _note_lines(drawing: Drawing) -> list[str]:
     ]
 
 
-def _table(pen: Pen, rows: list[Datum], system: UnitSystem) -> None:
+def _table(pen: Pen, rows: list[Datum], system: UsualSystem) -> None:
     left, right, top = WIDTH - BORDER - TABLE_WIDTH, WIDTH - BORDER, HEIGHT - BORDER
     step = min(_ROW, (top - BORDER - _TITLE_BLOCK) / len(rows))
     for number, row in enumerate(rows, 1):
@@ -126,7 +126,7 @@ def _table(pen: Pen, rows: list[Datum], system: UnitSystem) -> None:
 
 
 def _title_block(
-    pen: Pen, heading: Heading, subject: str, scale: float, system: UnitSystem
+    pen: Pen, heading: Heading, subject: str, scale: float, system: UsualSystem
 ) -> None:
     left, right, top = WIDTH - BORDER - TABLE_WIDTH, WIDTH - BORDER, BORDER + _TITLE_BLOCK
     pen.line("frame", box(BORDER, BORDER, right, HEIGHT - BORDER), closed=True)

@@ -81,7 +81,13 @@ def _changed(text: str, place: Place, value: Any) -> str:
         return edited
     kept = text
     for each in reversed(_under(found, place)):
-        kept = kept[: kept.rfind("\n", 0, each.start) + 1] + kept[_line_end(kept, each.end) :]
+        before, after = (
+            kept[: kept.rfind("\n", 0, each.start) + 1],
+            kept[_line_end(kept, each.end) :],
+        )
+        if before.endswith("\n\n") and after[:1] in ("", "\n"):  # a table's blank line goes with it
+            before = before[:-1]
+        kept = before + after
     return kept if value is None else _added(kept, place, value)
 
 

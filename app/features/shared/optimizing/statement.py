@@ -6,6 +6,7 @@ from typing import Any
 
 from vanecycle.cases.case import BaseCase
 from vanecycle.features.shared import overrides, values
+from vanecycle.features.shared.digits import notations
 from vanecycle.features.shared.optimizing.table import OptimizeSection
 from vanecycle.features.shared.tolerances import read_tolerances
 from vanecycle.features.shared.values import Bounds
@@ -56,6 +57,7 @@ def read_statement(case: BaseCase) -> Statement:
         tuple(section.controls),
         _tolerances(case) if section.robust else {},
         section.samples,
+        notations(case, variables),
     )
     combinations = math.prod(len(choices[slot.path]) for slot in statement.slots(choices))
     if section.starts * combinations > limits.OPTIMIZER_RUNS:
