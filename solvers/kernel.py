@@ -1,12 +1,12 @@
 """Expressions as fast functions of NumPy arrays."""
 
-import threading
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import casadi as ca
 import numpy as np
 
+from vanecycle.solvers.interpreter import AtNodes, AtOnePoint
 from vanecycle.solvers.linear import Sparse
 from vanecycle.solvers.native.compilation import Compilation
 from vanecycle.solvers.native.function import KernelFunction
@@ -34,21 +34,13 @@ class Kernel(Storable):
         return Compilation(self._function, _BUSY) if large else None
 
     @cached_property
-    def _interpreter(self) -> "tuple[_Call, np.ndarray, np.ndarray]":
-        # Pointing CasADi at other arrays would cost more than most of these functions do.
-        call, ends = _Call(self._function.casadi), np.cumsum(self._function.input_sizes)
-        inputs, result = np.empty(ends[-1]), np.empty(self.size)
-        call.point(np.split(inputs, ends[:-1]), result)
-        return call, inputs, result
+    def _interpreter(self) -> AtOnePoint:
+        return AtOnePoint(self._function.casadi)
 
     def __call__(self, *arguments: np.ndarray) -> np.ndarray:
         if self._compilation and (rows := self._compilation.evaluate(arguments, 1)) is not None:
             return rows[0]
-        call, inputs, result = self._interpreter
-        with call.lock:
-            np.concatenate(arguments, out=inputs)
-            call.evaluate()
-            return result.copy()
+        return self._interpreter(arguments)
 
 
 class JacobianKernel(Storable):
@@ -131,7 +123,7 @@ class NodeKernel(Storable):
         return Compilation(self._function, self._patience)
 
     @cached_property
-    def _maps(self) -> "dict[int, _Call]":
+    def _maps(self) -> dict[int, AtNodes]:
         """By the number of nodes."""
         return {}
 
@@ -144,31 +136,10 @@ class NodeKernel(Storable):
         count = len(varying[0])
         if not self.size:
             return np.empty((count, 0))
-        arguments = *varying, constants
-        if (rows := self.compilation.evaluate(arguments, count)) is not None:
+        if (rows := self.compilation.evaluate((*varying, constants), count)) is not None:
             return rows
         if count not in self._maps:
             if len(self._maps) >= _MAPS_KEPT:
                 self._maps.clear()
-            repeated = [False] * len(varying) + [True]
-            self._maps[count] = _Call(self.function.map(count, repeated, [False]))
-        call, result = self._maps[count], np.empty((count, self.size))
-        arrays = [np.ascontiguousarray(argument, float) for argument in arguments]
-        with call.lock:
-            call.point(arrays, result)
-            call.evaluate()
-        return result
-
-
-class _Call:
-    """Calls through CasADi's buffers, which saves converting to and from its matrices."""
-
-    def __init__(self, function: ca.Function) -> None:
-        self._function, self.lock = function, threading.Lock()
-        self._buffer, self.evaluate = function.buffer()
-
-    def point(self, arguments: Sequence[np.ndarray], result: np.ndarray) -> None:
-        """The arrays are not kept alive."""
-        for index, argument in enumerate(arguments):
-            self._buffer.set_arg(index, argument.data)
-        self._buffer.set_res(0, result.data)
+            self._maps[count] = AtNodes(self.function, count)
+        return self._maps[count](varying, constants)

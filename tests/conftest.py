@@ -8,6 +8,7 @@ from vanecycle import cli
 os.environ.setdefault("VANECYCLE_CC", "none")
 # Idle BLAS threads spin, and beside another worker they make a fluid's fit ten times as slow.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # nor has the interpreter a core to spare
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -6,7 +6,7 @@ Asking takes as long as a solve, and the code would come too late for a short co
 import math
 import time
 
-_SECONDS = 8.0
+_SECONDS = 15.0
 _end = -math.inf
 
 
