@@ -11,7 +11,8 @@ import os
 import re
 import sys
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, is_dataclass
 from functools import cache as remembered
 from typing import Any, NamedTuple
@@ -26,6 +27,7 @@ from vanecycle.systems.amendments import Amendments
 from vanecycle.systems.description import Section
 
 _KEPT, _STORED = 32, 8  # of the models that were used last
+_SWITCH = "VANECYCLE_MODELS"
 _BUILDERS = "vanecycle.systems", "vanecycle.components", "vanecycle.solvers"
 
 
@@ -92,11 +94,23 @@ def store() -> None:
         cache.prune()
 
 
+@contextmanager
+def in_memory_only() -> Iterator[None]:
+    """Meanwhile no model is read from disk or meant for it, here or in any new process."""
+    before, os.environ[_SWITCH] = os.environ.get(_SWITCH, ""), "none"
+    try:
+        yield
+    finally:
+        os.environ[_SWITCH] = before
+
+
 class _Foreign(Exception):
     """Something that our source and plain data do not wholly decide."""
 
 
 def _name(key: Hashable) -> str | None:
+    if os.environ.get(_SWITCH) == "none":
+        return None
     try:
         text = repr(_plain(key))
         # What the case reader has put in the key, such as formulas, runs that reader's code too.

@@ -26,7 +26,7 @@ _DESIGN = {
 }
 _EVIDENCE = {
     "validate": "compare the models with measurements, and write the page that shows it",
-    "benchmark": "measure speed and memory against the project's targets",
+    "benchmark": "measure speed and memory",
     "convergence": "solve random machines and cycles from cold, and check every answer",
 }
 COMMANDS = _DESIGN | _EVIDENCE

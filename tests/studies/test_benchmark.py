@@ -15,6 +15,7 @@ from vanecycle.studies.evidence import benchmark
 from vanecycle.studies.evidence.benchmark import (
     baseline,
     child,
+    commands,
     plants,
     processes,
     systems,
@@ -161,6 +162,22 @@ def test_whole_processes_are_compared_by_the_geometric_mean(monkeypatch):
     assert (second.verdict, first.verdict) == ("missed", "met")
 
 
+def test_two_releases_take_turns_and_each_first_time_has_an_empty_cache(monkeypatch):
+    calls = []
+
+    def alone(words, cache, python):
+        seconds = (10 if cache not in calls else 1) * (4 if python == "old" else 1)
+        calls.append(cache)
+        return child.Finished(seconds, 0, "")
+
+    monkeypatch.setattr(child, "alone", alone)
+    monkeypatch.setattr(child, "vanecycle", lambda *words, python: child.Finished(0, 0, ""))
+    rows = commands.commands(benchmark.Bench(BENCH.load, {}, 6, "old"))
+    again, first = next(rows), next(rows)
+    assert (again.values, again.seconds) == ([4] * 6, {"ours": 1, "the other": 4})
+    assert (first.values, first.seconds) == ([4] * 2, {"ours": 10, "the other": 40})
+
+
 def test_a_childs_peak_memory_is_its_own():
     small, large = (child.python("-c", f"b'x' * {size}").megabytes for size in (1, 100_000_000))
     assert small < 50
@@ -190,7 +207,7 @@ def test_a_target_is_met_by_the_median_and_only_with_a_right_answer(target, valu
 def test_the_table_gives_the_median_the_range_and_the_times():
     row = Metric("a|b", Target(low=5), [4, 6, 9], {"ours": 0.025, "baseline": 1.5}, note="compiled")
     assert markdown([row]).splitlines()[2] == (
-        r"| a\|b | ≥ 5 × | 6 × (4 to 9) | ours 25 ms; baseline 1.5 s; compiled | met |"
+        r"| a\|b | 6 × (4 to 9) | ours 25 ms; baseline 1.5 s; compiled |"
     )
 
 
@@ -222,7 +239,7 @@ def test_a_group_that_fails_loses_no_row(groups, command, tmp_path):
 
 def test_the_command_prints_one_table(groups, command):
     lines = command("benchmark", "--only", "vane").splitlines()
-    assert [line.count("|") for line in lines] == [6] * 4
+    assert [line.count("|") for line in lines] == [4] * 4
 
 
 @pytest.mark.parametrize(

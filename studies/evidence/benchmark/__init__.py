@@ -9,8 +9,10 @@ from collections.abc import Callable, Collection, Iterator
 from vanecycle.solvers.errors import VanecycleError
 from vanecycle.studies.evidence.benchmark.rows import Metric
 from vanecycle.studies.evidence.benchmark.timing import Bench
+from vanecycle.systems import models
 
 GROUPS = {
+    "commands": "commands:commands",
     "vane": "vane:against_baseline",
     "process": "processes:start_up",
     "scaling": "vane:scaling",
@@ -30,6 +32,14 @@ def measure(
     bench: Bench, names: Collection[str], begin: Callable[[str], None]
 ) -> Iterator[tuple[str, Metric]]:
     """Each row with its group's name, which `begin` hears first. A failure is a row too."""
+    # A row that times building a model, or takes its memory, must not find it on disk.
+    with models.in_memory_only():
+        yield from _measured(bench, names, begin)
+
+
+def _measured(
+    bench: Bench, names: Collection[str], begin: Callable[[str], None]
+) -> Iterator[tuple[str, Metric]]:
     for name in filter(names.__contains__, GROUPS):
         begin(name)
         try:

@@ -4,8 +4,8 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from vanecycle.solvers.errors import SolveError
 
@@ -17,6 +17,7 @@ status = subprocess.call(sys.argv[1:])
 print(f"\\n{time.perf_counter() - start} {resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss}")
 sys.exit(status)
 """
+_AWAIT_BUILDER = "from vanecycle.solvers.native import queue; queue.wait()"
 _MEGABYTES = 1e-6 if sys.platform == "darwin" else 1024e-6  # in one unit of ru_maxrss
 
 
@@ -26,13 +27,15 @@ class Finished(NamedTuple):
     printed: str
 
 
-def python(*words: str, settings: Mapping[str, str] | None = None) -> Finished:
-    """Run Python in an empty folder, with these `settings` added to the environment."""
+def python(
+    *words: str, settings: Mapping[str, str] | None = None, python: str | None = None
+) -> Finished:
+    """Run our Python, or another, in an empty folder, with more `settings` in its environment."""
     if sys.platform == "win32":
         raise SolveError("A process's peak memory is measured only on Linux and macOS.")
     with tempfile.TemporaryDirectory(prefix="vanecycle-") as folder:
         done = subprocess.run(
-            [sys.executable, "-I", "-S", "-c", _METER, sys.executable, "-P", *words],
+            [sys.executable, "-I", "-S", "-c", _METER, python or sys.executable, "-P", *words],
             cwd=folder,
             env={**os.environ, **(settings or {})},
             stdin=subprocess.DEVNULL,
@@ -48,5 +51,13 @@ def python(*words: str, settings: Mapping[str, str] | None = None) -> Finished:
     return Finished(seconds, peak * _MEGABYTES, printed)
 
 
-def vanecycle(*words: str, settings: Mapping[str, str] | None = None) -> Finished:
-    return python("-m", "vanecycle", *words, settings=settings)
+def vanecycle(*words: str, **options: Any) -> Finished:
+    return python("-m", "vanecycle", *words, **options)
+
+
+def alone(words: Sequence[str], cache: str, interpreter: str | None = None) -> Finished:
+    """A command with this cache. What it leaves at work is awaited, or it would slow the next."""
+    settings = {"VANECYCLE_CACHE": cache, "VANECYCLE_MODELS": ""}
+    finished = vanecycle(*words, settings=settings, python=interpreter)
+    python("-c", _AWAIT_BUILDER, settings=settings, python=interpreter)
+    return finished

@@ -15,7 +15,6 @@ from vanecycle.studies.evidence.benchmark.vane import error
 from vanecycle.studies.sweep.processes import core_count
 
 _MOST_AT_ONCE = 4
-_AWAIT_BUILDER = "from vanecycle.solvers.native import queue; queue.wait()"
 
 
 def start_up(bench: Bench) -> Iterator[Metric]:
@@ -39,11 +38,9 @@ def start_up(bench: Bench) -> Iterator[Metric]:
 def _three_runs(name: str) -> list[child.Finished]:
     """Ours with an empty cache, the baseline, and ours again."""
     with tempfile.TemporaryDirectory(prefix="vanecycle-") as cache:
-        words, settings = ("run", name, "--json"), {"VANECYCLE_CACHE": cache}
-        first = child.vanecycle(*words, settings=settings)
-        child.python("-c", _AWAIT_BUILDER, settings=settings)  # or it would slow the baseline
-        theirs = child.python(baseline.__file__, name)
-        return [first, theirs, child.vanecycle(*words, settings=settings)]
+        words = "run", name, "--json"
+        first, theirs = child.alone(words, cache), child.python(baseline.__file__, name)
+        return [first, theirs, child.alone(words, cache)]
 
 
 def memory(bench: Bench) -> Iterator[Metric]:

@@ -120,6 +120,10 @@ class Rival:
         if not self._network.converged:
             raise SolveError("TESPy did not converge.")
 
+    def exported(self) -> dict[str, Any]:
+        """As `Network.from_json` takes it, with no solution to start from if it has had none."""
+        return self._network.export()
+
     def answers(self) -> dict[str, float]:
         """Every power and duty."""
         paths = [

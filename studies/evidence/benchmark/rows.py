@@ -1,4 +1,4 @@
-"""What was measured against what was wanted, and the table that shows it."""
+"""What was measured, and the table that shows it. A row's record also holds what was wanted."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,10 +17,6 @@ class Target(NamedTuple):
 
     def holds(self, value: float) -> bool:
         return (self.low is None or value >= self.low) and (self.high is None or value <= self.high)
-
-    def __str__(self) -> str:
-        sign, bound = ("≤", self.high) if self.low is None else ("≥", self.low)
-        return f"{sign} {bound:.4g} {self.unit}"
 
 
 @dataclass(frozen=True)
@@ -59,8 +55,8 @@ class Metric:
 
 
 def markdown(rows: Iterable[Metric]) -> str:
-    header = "work", "target", "measured: median (range)", "absolute", "result"
-    lines = ((r.work, str(r.target or ""), _measured(r), _absolute(r), r.verdict) for r in rows)
+    header = "work", "median (range)", "details"
+    lines = ((row.work, _measured(row), _absolute(row)) for row in rows)
     return table(header, ([_cell(text) for text in line] for line in lines)) + "\n"
 
 
@@ -80,8 +76,9 @@ def _absolute(row: Metric) -> str:
     parts = [f"{name} {_duration(value)}" for name, value in row.seconds.items()]
     parts += [f"{name} {_figure(value)} MB" for name, value in row.megabytes.items()]
     if row.error is not None:
-        parts.append(f"error {row.error:.1e}")
-    return "; ".join(filter(None, [*parts, row.note]))
+        doubt = "" if row.error <= ACCURACY else ", too large for the speed to count"
+        parts.append(f"error {row.error:.1e}{doubt}")
+    return "; ".join(filter(None, [*parts, row.note, row.fault]))
 
 
 def _duration(seconds: float) -> str:

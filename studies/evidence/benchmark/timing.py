@@ -37,6 +37,7 @@ class Bench:
     load: Callable[[str, Mapping[str, Any]], Example]
     examples: Mapping[str, str]  # the command that solves each
     repeats: int
+    against: str | None = None  # the Python of another release, whose commands are timed too
 
     @property
     def long_repeats(self) -> int:
