@@ -95,7 +95,7 @@ class BoughtDescription(ChamberDescription):
         volume: Expr = self.intake_volume
         return volume / self.volume_ratio if self.compresses else volume
 
-    def own_rules(self, constants: rules.Rules) -> dict[str, Section]:
+    def own_rules(self, constants: rules.Rules) -> dict[str, Any]:
         """Its ports and its clearances, filled in by the rules of its type."""
         raise NotImplementedError
 
@@ -113,7 +113,7 @@ class BoughtDescription(ChamberDescription):
             "oil": filled(self.oil, film=constants.oil_film, viscosity=rules.OIL_VISCOSITY),
             "friction": filled(
                 self.friction,
-                mean_pressure=constants.mean_pressure,
+                mean_pressure=constants.friction(large),
                 drag=constants.drag,
                 load_share=constants.load_share,
             ),

@@ -16,12 +16,14 @@ class Rules(NamedTuple):
 
     gap_grades: float  # a running gap, in tolerances of a ground part of the machine's size
     tip_seal: float  # the gap over a scroll's tips, over that between its flanks
+    gap_growth: float  # 1/Pa, of a scroll's gaps with the pressure across it
     scroll_port: float  # m², of the hole in the centre of a scroll of the reference volume
     screw_port: float  # area of the port at the high pressure, over that of the grooves
     high_passage: float  # throat of the passage there, over the small volume to the power ⅔
     low_passage: float  # throat of that at the low pressure, over the large volume to the power ⅔
     oil_film: float  # m
-    mean_pressure: float  # Pa
+    mean_pressure: float  # Pa, of the bearings' friction
+    seal_pressure: float  # Pa, that a shaft's seal adds to it at the reference volume
     drag: float  # Pa s
     load_share: float
     mount: float  # W/K, from the casing through its feet and pipes
@@ -30,36 +32,46 @@ class Rules(NamedTuple):
         """The running gap of a machine that displaces this volume in a turn."""
         return self.gap_grades * ground(displacement ** (1 / 3))
 
+    def friction(self, displacement: Expr) -> Expr:
+        """The friction mean effective pressure. A seal's torque grows as its diameter squared."""
+        return self.mean_pressure + self.seal_pressure * (_REFERENCE_VOLUME / displacement) ** (
+            1 / 3
+        )
+
     def hole(self, small_volume: Expr) -> Expr:
         """The area of the hole in the centre of a scroll."""
-        return self.scroll_port * (small_volume / _REFERENCE_VOLUME) ** 0.5
+        return self.scroll_port * (small_volume / _REFERENCE_VOLUME) ** 0.25
 
 
 RULES = {
     "hermetic": Rules(
         gap_grades=2.4,
         tip_seal=0.6,
-        scroll_port=280e-6,
+        gap_growth=0.0,
+        scroll_port=250e-6,
         screw_port=2.0,
         high_passage=0.25,
         low_passage=0.25,
         oil_film=15e-6,
         mean_pressure=10e3,
+        seal_pressure=0.0,
         drag=15.0,
         load_share=0.02,
         mount=1.0,
     ),
     "open-drive": Rules(
-        gap_grades=7.0,
-        tip_seal=0.25,
-        scroll_port=80e-6,
-        screw_port=1.4,
+        gap_grades=5.3,
+        tip_seal=0.2,
+        gap_growth=0.5e-6,
+        scroll_port=66e-6,
+        screw_port=1.2,
         high_passage=0.1,
         low_passage=0.12,
         oil_film=5e-6,
-        mean_pressure=12e3,
-        drag=40.0,
-        load_share=0.03,
+        mean_pressure=3e3,
+        seal_pressure=10e3,
+        drag=25.0,
+        load_share=0.02,
         mount=3.0,
     ),
 }

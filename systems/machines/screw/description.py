@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import casadi as ca
 from pydantic import Field
@@ -29,6 +29,8 @@ from vanecycle.systems.machines.screw.geometry import Rotors, SingleRotor
 # Assumed proportions, over the diameter.
 _ROOT = 0.62
 _TWIN_LENGTH, _SINGLE_LENGTH = 1.5, 0.8
+_GAP = 2.0  # over a scroll's, as rotors must never touch
+_SINGLE_PORT = 2.5  # over a twin screw's, as the port lies along the grooves
 
 
 class ScrewClearances(Section):
@@ -125,11 +127,12 @@ class ScrewDescription(BoughtDescription):
     def small_volume(self) -> Expr:
         return self.geometry.displacement / self.volume_ratio
 
-    def own_rules(self, constants: Rules) -> dict[str, Section]:
+    def own_rules(self, constants: Rules) -> dict[str, Any]:
         rotors, high = self.geometry, "outlet" if self.compresses else "inlet"
-        tip = given_or(self.clearances, "tip", constants.gap(rotors.displacement))
+        tip = given_or(self.clearances, "tip", _GAP * constants.gap(rotors.displacement))
+        port = constants.screw_port * (_SINGLE_PORT if self.is_single else 1) * rotors.groove_area
         return {
-            high: filled(getattr(self, high), area=constants.screw_port * rotors.groove_area),
+            high: filled(getattr(self, high), area=port),
             "clearances": filled(self.clearances, tip=tip, interlobe=tip),
         }
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import casadi as ca
 from pydantic import Field
@@ -10,7 +10,7 @@ from pydantic import Field
 from vanecycle.components.language import Expr, Limit
 from vanecycle.solvers.errors import InputError
 from vanecycle.systems.defaults import given_or, settled
-from vanecycle.systems.description import Angle, Length, Number, Section, Volume, value_of
+from vanecycle.systems.description import Angle, Length, Number, Section, Unit, Volume, value_of
 from vanecycle.systems.machines.chambers.bought import BoughtDescription, filled
 from vanecycle.systems.machines.chambers.description import Orifice, Physics, mm
 from vanecycle.systems.machines.chambers.rules import Rules
@@ -57,6 +57,9 @@ class ScrollDescription(BoughtDescription):
         0.7, gt=0, le=1, description="Discharge coefficient of a pocket's mouth"
     )
     clearances: ScrollClearances = Field(default_factory=ScrollClearances, description="Leak gaps")
+    gap_growth: Annotated[float, Unit("1/Pa", shown="1/MPa")] | None = Field(
+        None, ge=0, description="Gaps widen by this share of the pressure across; by construction"
+    )
 
     @property
     def geometry(self) -> Involutes:
@@ -92,13 +95,14 @@ class ScrollDescription(BoughtDescription):
     def is_masked(self) -> bool:
         return self.construction is not None if self.masking is None else self.masking
 
-    def own_rules(self, constants: Rules) -> dict[str, Section]:
+    def own_rules(self, constants: Rules) -> dict[str, Any]:
         small = self.small_volume
         flank = given_or(self.clearances, "flank", constants.gap(small * self.volume_ratio))
         hole = filled(self.centre_port, area=constants.hole(small))
         return {
             "outlet" if self.compresses else "inlet": hole,
             "clearances": filled(self.clearances, flank=flank, radial=constants.tip_seal * flank),
+            "gap_growth": given_or(self, "gap_growth", constants.gap_growth),
         }
 
     @property
@@ -107,6 +111,8 @@ class ScrollDescription(BoughtDescription):
 
     def idle_keys(self, physics: Physics) -> Iterator[tuple[str, str]]:
         yield from super().idle_keys(physics)
+        if not physics.leakage:
+            yield "gap_growth", "with physics.leakage = false"
         if self.compresses:
             yield "inlet", "in a compressor, whose hole in the centre is machine.outlet"
         else:

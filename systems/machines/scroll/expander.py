@@ -86,8 +86,13 @@ class ScrollExpander(HousedMachine):
     def _closed(self, age: Expr) -> Expr:
         return 1 - step(age - self._scrolls.release)
 
+    def _loaded(self, gap: Expr) -> Expr:
+        """A gap as it runs, while the gas pushes the scrolls apart."""
+        growth, across = self._machine.gap_growth, self.high_side.pressure - self.low_side.pressure
+        return gap if growth is None else gap * (1 + growth * ca.fabs(across))
+
     def _flanks(self, present: Curve, age: Expr, speed: Expr) -> Passage:
-        scrolls, gap = self._scrolls, self.unsealed(self._machine.clearances.flank)
+        scrolls, gap = self._scrolls, self.unsealed(self._loaded(self._machine.clearances.flank))
         radius = scrolls.mean_radius(scrolls.start + age - TURN)
         length = contact_length(gap, scrolls.orbit_radius / radius**2)
         return slit(gap, present(age) * 2 * scrolls.height, length)
@@ -96,17 +101,18 @@ class ScrollExpander(HousedMachine):
         """Half a turn of each wall, inward of the contact, parts one pair from the next."""
         scrolls = self._scrolls
         width = TURN * scrolls.mean_radius(scrolls.start + age - TURN)
-        gap = self.unsealed(self._machine.clearances.radial)
+        gap = self.unsealed(self._loaded(self._machine.clearances.radial))
         return slit(gap, present(age) * width, scrolls.thickness)
 
     def oiled_contacts(self) -> list[tuple[Expr, Expr, Expr]]:
         """Both walls' tips, and two contacts of the flanks for each turn of the wrap."""
         scrolls, gaps = self._scrolls, self._machine.clearances
+        flank, radial = self._loaded(gaps.flank), self._loaded(gaps.radial)
         radius = scrolls.mean_radius((scrolls.start + scrolls.end) / 2)
-        contact = scrolls.height * shear_length(gaps.flank, scrolls.orbit_radius / radius**2)
+        contact = scrolls.height * shear_length(flank, scrolls.orbit_radius / radius**2)
         return [
-            (gaps.radial, 2 * scrolls.wall_length * scrolls.thickness, scrolls.orbit_radius),
-            (gaps.flank, 2 * scrolls.release / TURN * contact, scrolls.orbit_radius),
+            (radial, 2 * scrolls.wall_length * scrolls.thickness, scrolls.orbit_radius),
+            (flank, 2 * scrolls.release / TURN * contact, scrolls.orbit_radius),
         ]
 
     def add_films(self) -> None:
