@@ -25,6 +25,7 @@ from vanecycle.presenting.charts.scene import Dots, Path, Scene, Words, stroked
 _EDGE, _TICK, _GAP, _HAIRLINE = 3.0, 3.5, 3.5, 0.8
 _KEY, _LEGEND_ROW, _LEGEND_ROWS = 12.0, 13.0, 2  # the figure grows for any more rows
 _CAPITAL, _DESCENT, _LEADING = 0.76, 0.22, 1.2  # as shares of the type's size
+_HINTED = 1.03  # letters that are fitted to pixels may run so much wider
 _NARROWEST = 0.25  # of the figure, for the frame
 _FAR = 100.0  # frames: a point that lies further off is brought in to here
 
@@ -54,7 +55,7 @@ class Layout:
         """Fit the frame between the labels round it, and draw those."""
         chart = self._chart
         ups = _ticks(chart.y, self._limits[1], HEIGHT - 60, upright=True)
-        widest = max((text_width(text, TYPE) for text in ups.values()), default=0)
+        widest = _HINTED * max(map(_width, ups.values()), default=0)
         left = _EDGE + bool(chart.y.label) * (TYPE + 4) + widest + _GAP + _TICK * (not chart.y.rows)
         left = min(left, (1 - _NARROWEST) * WIDTH)
         keys = _legend(chart, left)
