@@ -150,7 +150,8 @@ class Result(Banded, Reportable, Generic[C]):
         if rows := sorted(self.cautions.items(), key=lambda row: row[1]):
             note = "Each is negative beyond its limit. At 0.3, about 30% is to spare."
             title = "Margins of the limits that warn"
-            blocks.append(TableBlock(title, ("limit", "margin"), rows, note, folded=True))
+            header = "limit", "margin"
+            blocks.append(TableBlock(title, header, rows, note, folded=True, foremost="Nearest"))
         return blocks
 
     def figure_blocks(self, scales: Scales) -> Figures:

@@ -30,6 +30,7 @@ class TableBlock(NamedTuple):
     extra_columns: int = 0  # how many of the last columns a terminal leaves out
     folded: bool = False  # for look-up: it starts closed, and a notebook leaves it out
     leading: bool = False  # the main finding: it stands above the turning machine
+    foremost: str = ""  # if its rows are paths in order of rank: a page's title for the first few
 
 
 class Note(NamedTuple):

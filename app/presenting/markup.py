@@ -10,7 +10,8 @@ from vanecycle.presenting.blocks import Block, Note, TableBlock, TableCell, Tile
 from vanecycle.presenting.scales import rounded
 
 _WORD = re.compile(r"^[a-z]+\b(?!\.| \[)")
-LONG = 16  # rows: a table with more is grouped, if its names fall into groups
+_FOREMOST = 10  # rows of a ranking, which stay in their order
+_LONG = 16  # rows: a table with more is grouped, if its names fall into groups
 
 
 def element(tag: str, text: str, kind: str = "") -> str:
@@ -55,13 +56,24 @@ def table(
         heading = f'<tr><th scope="rowgroup" {span}>{name}</th></tr>' if title else ""
         return "\n".join([f"<tbody>{heading}", *(f"<tr>{row('td', cells)}</tr>" for cells in rows)])
 
-    grouped = groups.of_table(content, own, freed) if len(content.rows) > LONG else {}
-    grouped = grouped if len(grouped) > 1 else {"": list(content.rows)}
-    body = "".join(f"{group(*each)}</tbody>" for each in grouped.items())
+    body = "".join(f"{group(*each)}</tbody>" for each in _grouped(content, own, freed).items())
     # A column's title starts with a capital, unless it is the name of a key or an output.
     header = [_WORD.sub(lambda word: word[0].capitalize(), title) for title in content.header]
     remarks = "".join(element("p", remark, "note") for remark in content.remarks)
     return f"<table><thead><tr>{row('th', header)}</tr></thead>\n{body}</table>{remarks}"
+
+
+def _grouped(
+    content: TableBlock, own: Collection[str], freed: Collection[str]
+) -> dict[str, groups.Rows]:
+    rows = list(content.rows)
+    if len(rows) <= _LONG:
+        return {"": rows}
+    if content.foremost:
+        rest = content._replace(header=["key"], rows=rows[_FOREMOST:])
+        return {content.foremost: rows[:_FOREMOST]} | groups.of_table(rest)
+    found = groups.of_table(content, own, freed)
+    return found if len(found) > 1 else {"": rows}
 
 
 def _text(cell: TableCell) -> str:

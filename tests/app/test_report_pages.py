@@ -118,6 +118,9 @@ def test_a_long_table_is_grouped_and_loses_no_row():
     words = [text for text in long.texts if text.strip("1\n")]
     assert words == ["Key", "pump", *names[::2], "<b>", *names[1::2]]
     assert "pump" not in short.texts
+    ranked = Page(markup.table(TableBlock("", ("", ""), rows, foremost="Largest")))
+    words = [text for text in ranked.texts if text.strip("1\n")]
+    assert words == ["Largest", *names[:10], "pump", *names[10::2], "<b>", *names[11::2]]
 
 
 def test_what_has_no_report_is_refused():

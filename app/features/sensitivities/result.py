@@ -99,7 +99,8 @@ class SensitivityResult(Sensitivities, StudyResult):
             )
         header = "parameter", "value", "derivative", "unit", "elasticity"
         caption = f"{name} = {scales.text(name, self.outputs[name])}"
-        return TableBlock(f"Derivatives of {name}", header, rows, caption=caption)
+        title = f"Derivatives of {name}"
+        return TableBlock(title, header, rows, caption=caption, foremost="Most influential")
 
     def _spread(self, name: str, scales: Scales) -> TableBlock:
         def size(of: str, value: float) -> str:
