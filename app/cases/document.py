@@ -98,7 +98,7 @@ class Document:
                 _keep_name(tree, str(path).strip(), value)
                 paths.assign(tree, str(path).strip(), copy.deepcopy(value))
         named = [path for path, value in values.items() if isinstance(value, str | Mapping)]
-        changed = [(paths.folded(str(path)), Path.cwd()) for path in named]
+        changed = [(paths.folded(".".join(paths.split(str(path)))), Path.cwd()) for path in named]
         new = replace(self, tree=tree, changed=tuple(dict.fromkeys([*self.changed, *changed])))
         return new._with_machine(Path(), replacing=True)
 

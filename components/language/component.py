@@ -51,9 +51,13 @@ class Assumption(Limit):
 
 @dataclass(frozen=True)
 class Notice(Limit):
-    """A warning about a valid result, which an optimiser does not keep as a constraint."""
+    """A warning about a valid result, which an optimiser does not keep as a constraint.
+
+    A model that fixes one of the quantities in `asked_by` below 1 asks for this, and is not warned.
+    """
 
     fatal: bool = False
+    asked_by: tuple[Expr, ...] = ()
 
 
 class Wording(NamedTuple):

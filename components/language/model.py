@@ -1,13 +1,15 @@
 """A component tree, flattened once and then solved for any values of its parameters."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
+import casadi as ca
 import numpy as np
 
 from vanecycle.components.language.collect import Inventory, collect, restated
-from vanecycle.components.language.component import Component, Output
+from vanecycle.components.language.component import Component, Notice, Output
 from vanecycle.components.language.symbols import Knob, Parameter, Variable, number
 from vanecycle.solvers.errors import ModelError, require_known
 from vanecycle.solvers.solution import Solution
@@ -19,6 +21,8 @@ if TYPE_CHECKING:  # a model that is read from disk and solved needs none of the
     from vanecycle.solvers.transient.initial_value import Trajectory
     from vanecycle.solvers.transient.march.marcher import Marcher
     from vanecycle.solvers.transient.time_form import TimeForm
+
+_ALIKE = 4  # the depth to which two expressions are compared, as an output may be stated twice
 
 
 class Model(Storable):
@@ -78,6 +82,11 @@ class Model(Storable):
             reading, held = inventory.readings[name], f"fixed.{name}"
             found = reading.value if reading.continued is None else reading.continued
             inventory.add_equation(held, found, inventory.parameters[held])
+            for index, limit in enumerate(inventory.limits):
+                shares = limit.asked_by if isinstance(limit, Notice) else ()
+                if any(ca.is_equal(ca.SX(reading.value), ca.SX(each), _ALIKE) for each in shares):
+                    margin = ca.if_else(inventory.parameters[held] < 1, 1, limit.margin)
+                    inventory.limits[index] = replace(limit, margin=margin)
 
     def _free(self, inventory: Inventory, free: Sequence[str]) -> None:
         """The symbol becomes a variable, and a new parameter of its name holds the start value."""

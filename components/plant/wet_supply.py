@@ -1,10 +1,12 @@
 """The quality of what an expander is fed, and the warning if it is wet unasked."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import casadi as ca
 
 from vanecycle.components.language import Equations, Expr, Notice, Output
+from vanecycle.components.plant.passage import FlowPassage
 
 _DRY = 0.9995  # a quality that a message would round to 1
 
@@ -28,7 +30,21 @@ def wet_supply(expander: Any) -> Equations:
         "is fed wet, at an inlet quality of {quality:.3g}, which the case does not ask for. Heat "
         "its supply more, or pass less flow.",
         {"quality": quality.value},
+        asked_by=(quality.value, *_qualities_ahead(expander, set())),
     )
+
+
+def _qualities_ahead(part: Any, seen: set[Any]) -> Iterator[Expr]:
+    """The quality at a part's inlet, and at each inlet back to where its flow was last heated."""
+    yield part.entering.quality
+    for feeder, _ in part._nodes[part.inlet].upstream:
+        if isinstance(feeder, FlowPassage) and _passes_on(feeder, seen):
+            yield from _qualities_ahead(feeder, seen | {feeder})
+
+
+def _passes_on(feeder: Any, seen: set[Any]) -> bool:
+    """Whether what enters this part decides how wet its outflow is."""
+    return bool(feeder.inlets()) and feeder.kind not in ("heater", "side") and feeder not in seen
 
 
 def _asked_quality(part: Any, seen: set[Any]) -> Expr:
@@ -42,6 +58,6 @@ def _asked_quality(part: Any, seen: set[Any]) -> Expr:
             found.append(given.get("outlet_quality", given.get("quality")))
         elif feeder.stated_phase() == "liquid":
             found.append(0.0)
-        elif feeder.inlets() and feeder.kind not in ("heater", "side") and feeder not in seen:
+        elif _passes_on(feeder, seen):
             found.append(_asked_quality(feeder, seen | {feeder}))
     return ca.mmin(ca.vcat(found))

@@ -1,6 +1,7 @@
 import copy
 import json
 import random
+import re
 import tomllib
 from argparse import Namespace
 
@@ -212,3 +213,49 @@ def test_a_hint_offers_each_key_once(command, slip):
     message = command("run", "vane-air-1500", "--set", slip, status=2)
     offered = message.split("Did you mean ")[1].rstrip("?\n").split(" or ")
     assert len(offered) == len(set(offered))
+
+
+def test_a_key_in_quotes_is_one_key_of_a_path(tmp_path):
+    case = vanecycle.load("orc-simple")
+    changed = case.set({'"pump".efficiency': 0.5, "tolerances.'boiler.pressure'": "1 bar"})
+    assert changed.parameters["pump.efficiency"] == 0.5
+    tree = tomllib.loads(changed.save(tmp_path / "new.toml").read_text())
+    assert tree["tolerances"] == {"boiler.pressure": "1 bar"}
+    assert changed.set({'tolerances."boiler.pressure"': None}).document.tree["tolerances"] == {}
+
+
+def test_a_table_that_is_removed_takes_its_blank_line_along():
+    text = "[a]\nx = 1\n\n[b]\ny = 2\n\n[b.c]\nz = 3\n\n[d]\nw = 4\n\n[e]\nv = 5\n"
+    kept = rewriting.rewritten(text, {"a": {"x": 1}, "d": {"w": 4}}, as_it_is)
+    assert kept == "[a]\nx = 1\n\n[d]\nw = 4\n"
+
+
+def most_digits(file):
+    numbers = re.findall(r"\d[\d.]*", re.sub("#.*", "", file.read_text("utf-8")))
+    return max(len(number.replace(".", "").strip("0")) for number in numbers)
+
+
+def test_the_error_of_arithmetic_is_not_saved_as_digits(tmp_path):
+    values = {"pump.efficiency": 0.1 + 0.2, "boiler.outlet_temperature": 0.1 * 4131}
+    assert most_digits(vanecycle.load("orc-simple").set(values).save(tmp_path / "new.toml")) <= 5
+
+
+def test_an_optimum_is_saved_with_few_digits_and_is_the_design_that_was_reported(tmp_path):
+    case = vanecycle.load("orc-simple").set({"boiler.pressure": "140 psi"})
+    case = vanecycle.load(case.save(tmp_path / "psi.toml"))
+    optimum = case.optimize(
+        maximize="net_power",
+        variables={"boiler.pressure": ("5 bar", "20 bar")},
+        constraints={"pump_power": (None, "600 W")},
+    )
+    saved = case.set(optimum.design).save(tmp_path / "best.toml")
+    assert re.search(r'pressure = "[\d.]{4,8} psi"', saved.read_text())
+    again = vanecycle.load(saved).solve().outputs
+    assert again["net_power"] == pytest.approx(optimum.outputs["net_power"], rel=1e-11)
+    assert 599.8 < again["pump_power"] <= 600
+
+
+def test_a_frozen_case_has_few_digits(tmp_path):
+    frozen = vanecycle.load("orc-simple").freeze()
+    assert most_digits(frozen.save(tmp_path / "built.toml")) <= 9
+    assert frozen.deviation < 1e-6

@@ -137,14 +137,25 @@ class OptimizationResult(Banded, Optimum, StudyResult):
         tables = {each.title: each for each in blocks if isinstance(each, TableBlock)}
         outputs = groups.leading(tables["Outputs"], scales.own, list(self.statement.names))
         shown: list[Block] = [
+            self._gain(scales),
             tables["Design"],
             tables["Controls"],
             tables.get("Objective", outputs),
         ]
-        shown += [tables["Pareto front"], self._limits(scales)]
+        shown += [tables["Pareto front"], *([self._limits(scales)] if self.active else [])]
         if self.robust:
             shown += robustness.blocks(self.robust, self.statement.objectives[0].name, scales)[-1:]
         return Brief([*shown, *self._bands.brief(scales)], "every output")
+
+    def _gain(self, scales: Scales) -> Note:
+        """The finding in a sentence, for a screen that has no room for every table."""
+        before = {name: scales.text(name, value) for name, value in self.start.objectives.items()}
+        gains = (
+            f"{name} goes from {before[name]} to {scales.text(name, value)}"
+            for name, value in self.best.objectives.items()
+        )
+        held = ", ".join(dict.fromkeys(limit.name for limit in self.active))
+        return Note(" and ".join(gains) + (f", held by {held}." if held else "."))
 
     def further_blocks(self, scales: Scales) -> list[Block]:
         points = self.best.points

@@ -8,6 +8,15 @@ from typing import Any
 from vanecycle.reading import limits
 from vanecycle.solvers.errors import InputError
 
+_KEY = re.compile(r"""(?:^|\.)(?: *"([^"]*)" *(?=\.|$)| *'([^']*)' *(?=\.|$)|([^.]*))""")
+
+
+def split(path: str) -> list[str]:
+    """The keys of a path. As in TOML, one in quotes may hold spaces and dots."""
+    if '"' not in path and "'" not in path:
+        return path.split(".")
+    return ["".join(forms) for forms in _KEY.findall(path)]
+
 
 @lru_cache(maxsize=4096)
 def folded(key: str) -> str:
@@ -38,7 +47,7 @@ def _step(node: Any, parts: list[str]) -> tuple[str | int, int] | None:
 
 def lookup(tree: Any, path: str) -> Any:
     """The value at a dotted path, or None if it is absent."""
-    parts = path.split(".")
+    parts = split(path)
     while parts:
         step = _step(tree, parts)
         if step is None:
@@ -56,7 +65,7 @@ def copied(tree: Any) -> Any:
 
 def assign(tree: Any, path: str, value: Any) -> None:
     """Set a value in place, adding tables as needed. None removes it."""
-    parts = path.split(".")
+    parts = split(path)
     if len(parts) > limits.NESTING:
         raise InputError(f"{path[:80]!r} is deeper than the limit of {limits.NESTING} levels.")
     if not all(parts):
