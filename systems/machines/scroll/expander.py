@@ -6,6 +6,7 @@ from functools import partial
 import casadi as ca
 
 from vanecycle.components.gas_path.flow import Passage, Port
+from vanecycle.components.gas_path.swallowing import swallowed
 from vanecycle.components.gas_path.volumes import Chamber, Curve
 from vanecycle.components.heat import Duct
 from vanecycle.components.language import Equations, Expr, connect, step
@@ -23,6 +24,8 @@ from vanecycle.systems.machines.passages import (
 )
 from vanecycle.systems.machines.scroll.description import ScrollDescription
 from vanecycle.systems.machines.scroll.geometry import TURN
+
+_CHOKED = 0.6  # a choked vapour's mass flux, over √(ρ p)
 
 
 class ScrollExpander(HousedMachine):
@@ -103,6 +106,16 @@ class ScrollExpander(HousedMachine):
         width = TURN * scrolls.mean_radius(scrolls.start + age - TURN)
         gap = self.unsealed(self._loaded(self._machine.clearances.radial))
         return slit(gap, present(age) * width, scrolls.thickness)
+
+    def rough_flow(self, density: Expr, high: Expr, low: Expr, speed: Expr) -> Expr:
+        """A small bought expander may leak as much as it displaces, which a start must know."""
+        swept, machine = super().rough_flow(density, high, low, speed), self._machine
+        if machine.construction is None or self.compresses or not self._physics.leakage:
+            return swept
+        scrolls, gaps = self._scrolls, machine.clearances
+        tips = TURN * scrolls.mean_radius(scrolls.start)
+        area = 2 * scrolls.height * gaps.flank + tips * gaps.radial
+        return swept + swallowed(density, high, low, speed, None, _CHOKED * area)
 
     def oiled_contacts(self) -> list[tuple[Expr, Expr, Expr]]:
         """Both walls' tips, and two contacts of the flanks for each turn of the wrap."""
