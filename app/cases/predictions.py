@@ -53,7 +53,11 @@ class Predicted:
         )
         title = f"The {100 * self.confidence:g}% band of the fit"
         header, remarks = ("output", "value", "low", "high", "unit", "from"), [remark]
-        return [TableBlock(title, header, rows, caption=title, remarks=self.outside and remarks)]
+        return [
+            TableBlock(
+                title, header, rows, caption=title, remarks=self.outside and remarks, leading=True
+            )
+        ]
 
 
 def predicted(case: BaseCase, outcome: Outcome) -> Predicted:
