@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from vanecycle.features.sweep.result import SweepResult
     from vanecycle.features.transient.result import TransientResult
     from vanecycle.features.uncertainty.result import UncertaintyResult
-    from vanecycle.reading.units import UnitSystem
+    from vanecycle.reading.units import UsualSystem
     from vanecycle.studies.calibrate.band import FitBand
     from vanecycle.studies.export.model import ExportedModel
     from vanecycle.studies.uncertainty.tolerances import Tolerance
@@ -177,7 +177,7 @@ class Case(BaseCase):
         """This case beside an `other`: a case, a result, or the path of either."""
         return compare(self, other)
 
-    def draw(self, machine: str | None = None, units: "UnitSystem" = "si") -> "Drawings":
+    def draw(self, machine: str | None = None, units: "UsualSystem" = "si") -> "Drawings":
         """A dimensioned sheet for each machine, or for the one named. `save` writes it."""
         from vanecycle.features.draw.run import draw
 

@@ -113,7 +113,7 @@ class Reportable:
     def tidy_scales(self, choice: UnitChoice, plain: bool = False) -> Scales:
         """The scales for a person to read, in which rounding noise is zero."""
         scales = self.scales(self.unit_system(choice), plain)
-        symbols = {name: getattr(unit, "symbol", unit) for name, unit in scales.symbols.items()}
+        symbols = {k: v if isinstance(v, str) else v.symbol for k, v in scales.symbols.items()}
         freed = self.case.problem.free if hasattr(self, "case") else ()
         return replace(scales, noise=Noise(self._numbers(), symbols), freed=freed)
 

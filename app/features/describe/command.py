@@ -9,6 +9,7 @@ examples:
 
 from argparse import ArgumentParser, Namespace
 from functools import partial
+from typing import Any
 
 from vanecycle.features.shared import options, output
 from vanecycle.presenting.terminal import one_line
@@ -39,7 +40,7 @@ def run(args: Namespace) -> None:
         contents = listing.contents(document, args.api.Case)
     document.check_ambient()
     output.note_tables(document.reader.accounts.values())
-    choice = args.units or ("case" if output.on_screen(args) else "si")
+    choice: Any = args.units or ("case" if output.on_screen(args) else "si")
     system = document.case_units() if choice == "case" else choice
     if output.on_screen(args):
         brief = partial(listing.brief, contents, system)
