@@ -16,8 +16,8 @@ from vanecycle.systems.machines.chambers.description import ChamberDescription, 
 _MISMATCH = 0.01  # between `intake_volume` and the dimensions, beyond which a case is warned
 _HOPEFUL = (
     "This {type} has no machine.construction, so its defaults are hopeful: fine gaps, wide ports, "
-    "little friction and no passages. They overstated the power of open-drive machines by up to "
-    'about 60%. For a real machine, set machine.construction to "hermetic" or "open-drive".'
+    "little friction and no passages. They have overstated an open-drive expander's power by "
+    '30 to 60%. For a real machine, set machine.construction to "hermetic" or "open-drive".'
 )
 
 

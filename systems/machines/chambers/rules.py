@@ -18,6 +18,7 @@ class Rules(NamedTuple):
     tip_seal: float  # the gap over a scroll's tips, over that between its flanks
     gap_growth: float  # 1/Pa, of a scroll's gaps with the pressure across it
     scroll_port: float  # m², of the hole in the centre of a scroll of the reference volume
+    scroll_port_exponent: float  # with which that area follows the small volume
     screw_port: float  # area of the port at the high pressure, over that of the grooves
     high_passage: float  # throat of the passage there, over the small volume to the power ⅔
     low_passage: float  # throat of that at the low pressure, over the large volume to the power ⅔
@@ -40,7 +41,7 @@ class Rules(NamedTuple):
 
     def hole(self, small_volume: Expr) -> Expr:
         """The area of the hole in the centre of a scroll."""
-        return self.scroll_port * (small_volume / _REFERENCE_VOLUME) ** 0.25
+        return self.scroll_port * (small_volume / _REFERENCE_VOLUME) ** self.scroll_port_exponent
 
 
 RULES = {
@@ -48,8 +49,9 @@ RULES = {
         gap_grades=2.4,
         tip_seal=0.6,
         gap_growth=0.0,
-        scroll_port=250e-6,
-        screw_port=2.0,
+        scroll_port=270e-6,
+        scroll_port_exponent=2 / 3,
+        screw_port=1.6,
         high_passage=0.25,
         low_passage=0.25,
         oil_film=15e-6,
@@ -64,6 +66,7 @@ RULES = {
         tip_seal=0.2,
         gap_growth=0.5e-6,
         scroll_port=66e-6,
+        scroll_port_exponent=1 / 4,
         screw_port=1.2,
         high_passage=0.1,
         low_passage=0.12,

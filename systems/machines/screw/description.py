@@ -145,8 +145,10 @@ class ScrewDescription(BoughtDescription):
         """A port has the two grooves' ends, their flanks, and a triangle of the bore over them."""
         rotors = self.geometry
         pitches = math.pi * rotors.diameter * (1 / rotors.male_lobes + 1 / rotors.female_lobes)
+        # A single screw's inlet has its full area only when a whole pitch of a groove has opened.
+        least = rotors.pitch / rotors.wrap if self.is_single else 0.0
         for key, port, share in (
-            ("machine.inlet", self.inlet, 1 / self.volume_ratio),
+            ("machine.inlet", self.inlet, ca.fmax(1 / self.volume_ratio, least)),
             ("machine.outlet", self.outlet, 1),
         ):
             if port.area is not None:

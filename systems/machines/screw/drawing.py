@@ -1,4 +1,4 @@
-"""The twin screw's drawing: the rotors' envelopes in their bores. No lobe's profile is modelled."""
+"""A screw's drawing: the rotors' envelopes in their bores. No lobe's profile is modelled."""
 
 import math
 
@@ -29,27 +29,53 @@ _WALL = 0.1  # of the diameter, as drawn
 def drawing(machine: ScrewDescription, physics: Physics) -> Drawing:
     machine = machine.completed()
     rotors = machine.geometry
-    lead = rotors.length * math.tau / rotors.wrap
     ports = {"inlet.area": machine.inlet.area, "outlet.area": machine.outlet.area}
     data = [
-        Datum("male_lobes", rotors.male_lobes, ""),
-        Datum("female_lobes", rotors.female_lobes, ""),
-        Datum("wrap_angle", rotors.wrap, "rad"),
-        Datum("male_lead", lead),
-        Datum("female_lead", lead * rotors.female_lobes / rotors.male_lobes),
+        *([Datum("grooves", rotors.male_lobes, "")] if machine.is_single else _lobes(rotors)),
         Datum("groove_area", float(rotors.groove_area), "m^2"),
         Datum("displacement", float(rotors.displacement), "m^3"),
         Datum("volume_ratio", machine.volume_ratio, ""),
         *(Datum(name, area, "m^2") for name, area in ports.items() if area is not None),
         *(features.gap_data(machine.clearances) if physics.leakage else ()),
     ]
+    grooves = "two facing grooves" if machine.is_single else "male and female groove"
     notes = [
-        "The model has no lobe profile. Any whose male and female groove add up to the groove area,"
+        f"The model has no lobe profile. Any whose {grooves} add up to the groove area,"
         " and whose ports give the volume ratio, meets it.",
         "Sizes are nominal: the clearances are still to be taken off them.",
         features.UNDIMENSIONED,
     ]
+    if machine.is_single:
+        return Drawing(f"Single-screw {machine.role}", [_between_gates(rotors)], data, notes)
     return Drawing(f"Twin-screw {machine.role}", [_section(rotors), _plan(rotors)], data, notes)
+
+
+def _lobes(rotors: Rotors) -> list[Datum]:
+    lead = rotors.length * math.tau / rotors.wrap
+    return [
+        Datum("male_lobes", rotors.male_lobes, ""),
+        Datum("female_lobes", rotors.female_lobes, ""),
+        Datum("wrap_angle", rotors.wrap, "rad"),
+        Datum("male_lead", lead),
+        Datum("female_lead", lead * rotors.female_lobes / rotors.male_lobes),
+    ]
+
+
+def _between_gates(rotors: Rotors) -> View:
+    """A single screw along its axis. Each gate is as wide as the rotor, and reaches its root."""
+    tip, root, half = rotors.diameter / 2, rotors.root_diameter / 2, rotors.length / 2
+    items: list[Item] = [
+        Line("rotor", box(-tip, -half, tip, half), closed=True),
+        Line("centre", [(0.0, -1.1 * half), (0.0, 1.1 * half)]),
+        Linear("diameter", (-tip, half), (tip, half), "top", is_diameter=True),
+        Linear("root_diameter", (-root, 0.0), (root, 0.0), "bottom", is_diameter=True),
+        Linear("centre_distance", (0.0, 0.0), (root + tip, 0.0), "bottom", 1),
+        Linear("length", (tip, -half), (tip, half), "right"),
+    ]
+    for centre in ((-root - tip, 0.0), (root + tip, 0.0)):
+        items += [Arc("construction", tip, centre), *centre_lines(1.05 * tip, centre)]
+        items.append(Label("GATE", (centre[0], tip), TOP))
+    return View("The rotor between its gates", items)
 
 
 def _offset(rotors: Rotors) -> float:

@@ -1,4 +1,4 @@
-"""A twin-screw's chamber: one groove of each rotor, against the male rotor's angle.
+"""A screw's chamber: one groove of each rotor, against the male rotor's angle.
 
 The lobes' profile is not resolved. In each cross-section the grooves open as a raised cosine over
 one lobe's pitch, and close likewise; the wrap delays that from the inlet's end to the outlet's.
@@ -46,7 +46,8 @@ class Rotors:
     @property
     def displacement(self) -> Expr:
         """The volume displaced in one turn of the male rotor."""
-        return self.male_lobes * self.largest
+        volume = self.male_lobes * self.largest
+        return float(volume) if isinstance(volume, ca.DM) else volume
 
     def volume(self, age: Expr) -> Expr:
         return self.groove_area * self.length * self.share(age)
