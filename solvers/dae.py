@@ -157,7 +157,7 @@ class Dae(Storable):
     parameters: ca.SX
     parameter_names: list[str]
     time: ca.SX
-    relaxation: ca.SX  # 0 in a result; about 1 to round the equations' corners in a cold start
+    relaxation: ca.SX  # 0 in a result; in a cold start 1 rounds corners, and 2 eases the problem
     slow: Level
     rotations: list[Rotation]
     readings: ca.SX  # every named variable and output

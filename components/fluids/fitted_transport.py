@@ -96,11 +96,25 @@ class FittedTransport(Transport):
         # A rough dew line is enough here, as density has only a weak effect.
         root = ca.sqrt(ca.fmax(1 - reduced, 1e-8))
         dew = ca.exp(root * sum_series(self._record["dew"], 2 * root - 1) / reduced)
-        limit = ca.fmin(dew + 100 * ca.fmax(reduced - 1, 0), _DENSEST)
+        limit = ca.fmin(dew + 100 * ca.fmax(reduced - 1, 0), self._densest(held))
         shapes = self._shapes(ca.fmin(density / self._critical_density, limit), held)
         pairs = zip(self._record[name]["vapour"], shapes, strict=True)
         # Beyond the fit, both go on as a dilute gas's roughly do.
         return ca.exp(sum(a * shape for a, shape in pairs)) * (temperature / held) ** 0.7
+
+    def _densest(self, temperature: Expr) -> Expr:
+        """The reduced density at which the fit is held, since far beyond its data it runs wild.
+
+        Where the highest pressure ends the data, it is a chord just outside that isobar.
+        """
+        deltas, temperatures, _ = np.array(self._record["viscosity"]["errors"]).T
+        hot = np.unique(temperatures[temperatures > self._fluid.critical_temperature])
+        swelling = np.array([1 / deltas[temperatures == t].max() - 1 / _DENSEST for t in hot])
+        if len(ended := np.flatnonzero(swelling > 1e-3)) < 2:
+            return _DENSEST
+        start, later = hot[ended[0]], ended[1:]
+        slope = (swelling[later] / (hot[later] - start)).min()
+        return 1 / (1 / _DENSEST + slope * ca.fmax(temperature - start, 0))
 
     def _liquid(self, name: str, temperature: Expr) -> Expr:
         low, high = self._liquid_span

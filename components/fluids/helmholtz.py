@@ -60,7 +60,7 @@ class HelmholtzFluid(DomedFluid):
     def _one_phase(self, density: Expr, temperature: Expr) -> Caloric:
         delta = density / self._record["reducing_density"]
         tau = self._record["reducing_temperature"] / temperature
-        ideal = terms.ideal(self._record["ideal"], tau)
+        ideal = self._ideal(tau)
         residual = terms.residual(self._record["residual"], delta, tau)
         thermal, energy = self.gas_constant * temperature, ideal.by_tau + residual.by_tau
         entropy = self.gas_constant * (energy - ideal.value - ca.log(delta) - residual.value)
@@ -68,7 +68,26 @@ class HelmholtzFluid(DomedFluid):
 
     def _ideal_heat_capacity(self, temperature: Expr) -> Expr:
         tau = self._record["reducing_temperature"] / temperature
-        return self.gas_constant * (1 + terms.ideal(self._record["ideal"], tau).heat_capacity)
+        return self.gas_constant * (1 + self._ideal(tau).heat_capacity)
+
+    def _ideal(self, tau: Expr) -> terms.Ideal:
+        """The ideal gas's part. Where its heat capacity would run wild, that is held instead."""
+        if self._least_tau is None:
+            return terms.ideal(self._record["ideal"], tau)
+        held = ca.fmax(tau, self._least_tau)
+        value, by_tau, capacity = terms.ideal(self._record["ideal"], held)
+        last = float(terms.ideal(self._record["ideal"], self._least_tau).heat_capacity)
+        excess = (by_tau - last) * (tau / held - 1)
+        return terms.Ideal(value + last * ca.log(tau / held) + excess, by_tau + excess, capacity)
+
+    @functools.cached_property
+    def _least_tau(self) -> float | None:
+        """At the peak of a heat capacity that turns negative far above its data, as air's does."""
+        hottest = self._record["reducing_temperature"] / self.maximum_temperature
+        taus = hottest / np.geomspace(1, 1000, 200)
+        capacities = ca.DM(terms.ideal(self._record["ideal"], ca.DM(taus)).heat_capacity).full()
+        negative = np.flatnonzero(capacities < 0)
+        return float(taus[capacities[: negative[0]].argmax()]) if len(negative) else None
 
 
 def _describe(name: str) -> dict[str, Any]:

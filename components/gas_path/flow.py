@@ -12,6 +12,7 @@ from vanecycle.components.language import (
     Flange,
     FluidPort,
     Output,
+    easing,
     parameter,
     reversing,
     smoothing,
@@ -22,6 +23,7 @@ from vanecycle.solvers.errors import ModelError
 
 # A pressure drop, as a share of the pressure, below which a square root turns linear.
 _LINEAR_DROP, _RELAXED_LINEAR_DROP = 5e-6, 0.03
+_WIDENED = 100.0  # times its area: a port that throttles nothing
 
 
 class Passage(NamedTuple):
@@ -92,7 +94,7 @@ class Port(Gap):
 
     def _opened(self, angle: Expr, speed: Expr) -> Passage:
         share = self._opening(angle)
-        return Passage(self.area * share, share)
+        return Passage(self.area * easing(_WIDENED) * share, share)
 
 
 class Drop(NamedTuple):

@@ -13,6 +13,7 @@ from vanecycle.components.language import (
     Flange,
     FluidPort,
     HeatPort,
+    Limit,
     Output,
     Variable,
     der,
@@ -25,6 +26,8 @@ from vanecycle.components.state import State, require_fluid
 from vanecycle.solvers.errors import ModelError
 
 Curve = Callable[[Expr], Expr]  # of the shaft's angle
+
+_PLASMA = 3e4  # K: far into ionisation, of which no fluid here knows
 
 
 class Vessel(State):
@@ -83,6 +86,13 @@ class Chamber(Vessel):
         yield "volume", self.volume, volume
         yield "torque", self.flange.torque, -torque
         yield from self.balances(volume, torque * self.flange.speed)
+        yield Limit(
+            "plasma",
+            1 - self.temperature / _PLASMA,
+            "would reach {value:.3g} K, at which a gas is a plasma. Waste less work in it: lower "
+            "the speed, or widen the outlet.",
+            {"value": self.temperature},
+        )
 
 
 class Reservoir(Component):

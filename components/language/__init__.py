@@ -22,6 +22,7 @@ from vanecycle.components.language.connectors import (
 from vanecycle.components.language.model import Model
 from vanecycle.components.language.operators import (
     der,
+    easing,
     lagged,
     least,
     mean,
@@ -65,6 +66,7 @@ __all__ = [
     "Variable",
     "connect",
     "der",
+    "easing",
     "lagged",
     "least",
     "mean",

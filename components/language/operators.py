@@ -181,7 +181,12 @@ def step(angle: Expr) -> Expr:
 
 def smoothing(final: Expr, relaxed: Expr) -> Expr:
     """A positive width that is `final` in every result, and about `relaxed` in a cold start."""
-    return final * ca.exp(_record("smoothing").relaxation * ca.log(relaxed / final))
+    return final * ca.exp(ca.fmin(_record("smoothing").relaxation, 1) * ca.log(relaxed / final))
+
+
+def easing(most: float) -> Expr:
+    """A factor that is 1 in every result, and up to `most` where a hard cold start sets out."""
+    return ca.exp(ca.fmax(_record("easing").relaxation - 1, 0) * ca.log(most))
 
 
 def reversing(difference: Expr, width: Expr) -> Expr:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vanecycle.solvers.dae import Inputs
+from vanecycle.solvers.periodic.homotopy import homotopy
 from vanecycle.solvers.periodic.iteration import (
     BOLD,
     CAREFUL,
@@ -35,7 +36,7 @@ class Approximation(NamedTuple):
 
 class Plan(NamedTuple):
     pace: Pace
-    approximations: tuple[Approximation, ...]  # the last is Radau's, with no relaxation
+    approximations: tuple[Approximation, ...]  # the last is exact, or a lone one starts a homotopy
     work: float | None = None  # at most, in linearisations of the roughest mesh
 
     def paced(self, model: PeriodicModel, point: np.ndarray, inputs: Inputs) -> Pace:
@@ -45,22 +46,15 @@ class Plan(NamedTuple):
         return self.pace._replace(budget=Budget(self.work * sum(map(len, roughest))))
 
 
+_DIRECT = Plan(BOLD, (Approximation(EULER, 1, 1), Approximation(RADAU, 1, 0)))
+# Radau's method overshoots where a chamber floods or a vane lifts, unless it starts very near.
 _FINER = Approximation(EULER, 2, 1), Approximation(EULER, 3, 0.7), Approximation(EULER, 9, 0.2)
-# Each is tried when the one before has failed.
-_PLANS = (
-    Plan(BOLD, (Approximation(EULER, 1, 1), Approximation(RADAU, 1, 0))),
-    # Radau's method overshoots where a chamber floods or a vane lifts, unless it starts very near.
-    _GRADUAL := Plan(CAREFUL, (*_FINER, Approximation(RADAU, 3, 0)), 550),
-    # The numerical losses of Euler's method would swamp an almost closed volume.
-    Plan(CAREFUL, tuple(Approximation(RADAU, 3, left) for left in (1, 0.6, 0.3, 0.1, 0)), 450),
-)
+_GRADUAL = Plan(CAREFUL, (*_FINER, Approximation(RADAU, 3, 0)), 550)
 # Sharpening a corner moves some profiles so far that the gradual plan's steps are too long.
-_SHORT_STEPS = [Approximation(EULER, 9, left) for left in (0.8, 0.6, 0.4, 0.25, 0.1)]
-_GENTLE = Plan(
-    CAREFUL,
-    (_FINER[0], Approximation(EULER, 4, 1), *_SHORT_STEPS, Approximation(RADAU, 6, 0)),
-    1300,
-)
+_GENTLE = Plan(CAREFUL, (Approximation(EULER, 2, 1),), 600)
+_EASED = Plan(CAREFUL, (Approximation(EULER, 2, 2),), 900)
+# The numerical losses of Euler's method would swamp an almost closed volume.
+_RADAU_ALONE = Plan(CAREFUL, (Approximation(RADAU, 2, 2),), 1500)
 
 
 class ColdStart:
@@ -73,17 +67,20 @@ class ColdStart:
         self, model: PeriodicModel, point: np.ndarray, unset: np.ndarray, inputs: Inputs
     ) -> None:
         self._model, self._point, self._unset, self._inputs = model, point, unset, inputs
-        self.settled: Profiles | None = None  # by an earlier plan, with Euler's method
+        self.settled: Profiles | None = None  # by the first plan
 
     def plans(self) -> Iterator[Plan]:
-        yield from _PLANS
-        if self.settled:  # or it would only fail to settle as the gradual plan did
-            yield _GENTLE
+        """Each is tried when the one before has failed."""
+        yield _DIRECT
+        yield from (_GRADUAL, _EASED, _GENTLE) if self.settled else (_EASED,)
+        yield _RADAU_ALONE
 
     def by(self, plan: Plan) -> PeriodicSolution:
         first, *later = plan.approximations
         pace = plan.paced(self._model, self._point, self._inputs)
-        settled = (first.scheme is EULER and self.settled) or self._settle(first, pace)
+        settled = (first.relaxation == 1 and self.settled) or self._settle(first, pace)
+        if not later:
+            return homotopy(self._model, settled, pace)
         return _sharpen(self._model, settled, self._inputs, later, pace)
 
     def _settle(self, approximation: Approximation, pace: Pace) -> Profiles:
@@ -93,12 +90,12 @@ class ColdStart:
         if approximation.scheme is not EULER:
             profiles = model.remeshed(profiles, inputs, approximation.scheme, approximation.density)
         profiles = _reach(model, profiles, border.averages, _SETTLED, pace, pull=4)
-        # The averages may explain a failure.
-        self._point[border.slow_count :] = profiles.border[border.slow_count :]
+        if real := approximation.relaxation == 1:  # its averages may explain a failure
+            self._point[border.slow_count :] = profiles.border[border.slow_count :]
         if border.guesses.use_averages:  # such as a recuperator's duty from the machine's flow
             border.guess(profiles.border, inputs, self._unset)
         profiles = _reach(model, profiles, border.stages.coupled, _SETTLED, pace)
-        if approximation.scheme is EULER:
+        if real:
             self.settled = profiles
         return profiles
 

@@ -53,7 +53,12 @@ class Mesh:
         # away from a change in their number.
         counts = np.ceil(density * np.maximum(lengths, 2 * np.sqrt(np.abs(lengths))) + 0.013)
         points = [(np.arange(count + 1) / count) ** _GRADING for count in counts]
-        segments = np.repeat(np.arange(len(counts)), counts.astype(int))
+        return cls.through(events, scheme, points)
+
+    @classmethod
+    def through(cls, events: Events, scheme: Scheme, points: Sequence[np.ndarray]) -> "Mesh":
+        """The mesh with these `points` in each segment, as shares of it from 0 to 1."""
+        segments = np.repeat(np.arange(len(points)), [len(shares) - 1 for shares in points])
         starts = np.concatenate([shares[:-1] for shares in points])
         return cls(events, scheme, segments, starts, np.concatenate([*map(np.diff, points)]))
 

@@ -49,6 +49,12 @@ def pseudo_transient(
             raise Stalled(step.equations, step.point)
 
 
+def lengthen_steps(iteration: Iteration) -> None:
+    """Let a positive unknown, such as a hot wall's temperature, change by a share of itself."""
+    box = iteration.equations.box
+    box.step[box.lower > 0] = np.maximum(box.step, iteration.point / 4)[box.lower > 0]
+
+
 def _rate(model: PeriodicModel, profiles: Profiles, active: Block) -> float:
     """One over the time in which the fastest of the border's balances moves its longest step."""
     border = model.border
@@ -79,8 +85,7 @@ class _PseudoTimeStep(Iteration):
         super().__init__(model, profiles.under(inputs), active, pace)
         equations, self.iterations = self.equations, 0
         equations.pull = pull
-        positive = equations.box.lower > 0  # these may also change by a share of themselves
-        equations.box.step[positive] = np.maximum(equations.box.step, self.point / 4)[positive]
+        lengthen_steps(self)
         self._left = np.zeros_like(self.point)  # of each equation's first residual
         algebraic = active.rows >= len(conserved)
         equations.border_part(self._left)[algebraic] = 1 - _WHOLE / max(pull, _WHOLE)

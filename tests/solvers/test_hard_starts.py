@@ -50,6 +50,7 @@ def stored(name):
         pytest.param("chamber-that-fills-at-once", marks=pytest.mark.slow),
         pytest.param("driven-vane-with-a-tiny-inlet", marks=pytest.mark.slow),
         pytest.param("slow-vane-with-a-tiny-outlet", marks=pytest.mark.slow),
+        pytest.param("starved-screw-that-locks-on-its-guess", marks=pytest.mark.slow),
         pytest.param("steam-exhaust-at-its-dew-point", marks=pytest.mark.slow),
     ],
 )
@@ -94,6 +95,12 @@ def test_a_wall_hotter_than_any_solid_is_no_result():
 
     with pytest.raises(LimitError, match="wall would reach 5000 K"):
         Model(Stove()).solve()
+
+
+@pytest.mark.slow
+def test_gas_that_is_heated_to_a_plasma_is_no_result():
+    with pytest.raises(LimitError, match="plasma"):
+        stored("air-that-cannot-get-out")
 
 
 def test_a_piston_that_recompresses_dense_carbon_dioxide_solves():

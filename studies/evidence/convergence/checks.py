@@ -127,7 +127,8 @@ def warm_difference(cold: Outcome, start: Outcome) -> float:
         warm = cold.problem.solve(start)
     except SolveError:
         return math.inf
-    names = [name for name in cold.outputs if name.endswith(_OF_A_CYCLE)]
+    # A chamber's peak is read at one node of the mesh, and the tolerance bounds only averages.
+    names = [n for n in cold.outputs if n.endswith(_OF_A_CYCLE) and not n.endswith("peak_pressure")]
     apart = [abs(warm.outputs[name] / cold.outputs[name] - 1) for name in names]
     if "mass_flow" in cold.outputs:
         apart.append(_difference(cold, warm.outputs))
