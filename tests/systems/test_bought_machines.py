@@ -111,7 +111,7 @@ def test_dimensions_that_contradict_the_intake_are_reported():
         ({"type": "screw", "diameter": 0.02, "length": 0.02}, "more than rotors"),
         ({"type": "screw", "rotors": "single", "male_lobes": 5}, "no effect in a single screw"),
         ({"construction": None, "oil": {"film": 1e-5}}, "without machine.construction"),
-        ({"construction": "open drive"}, "open-drive"),
+        ({"construction": "sealed"}, "open-drive"),
     ],
 )
 def test_what_cannot_be_built_is_refused(machine, message):
@@ -143,11 +143,11 @@ def test_drawing_shows_the_gaps_of_the_rules(kind):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", [KINDS[0], KINDS[2]])
 def test_slow_ideal_machine_does_the_textbook_work(kind):
-    outputs = bought(kind | {"construction": "hermetic"}, IDEAL | {"shaft.speed": 3.0}).solve()
+    outputs = bought(kind | {"construction": "hermetic"}, IDEAL | {"shaft.speed": 0.3}).solve()
     density, enthalpy, entropy = (PropsSI(name, *SUPPLY) for name in "DHS")
     end = "D", density / RATIO, "S", entropy, "R245fa"
     work = enthalpy - PropsSI("H", *end) + RATIO / density * (PropsSI("P", *end) - EXHAUST)
-    flow = density * INTAKE * 3.0 / (2 * math.pi)
+    flow = density * INTAKE * 0.3 / (2 * math.pi)
     assert outputs.outputs["mass_flow"] == pytest.approx(flow, rel=0.01)
     assert outputs.outputs["shaft_power"] == pytest.approx(flow * work, rel=0.01)
 
