@@ -91,7 +91,9 @@ def test_the_png_has_the_line_where_the_svg_has_it_and_none_beyond_the_frame():
     assert [y.min(), np.ptp(y)] == pytest.approx([float(frame["y"]), float(frame["height"])], abs=1)
 
 
-@pytest.mark.parametrize("values", [[], [np.nan], [0.0], [5.0, 5.0], [1.0, np.inf], [0, 1e300]])
+@pytest.mark.parametrize(
+    "values", [[], [np.nan], [0.0], [5.0, 5.0], [1.0, np.inf], [0, 1e300], [0, 5e-324]]
+)
 def test_values_that_give_an_axis_no_range_are_still_drawn(values):
     def draw(chart):
         chart.line(values, values, marker="o")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 _FLAT = 1e-4  # values that vary by a smaller share are drawn level, not as magnified noise
+_TINY = 1e-200  # so near to underflow that no step could be found for its ticks
 _MOST_STEPS = 9
 _PLAIN = 1e-5, 1e7  # the sizes that are written with no exponent
 
@@ -25,6 +26,7 @@ class Axis:
 
     def limits(self, values: np.ndarray, feet: Collection[float] = ()) -> tuple[float, float]:
         """Its ends, round these values. No margin is left below the `feet` of bars."""
+        values = np.where(abs(values) < _TINY, 0.0, values)
         values = values[np.isfinite(values) & ((values > 0) | (not self.log))]
         low, high = (float(values.min()), float(values.max())) if len(values) else (1.0, 1.0)
         is_free = self.start is None and self.end is None and self.margin

@@ -35,7 +35,6 @@ from vanecycle.presenting.charts.chart import (
 )
 
 _INCH = 72  # points
-_MOST_PIXELS = 5000  # along a side
 _LEGEND_WIDTH = 58  # letters
 _LEGEND_ROW, _LEGEND_ROWS = 12.2, 3  # the figure grows for any more rows
 _STYLE: dict[Any, Any] = {
@@ -85,12 +84,11 @@ def figure(plot: Plot) -> Figure:
     return _figure(chart, plot.title)
 
 
-def image(sheet: Figure, kind: str, dpi: int = 180) -> bytes:
+def image(sheet: Figure, kind: str, dpi: float = raster.DPI) -> bytes:
     content = io.BytesIO()
+    dpi = min(dpi, raster.MOST_PIXELS / max(sheet.get_size_inches()))
     with styled():
-        sheet.savefig(
-            content, format=kind, dpi=min(dpi, _MOST_PIXELS / max(sheet.get_size_inches()))
-        )
+        sheet.savefig(content, format=kind, dpi=dpi)
     return content.getvalue()
 
 

@@ -11,23 +11,22 @@ from vanecycle.presenting.charts.chart import TITLE_HEIGHT, TITLE_TYPE
 from vanecycle.presenting.charts.fonts import font, text_width
 from vanecycle.presenting.charts.scene import Dots, Path, Scene, Words
 
-_DPI, _MOST_PIXELS = 180, 5000  # the latter along a side
+DPI, MOST_PIXELS = 180, 5000  # the latter along a side
 _FINER = 2  # Pillow does not smooth edges, so shapes are painted larger and then shrunk
 _ANCHORS = {"left": "ls", "center": "ms", "right": "rs"}
 _INSET = 5.0  # of the title
 
 
 def pixels_per_point(width: float, height: float) -> float:
-    return min(_DPI / 72, _MOST_PIXELS / max(width, height + TITLE_HEIGHT))
+    return min(DPI / 72, MOST_PIXELS / max(width, height + TITLE_HEIGHT))
 
 
 def painted(scene: Scene) -> Image.Image:
     scale = pixels_per_point(scene.width, scene.height)
     width, height = (_FINER * round(scale * side) for side in (scene.width, scene.height))
     image, fine = Image.new("RGB", (width, height), "white"), _FINER * scale
-    pen = ImageDraw.Draw(image, "RGBA")
     for shape in scene.inside:
-        _paint(pen, shape, fine)
+        _paint(image, shape, fine)
     left, top, right, bottom = (round(fine * edge) for edge in scene.frame)
     for margin in (
         (0, 0, left, height),
@@ -37,7 +36,7 @@ def painted(scene: Scene) -> Image.Image:
     ):
         image.paste("white", margin)
     for shape in scene.outside:
-        _paint(pen, shape, fine)
+        _paint(image, shape, fine)
     image = image.reduce(_FINER)
     for words in scene.words:
         _write(image, words, scale)
@@ -56,11 +55,12 @@ def titled(image: Image.Image, title: str, scale: float) -> Image.Image:
 
 def png(image: Image.Image) -> bytes:
     content = io.BytesIO()
-    image.save(content, "png", compress_level=3, dpi=(_DPI, _DPI))
+    image.save(content, "png", compress_level=3, dpi=(DPI, DPI))
     return content.getvalue()
 
 
-def _paint(pen: ImageDraw.ImageDraw, shape: Path | Dots, scale: float) -> None:
+def _paint(image: Image.Image, shape: Path | Dots, scale: float) -> None:
+    pen = ImageDraw.Draw(image, "RGBA" if shape.alpha < 1 else "RGB")  # blending is slow
     fill, stroke = (
         None if colour in (None, "none") else (*ImageColor.getrgb(colour), round(255 * shape.alpha))
         for colour in (shape.fill, shape.stroke)

@@ -1,7 +1,7 @@
 """A machine through one chamber's life, frame by frame: what the slider moves."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +11,7 @@ from vanecycle.presenting import palette
 from vanecycle.presenting.blocks import Plot
 from vanecycle.presenting.charts import svg
 from vanecycle.presenting.charts.chart import Chart
-from vanecycle.presenting.scales import Scales, words
+from vanecycle.presenting.scales import Scales, rounded, words
 from vanecycle.systems.machines.outline import Shape
 from vanecycle.systems.problem import Outcome
 
@@ -70,7 +70,7 @@ class Turning:
     @cached_property
     def outlines(self) -> list[list[Shape]]:
         """The cross-section's shapes in each frame, or none at all."""
-        if self.described is None or not (first := self._outline(0)):
+        if not (first := self._outline(0)):
             return []
         each = (len(self.frames) - 1) // self._periods
         outlines = [first, *map(self._outline, range(1, each + 1))]
@@ -84,13 +84,15 @@ class Turning:
         return outlines
 
     def _outline(self, frame: int) -> list[Shape]:
-        machine, physics = self.described or (None, None)
-        return machine and machine.outline(physics, float(self.frames[frame])) or []
+        if self.described is None:
+            return []
+        machine, physics = self.described
+        return machine.outline(physics, float(self.frames[frame])) or []
 
     def _moved_on(self, outline: list[Shape]) -> list[Shape]:
         """The same shapes a period later, when each chamber has taken its successor's place."""
         return [
-            replace(shape, chamber=self._predecessors.get(shape.chamber, shape.chamber))
+            Shape(shape.role, shape.points, self._predecessors.get(shape.chamber, shape.chamber))
             for shape in outline
         ]
 
@@ -141,12 +143,16 @@ class Turning:
     def film(self) -> dict[str, Any]:
         """What the page's script plays."""
         names = self.angle, self.pressure, f"{self.chamber}.volume"
-        columns = [[self.scales.text(name, v) for v in self._sampled(name)] for name in names]
+        columns = map(self._readouts, names)
         film = {
             "readouts": [" · ".join(row) for row in zip(*columns, strict=True)],
             "framesPerTurn": math.tau / (self.frames[1] - self.frames[0]),
         }
         return film | self._drawings() if self.outlines else film
+
+    def _readouts(self, name: str) -> list[str]:
+        unit = f" {self.scales.unit(name)}".replace(" °", "°")
+        return [rounded(value) + unit for value in self.scales.value(name, self._sampled(name))]
 
     def _drawings(self) -> dict[str, Any]:
         # A shape that recurs is the same array, and one that stands still has the same path.
