@@ -2,9 +2,6 @@
 
 import copy
 import json
-import math
-import numbers
-import os
 import pkgutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -17,6 +14,8 @@ from pydantic import Field
 
 from vanecycle import examples
 from vanecycle.cases.machine_from import copy_machine
+from vanecycle.cases.setting import from_python, keep_name
+from vanecycle.cases.writing import relative, spelt
 from vanecycle.reading import files, limits, units
 from vanecycle.reading.files import PathLike
 from vanecycle.reading.formula_text import is_formula
@@ -88,14 +87,14 @@ class Document:
 
     def set(self, values: Mapping[str, Any]) -> Self:
         """A copy with these keys changed, added or (by None) removed. Numbers are in SI."""
-        return self.rewrite({path: _from_python(value) for path, value in values.items()})
+        return self.rewrite({path: from_python(value) for path, value in values.items()})
 
     def rewrite(self, values: Mapping[str, Any]) -> Self:
         """A copy with keys changed as a file has them, where a bare number has no unit."""
         tree = paths.copied(self.tree)
         with self.located():
             for path, value in values.items():
-                _keep_name(tree, str(path).strip(), value)
+                keep_name(tree, str(path).strip(), value)
                 paths.assign(tree, str(path).strip(), copy.deepcopy(value))
         named = [path for path, value in values.items() if isinstance(value, str | Mapping)]
         changed = [(paths.folded(".".join(paths.split(str(path)))), Path.cwd()) for path in named]
@@ -264,66 +263,23 @@ class Document:
         """
         from vanecycle.reading.toml.rewriting import rewritten
 
-        moved = {key: _relative(file, folder) for key, file in self.reader.files.items() if folder}
+        moved = {key: relative(file, folder) for key, file in self.reader.files.items() if folder}
+        spell = partial(spelt, self.reader, self._usual_system, exact)
         with self.located():
-            return rewritten(self.text, self.rewrite(moved).tree, partial(self._spelt, exact))
+            return rewritten(self.text, self.rewrite(moved).tree, spell)
 
     def listing(self, folder: Path | None = None) -> str | None:
         """The text that a result or a report keeps of its case, if there is such a text."""
         return self.to_toml(folder)
 
-    def _spelt(self, exact: bool, path: str, value: Any, old: Any) -> Any:
-        if not isinstance(value, SI):
-            return value
-        known = {"ambient_pressure": Unit("Pa")} | self.reader.units
-        key = paths.matching(path, known)
-        if key is None:
-            return int(value) if value.is_integer() else float(value)
-        if exact:
-            return f"{float(value)!r} {known[key].symbol}" if known[key].symbol else float(value)
-        return units.written(float(value), *self._unit_like(known[key], old))
-
     def notation(self, path: str, unit: Unit) -> Notation:
         """That of the unit in which a number for this key is saved."""
-        return Notation(*self._unit_like(unit, paths.lookup(self._first_tree, path))[1])
-
-    def _unit_like(self, unit: Unit, old: Any) -> tuple[str, units.Conversion]:
-        return units.unit_like(unit, old, self.reader.ambient, self._usual_system)
+        old = paths.lookup(self._first_tree, path)
+        return Notation(*units.unit_like(unit, old, self.reader.ambient, self._usual_system)[1])
 
     @cached_property
     def _usual_system(self) -> units.UsualSystem:
         return self.case_units().base
-
-
-def _keep_name(tree: dict[str, Any], path: str, value: Any) -> None:
-    """Before a figure of a named material is set, put a table with that name in its place."""
-    table = path.rpartition(".")[0]
-    is_material = paths.folded(table).split(".")[-2:-1] == ["materials"]
-    if is_material and value is not None and isinstance(name := paths.lookup(tree, table), str):
-        paths.assign(tree, table, {"name": name})
-
-
-def _from_python(value: Any, depth: int = 0) -> Any:
-    if depth > limits.NESTING:
-        raise InputError(f"A value is nested deeper than the limit of {limits.NESTING} levels.")
-    if hasattr(value, "magnitude") and hasattr(value, "units"):  # a quantity of pint's
-        return f"{float(value.magnitude)!r} {value.units:~C}"
-    if hasattr(value, "tolist"):  # NumPy's
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _from_python(item, depth + 1) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_from_python(item, depth + 1) for item in value]
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        return SI(math.inf if isinstance(value, int) and abs(value) > 1e308 else value)
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
-
-
-def _relative(file: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return file.resolve().as_posix()
 
 
 def _outline(tree: dict[str, Any]) -> dict[str, Any]:

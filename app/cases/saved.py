@@ -2,6 +2,7 @@
 
 import json
 import math
+import operator
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -84,7 +85,7 @@ def read_result(path: files.PathLike) -> SavedResult:
     text = files.decode(files.read_bytes(file, limits.TABLE_BYTES), str(file))
     try:
         record = json.loads(text)
-        version = record["format"]
+        version = operator.index(record["format"])
         names = "title", "inputs", "outputs", "warnings", "margins", "units"
         fields = {name: record[name] for name in names} if version == FORMAT else {}
         fields["changes"] = list(map(str, record.get("changes", ())))

@@ -10,6 +10,7 @@ from vanecycle.presenting import terminal
 from vanecycle.presenting.blocks import TableBlock, TableCell, Tile
 from vanecycle.presenting.noise import Noise
 from vanecycle.reading import units
+from vanecycle.reading.options import spelt
 from vanecycle.systems.description import Unit
 
 _TYPESET = {"^2": "²", "^3": "³", "*": "·", "degrees": "°", "degree": "°", "deg": "°"}
@@ -34,11 +35,6 @@ def words(name: str) -> str:
     """A name as a caption: Shaft power for shaft_power."""
     text = _ACRONYMS.sub(lambda match: match[0].upper(), re.sub(r"[._]", " ", name))
     return text[:1].upper() + text[1:]
-
-
-def spelt(value: object) -> str:
-    """A value that has no unit, as a case file spells it."""
-    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def rounded(value: float, digits: int = 4) -> str:

@@ -163,6 +163,11 @@ def written_value(value: Any, unit: Unit | None, system: units.UnitSystem = "si"
         return ", ".join(value)
     if isinstance(value, Table):
         return f"{value.source}, {len(value.rows)} rows"
+    return spelt(value)
+
+
+def spelt(value: object) -> str:
+    """A value that has no unit, as a case file spells it."""
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 

@@ -12,7 +12,7 @@ from vanecycle.presenting.scales import Scales, rounded, signed, words
 from vanecycle.studies.sensitivities.study import Influence, Sensitivities
 
 _MOST_BARS = 12
-_NEGLIGIBLE = 1e-9  # an elasticity that is rounding
+NEGLIGIBLE = 1e-9  # an elasticity that is rounding
 
 
 def tornadoes(found: Sensitivities) -> dict[str, Plot]:
@@ -47,7 +47,7 @@ def _spread(found: Sensitivities, name: str) -> str:
 
 def _leading(found: Sensitivities, name: str) -> list[Influence]:
     ranked = found.ranked(name)[:_MOST_BARS]
-    return [each for each in ranked if _NEGLIGIBLE < abs(each.elasticity) < math.inf]
+    return [each for each in ranked if NEGLIGIBLE < abs(each.elasticity) < math.inf]
 
 
 def _colours(values: list[float]) -> list[str]:

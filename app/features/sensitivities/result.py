@@ -8,7 +8,7 @@ import numpy as np
 
 from vanecycle.cases.reportable import StudyResult
 from vanecycle.features.sensitivities import jacobian_files
-from vanecycle.features.sensitivities.figures import figures
+from vanecycle.features.sensitivities.figures import NEGLIGIBLE, figures
 from vanecycle.presenting.blocks import Block, Brief, TableBlock, TableCell
 from vanecycle.presenting.formats import finite_or_none, json_text
 from vanecycle.presenting.headlines import headlines, to_draw
@@ -17,7 +17,6 @@ from vanecycle.reading import files
 from vanecycle.studies.sensitivities.study import Sensitivities
 
 _LEADING = 2  # outputs on a screen, if none were chosen
-_ROUNDING = 1e-9  # an elasticity
 
 
 @dataclass(frozen=True, repr=False)
@@ -90,7 +89,7 @@ class SensitivityResult(Sensitivities, StudyResult):
             value = self.parameters[path]
             effect = derivative * (value or 1.0)
             if scales.noise and (
-                abs(elasticity) < _ROUNDING and value or scales.is_noise(name, effect)
+                abs(elasticity) < NEGLIGIBLE and value or scales.is_noise(name, effect)
             ):
                 derivative = elasticity = 0.0
             slope = scales.slope(name, path, derivative), scales.slope_unit(name, path)
