@@ -17,8 +17,8 @@ class Rules(NamedTuple):
     gap_grades: float  # a running gap, in tolerances of a ground part of the machine's size
     tip_seal: float  # the gap over a scroll's tips, over that between its flanks
     gap_growth: float  # 1/Pa, of a scroll's gaps with the pressure across it
-    scroll_port: float  # m², of the hole in the centre of a scroll of the reference volume
-    scroll_port_exponent: float  # with which that area follows the small volume
+    least_hole: float  # m², in the centre of the smallest scroll
+    hole_growth: float  # m² more, for each m³ of the small volume
     screw_port: float  # area of the port at the high pressure, over that of the grooves
     high_passage: float  # throat of the passage there, over the small volume to the power ⅔
     low_passage: float  # throat of that at the low pressure, over the large volume to the power ⅔
@@ -41,7 +41,7 @@ class Rules(NamedTuple):
 
     def hole(self, small_volume: Expr) -> Expr:
         """The area of the hole in the centre of a scroll."""
-        return self.scroll_port * (small_volume / _REFERENCE_VOLUME) ** self.scroll_port_exponent
+        return self.least_hole + self.hole_growth * small_volume
 
 
 RULES = {
@@ -49,8 +49,8 @@ RULES = {
         gap_grades=2.4,
         tip_seal=0.6,
         gap_growth=0.0,
-        scroll_port=270e-6,
-        scroll_port_exponent=2 / 3,
+        least_hole=60e-6,
+        hole_growth=5.0,
         screw_port=1.6,
         high_passage=0.25,
         low_passage=0.25,
@@ -65,8 +65,8 @@ RULES = {
         gap_grades=5.3,
         tip_seal=0.2,
         gap_growth=0.5e-6,
-        scroll_port=66e-6,
-        scroll_port_exponent=1 / 4,
+        least_hole=44e-6,
+        hole_growth=0.45,
         screw_port=1.2,
         high_passage=0.1,
         low_passage=0.12,
