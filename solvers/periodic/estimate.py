@@ -17,7 +17,7 @@ from vanecycle.solvers.periodic.node_model import NodeModel
 _REACH = 0.1  # of an unknown's scale, averaged over the period; and of the period, for an event
 _EXPONENT = 5 / 2  # the error grows with an interval's fifth power, and the roughness its square
 _UNNOTICED = 1.03  # so that a small change does not tip an error that is just within tolerance
-_BEND = np.linalg.inv(RADAU.nodes[:, None] ** np.arange(3))[2]  # of a parabola through the nodes
+_BEND = RADAU.fitting[2]  # of a parabola through the nodes
 
 
 def roughness(shaft: NodeModel, profile: Profile, terms: np.ndarray) -> float:

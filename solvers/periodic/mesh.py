@@ -23,13 +23,15 @@ class Scheme(NamedTuple):
 
     nodes: np.ndarray
     matrix: np.ndarray
+    fitting: np.ndarray  # takes values at the nodes to their polynomial's coefficients
 
 
 def radau(stages: int) -> Scheme:
     nodes = {1: [1.0], 3: [(4 - 6**0.5) / 10, (4 + 6**0.5) / 10, 1.0]}[stages]
     powers, column = np.arange(stages), np.array(nodes)[:, None]
     integrals = column ** (powers + 1) / (powers + 1)
-    return Scheme(column[:, 0], integrals @ np.linalg.inv(column**powers))
+    fitting = np.linalg.inv(column**powers)
+    return Scheme(column[:, 0], integrals @ fitting, fitting)
 
 
 EULER, RADAU = radau(1), radau(3)
@@ -127,7 +129,7 @@ class Profile:
         known = None if self.roots is None else roots
         return Profile(mesh, edges, nodes.copy(), self.border, self.inputs, known)
 
-    @property
+    @cached_property
     def arguments(self) -> tuple[tuple[np.ndarray, ...], tuple[np.ndarray, ...]]:
         """The arguments of a node kernel: those that vary, and those that all nodes share."""
         return (self.nodes, self.angles, self.mesh.settings), (self.border, self.inputs.vector)
@@ -180,5 +182,5 @@ def _interpolate(
     local = 1 - (ends[intervals] - angles) / np.maximum(lengths[intervals], COINCIDENT)
     powers = np.arange(len(mesh.scheme.nodes))
     basis = np.clip(local, 0, 1)[:, None] ** powers
-    weights = basis @ np.linalg.inv(mesh.scheme.nodes[:, None] ** powers)
+    weights = basis @ mesh.scheme.fitting
     return (weights[:, None] @ values.reshape(len(mesh), len(powers), -1)[intervals])[:, 0]

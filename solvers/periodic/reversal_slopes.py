@@ -31,7 +31,7 @@ def slope_gains(scheme: Scheme, differences: np.ndarray, widths: np.ndarray) -> 
     stages = len(scheme.nodes)
     intervals = len(differences) // stages
     powers, borders = np.arange(stages), np.append(0, np.cumsum(scheme.matrix[-1]))
-    to_borders = borders[:, None] ** powers @ np.linalg.inv(scheme.nodes[:, None] ** powers)
+    to_borders = borders[:, None] ** powers @ scheme.fitting
     at_nodes = differences.reshape(intervals, stages, -1)
     width = widths.reshape(at_nodes.shape)
     at_borders = to_borders @ at_nodes

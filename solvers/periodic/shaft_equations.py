@@ -23,14 +23,18 @@ class ShaftEquations:
         self.averages = np.searchsorted(active, model.averages)
         self._coupled = np.flatnonzero((model.coupling[:, None] == active).any(1))
         self._coupling = np.searchsorted(active, model.coupling[self._coupled])
-        self._least = np.flatnonzero(model.rotation.averages.least)
-        self._between = np.flatnonzero(model.rotation.averages.between).tolist()
-        self._segments = self._mesh.segments.repeat(self._shape[1])
+        averages = model.rotation.averages
+        self._least = np.flatnonzero(averages.least)
+        self._at_nodes = np.flatnonzero(averages.least & ~averages.between)
+        self._between = np.flatnonzero(averages.between).tolist()
+        self._segments = self._mesh.segments.repeat(self._shape[1]).tolist()
         self.box = Box(*(each[None].repeat(len(profile.nodes), 0).ravel() for each in model.box))
+        self._searched: np.ndarray | None = None  # the terms whose troughs were last found
         self._stretch(profile.edges)
 
     def _stretch(self, edges: np.ndarray) -> None:
-        self._edges, self._lengths = edges, self._mesh.lengths(edges)
+        self._angles = (self._mesh.placing @ edges).tolist()
+        self._lengths, self._searched = self._mesh.lengths(edges), None
         self._shares = self._quadrature(self._lengths[:, None])
         # Takes the rates at an interval's nodes to their integrals from its start to each node.
         self._integrating = self._lengths[:, None, None] * self._mesh.scheme.matrix
@@ -58,8 +62,8 @@ class ShaftEquations:
         """The nodes' residuals, and the averages that their `terms` give."""
         integrands = self._integrands(terms)
         averages = self._shares[:, 0] @ integrands
-        if len(self._least):
-            averages[self._least] = integrands[:, self._least].min(0)
+        if len(self._at_nodes):
+            averages[self._at_nodes] = integrands[:, self._at_nodes].min(0)
         for index, found in self._troughs(terms):
             averages[index] = found.value
         return self._defects(terms[..., None]).ravel(), averages
@@ -74,17 +78,19 @@ class ShaftEquations:
         integrands = self._integrands(terms)
         weights = self._shares.repeat(integrands.shape[1], 1)
         weights[:, self._least] = 0
-        weights[integrands[:, self._least].argmin(0), self._least] = 1
+        if len(self._at_nodes):
+            weights[integrands[:, self._at_nodes].argmin(0), self._at_nodes] = 1
         for index, found in self._troughs(terms):
             weights[found.nodes, index] = found.weights
         return weights
 
     def _troughs(self, terms: np.ndarray) -> list[tuple[int, Trough]]:
         """Each least value that is sought between the nodes, with its place among the averages."""
-        if not self._between:
-            return []
-        curves, angles = self._integrands(terms).T, self._mesh.placing @ self._edges
-        return [(index, trough(curves[index], angles, self._segments)) for index in self._between]
+        if terms is not self._searched:  # a linearisation asks several times
+            curves, places = self._integrands(terms).T, (self._angles, self._segments)
+            self._found = [(index, trough(curves[index], *places)) for index in self._between]
+            self._searched = terms
+        return self._found
 
     def _averaged(self, terms: np.ndarray, values: np.ndarray) -> np.ndarray:
         """The averages of `values`, which are the `terms` or their derivatives."""

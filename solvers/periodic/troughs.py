@@ -1,5 +1,6 @@
 """The least value of a curve between the nodes of a mesh, by a parabola through three of them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ class Trough(NamedTuple):
     by_angles: tuple[float, ...]
 
 
-def trough(curve: np.ndarray, angles: np.ndarray, segments: np.ndarray) -> Trough:
+def trough(curve: np.ndarray, angles: Sequence[float], segments: Sequence[int]) -> Trough:
     """`curve` has a value for each node, of these `angles` and in these `segments` between events.
 
     A curve may have a corner at an event, so no parabola reaches across one. The lowest node alone
@@ -29,12 +30,12 @@ def trough(curve: np.ndarray, angles: np.ndarray, segments: np.ndarray) -> Troug
     first = lowest if begins else lowest - 2 if ends else lowest - 1
     if first >= 0 and first + 2 <= last and segments[first] == segments[first + 2]:
         nodes = slice(first, first + 3)
-        if found := _vertex(nodes, curve[nodes].tolist(), angles[nodes].tolist()):
+        if found := _vertex(nodes, curve[nodes].tolist(), angles[nodes]):
             return found
     return Trough(curve[lowest], slice(lowest, lowest + 1), (1.0,), (0.0,))
 
 
-def _vertex(nodes: slice, values: list[float], angles: list[float]) -> Trough | None:
+def _vertex(nodes: slice, values: list[float], angles: Sequence[float]) -> Trough | None:
     """None unless the parabola is lowest between its ends. Plain floats are quickest here."""
     (a, b, c), before, after = values, angles[0] - angles[1], angles[2] - angles[1]
     if min(-before, after) <= COINCIDENT:
