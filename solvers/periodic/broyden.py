@@ -8,7 +8,7 @@ import numpy as np
 
 from vanecycle.solvers.newton import Inverse, NonlinearSystem
 
-_FIRST_CONTRACTION, _CONTRACTION = 0.5, 0.7  # beyond these, new factors are quicker
+_FIRST_CONTRACTION, _CONTRACTION = 0.7, 0.9  # beyond these, new factors are quicker
 _MOST_STEPS = 14
 
 

@@ -20,7 +20,7 @@ from vanecycle.solvers.sections import not_closing
 from vanecycle.solvers.stages import Block
 
 EXACT, CLOSE = 1e-9, 1e-4  # Newton's tolerances: for a result, and for a step on the way to one
-_NEAR, _NEARER = 0.02, (1e-3, 1e-6)  # of the longest step: from there on the factors may serve
+_NEAR, _NEARER = 0.05, (1e-3, 1e-6)  # of the longest step: from there on the factors may serve
 _STRONGEST_PULL = 256.0
 _RUNAWAY = 8  # of its longest steps: an unknown that has gone so far is worth telling of
 
