@@ -84,6 +84,7 @@ class DesignSpace:
         self.weights = weights / weights.sum()
         self.names = statement.names
         self.solves = 0
+        self._last: tuple[dict[Slot, float] | None, list[Problem]] = None, []
         # The point that stands best for the case's own conditions.
         self.leading = min(range(len(points)), key=lambda i: (bool(points[i].values), -weights[i]))
         self._problems = [
@@ -168,8 +169,11 @@ class DesignSpace:
         return dict(zip(self.slots, within.tolist(), strict=True))
 
     def _at(self, x: np.ndarray) -> Sequence[Problem]:
-        numbers = self._numbers(x)
-        return [each.set(_seen(numbers, index)) for index, each in enumerate(self._problems)]
+        """The problem at each operating point. The last are kept, as a solve follows a check."""
+        if (numbers := self._numbers(x)) != self._last[0]:
+            each = enumerate(self._problems)
+            self._last = numbers, [problem.set(_seen(numbers, index)) for index, problem in each]
+        return self._last[1]
 
 
 def _seen(values: Mapping[Slot, Any], point: int) -> dict[str, Any]:
