@@ -1,7 +1,9 @@
 """An estimate of the meshes' error, and what becomes of it as the solution moves on.
 
-To estimate it anew takes solutions on two meshes. Until the solution has moved far, it is instead
-scaled by how much rougher the rates have become within their intervals.
+To estimate it anew takes solutions on two meshes. Nearby, it is instead scaled by how much rougher
+the rates have become within their intervals. An error far below the tolerance is partly the luck of
+where the corners fall among the nodes, so further off, or on a carried mesh, no less than the
+tolerance is claimed.
 """
 
 from collections.abc import Sequence
@@ -14,7 +16,9 @@ from vanecycle.solvers.periodic.mesh import RADAU, Profile, Profiles
 from vanecycle.solvers.periodic.model import PeriodicModel
 from vanecycle.solvers.periodic.node_model import NodeModel
 
-_REACH = 0.1  # of an unknown's scale, averaged over the period; and of the period, for an event
+# Distances: of an event as a share of the period, and of an unknown as a mean share of its scale.
+_NEARBY, _FURTHEST = 0.05, 0.1
+_EVEN = 2e-4  # for a tolerance below this, a mesh is fine mainly round the solution's corners
 _EXPONENT = 5 / 2  # the error grows with an interval's fifth power, and the roughness its square
 _UNNOTICED = 1.03  # so that a small change does not tip an error that is just within tolerance
 _BEND = RADAU.fitting[2]  # of a parabola through the nodes
@@ -30,12 +34,29 @@ def roughness(shaft: NodeModel, profile: Profile, terms: np.ndarray) -> float:
     return float((lengths @ np.abs(_BEND @ curves) / sizes).sum()) + 1e-9  # less is rounding
 
 
-def origins(
-    shaft: NodeModel, then: Profile, events: Events, edges: np.ndarray
-) -> np.ndarray | None:
-    """Where the `edges` of some `events` were `then`; None if any has moved beyond reach."""
-    found = events.edges(shaft.lines(then.border, then.inputs))
-    return found if np.abs(edges - found).max() <= _REACH * events.period else None
+def reach(tolerance: float, carried: bool) -> float:
+    """The distance over which a mesh may be kept.
+
+    A corner must stay among the intervals that were cut for it, whose error grows with their
+    length to the power of 1.5.
+    """
+    return max(_FURTHEST * min(1, tolerance / _EVEN) ** (2 / 3), 0 if carried else _NEARBY)
+
+
+def origins(shaft: NodeModel, then: Profile, events: Events) -> np.ndarray:
+    """Where the edges of some `events` were `then`."""
+    return events.edges(shaft.lines(then.border, then.inputs))
+
+
+def distance(shaft: NodeModel, then: Profile, now: Profile) -> float:
+    """The furthest that any event or any unknown has moved."""
+    mesh, own = now.mesh, now.mesh is then.mesh
+    nodes, edges = then.nodes, then.edges
+    if not own:
+        nodes, edges = then.on(mesh, now.edges).nodes, origins(shaft, then, mesh.events)
+    weights = np.outer(mesh.lengths(now.edges), RADAU.matrix[-1]).ravel()
+    moves = np.append(weights @ np.abs(now.nodes - nodes) / shaft.box.scale, now.edges - edges)
+    return float(np.abs(moves).max()) / mesh.events.period
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,21 +73,15 @@ class Estimate:
     ) -> "Estimate":
         return cls(error, profiles, [*map(roughness, model.shafts, profiles, terms)])
 
-    def reaches(self, model: PeriodicModel, later: Profiles) -> bool:
-        """Whether `later` profiles are near enough for it to tell their error."""
-        for shaft, then, now in zip(model.shafts, self.profiles, later, strict=True):
-            if shaft.moving and origins(shaft, then, now.mesh.events, now.edges) is None:
-                return False
-            nodes = then.nodes if then.mesh is now.mesh else then.on(now.mesh, now.edges).nodes
-            weights = np.outer(now.mesh.lengths(now.edges), RADAU.matrix[-1]).ravel()
-            moved = weights @ np.abs(now.nodes - nodes) / shaft.box.scale
-            if not moved.max() <= _REACH * now.mesh.events.period:
-                return False
-        return True
-
-    def error_of(self, model: PeriodicModel, later: Profiles, terms: Sequence[np.ndarray]) -> float:
-        """The error of a `later` solution, which has these `terms`; infinite if it cannot tell."""
-        if not self.reaches(model, later):
+    def least_error(self, model: PeriodicModel, later: Profiles, tolerance: float) -> float:
+        """The least that may be claimed so far off: nothing, the `tolerance`, or infinity."""
+        moved = np.max([*map(distance, model.shafts, self.profiles, later)])
+        carried = later.meshes != self.profiles.meshes
+        if not moved <= reach(tolerance, carried):
             return np.inf
+        return tolerance if carried or moved > _NEARBY else 0.0
+
+    def scaled(self, model: PeriodicModel, later: Profiles, terms: Sequence[np.ndarray]) -> float:
+        """The error, grown with the roughness of a `later` solution that has these `terms`."""
         growth = max(np.divide([*map(roughness, model.shafts, later, terms)], self.roughnesses))
         return self.error * (1.0 if growth <= _UNNOTICED else float(growth) ** _EXPONENT)

@@ -9,7 +9,7 @@ from vanecycle.solvers.dae import Inputs
 from vanecycle.solvers.periodic.broyden import broyden
 from vanecycle.solvers.periodic.carried_mesh import carried, stretches
 from vanecycle.solvers.periodic.collocation import Collocation
-from vanecycle.solvers.periodic.estimate import Estimate, origins
+from vanecycle.solvers.periodic.estimate import Estimate, origins, reach
 from vanecycle.solvers.periodic.iteration import EXACT, PeriodicSolution, Stalled, converge
 from vanecycle.solvers.periodic.mesh import Mesh, Profiles
 from vanecycle.solvers.periodic.model import PeriodicModel
@@ -28,32 +28,40 @@ def warm_start(
     with suppress(Stalled):
         if estimate is None and np.array_equal(inputs.vector, old.inputs.vector):
             return solver.refined(start, tolerance)
-        fine = estimate is not None and estimate.error <= tolerance
-        if estimate and fine and (found := _on_kept_meshes(model, start, estimate, inputs)):
-            error = estimate.error_of(model, found.profiles, found.terms)
-            if error <= tolerance and model.in_order(found.profiles):
-                return replace(found, error=error, estimate=estimate)
+        if estimate and (found := _on_kept_meshes(model, start, estimate, inputs, tolerance)):
             old = found.profiles
+            least = estimate.least_error(model, old, tolerance)
+            error = max(estimate.scaled(model, old, found.terms), least)
+            if error <= tolerance and model.in_order(old):
+                return replace(found, error=error, estimate=estimate)
     return solver.from_rough_mesh(_with_roots(model, old), inputs, tolerance)
 
 
 def _on_kept_meshes(
-    model: PeriodicModel, start: PeriodicSolution, estimate: Estimate, inputs: Inputs
+    model: PeriodicModel,
+    start: PeriodicSolution,
+    estimate: Estimate,
+    inputs: Inputs,
+    tolerance: float,
 ) -> PeriodicSolution | None:
-    """None if it is foreseen to be beyond the estimate's reach."""
+    """None if it is foreseen that the estimate will not vouch for it."""
+    if estimate.error > tolerance:
+        return None
     old, moved = start.profiles, []
     for shaft, profile, then in zip(model.shafts, old, estimate.profiles, strict=True):
         events, edges = shaft.events(profile.border, inputs)
-        if (before := origins(shaft, then, events, edges)) is None:
+        before, kept = origins(shaft, then, events), stretches(profile, events, edges)
+        furthest = reach(tolerance, carried=not kept or profile.mesh is not then.mesh)
+        if not np.abs(edges - before).max() <= furthest * events.period:
             return None
-        kept = stretches(profile, events, edges)
         moved.append((profile.mesh if kept else carried(then, before, events, edges), edges))
     meshes = [mesh for mesh, _ in moved]
     if meshes == old.meshes:
         equations = Collocation(model, _moved(old, moved, inputs), model.border.everything)
         # This first step is the prediction that the sensitivities would make.
         correction = start.inverse(equations.residual(equations.start))
-        if not estimate.reaches(model, equations.profiles(equations.start - correction)):
+        predicted = equations.profiles(equations.start - correction)
+        if estimate.least_error(model, predicted, tolerance) > tolerance:
             return None
         point = broyden(equations, equations.start, EXACT, start.inverse, correction)
         if point is not None:
