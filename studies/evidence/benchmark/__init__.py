@@ -17,6 +17,7 @@ GROUPS = {
     "process": "processes:start_up",
     "scaling": "vane:scaling",
     "studies": "gradients:gradients",
+    "step": "steps:steps",
     "sweep": "sweeps:sweeps",
     "reoptimized": "optimized_map:optimized_maps",
     "memory": "processes:memory",
