@@ -143,8 +143,9 @@ class OptimizationResult(Banded, Optimum, StudyResult):
             tables.get("Objective", outputs),
         ]
         shown += [tables["Pareto front"], *([self._limits(scales)] if self.active else [])]
-        if self.robust:
-            shown += robustness.blocks(self.robust, self.statement.objectives[0].name, scales)[-1:]
+        if self.robust:  # its verdict is what was asked for, so a full screen must not cut it
+            goal = self.statement.objectives[0].name
+            shown.insert(1, robustness.blocks(self.robust, goal, scales)[-1])
         return Brief([*shown, *self._bands.brief(scales)], "every output")
 
     def _gain(self, scales: Scales) -> Note:
