@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from vanecycle.presenting import terminal
@@ -68,9 +68,15 @@ class Scales:
     own: tuple[str, ...] = ()  # the outputs that the user defined, which are always of interest
     noise: Noise | None = None  # with it, what rounding leaves of zero is shown as zero
     freed: tuple[str, ...] = ()  # the keys that were solved for
+    _units: dict[str, Unit] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def si_unit(self, name: str) -> Unit:
         """The SI unit of a name, with the one to show it in if its kind does not settle that."""
+        if name not in self._units:  # a Jacobian's table asks for each name a hundred times
+            self._units[name] = self._find_unit(name)
+        return self._units[name]
+
+    def _find_unit(self, name: str) -> Unit:
         unit, system = self.symbols.get(name, ""), self.system
         if isinstance(unit, str):
             if unit in _LARGE and name.endswith(_LARGE[unit][0]):
