@@ -137,8 +137,8 @@ def test_a_case_of_dotted_keys_gains_a_dotted_key(tmp_path):
     ("part", "fault"),
     [
         ("vanecycle.reading.toml.rewriting._changed", lambda text, place, value: text),
-        ("vanecycle.cases.document.Document._spelt", lambda *given: "1234 rpm"),
-        ("vanecycle.cases.document.Document._spelt", lambda *given: "fast"),
+        ("vanecycle.cases.document.spelt", lambda *given: "1234 rpm"),
+        ("vanecycle.cases.document.spelt", lambda *given: "fast"),
     ],
 )
 def test_a_case_that_would_not_read_back_replaces_nothing(tmp_path, monkeypatch, part, fault):
