@@ -15,7 +15,7 @@ AMBIENT, THICKNESS = "machine.thermal.ambient_temperature", "machine.vane_thickn
 # One example of each type of machine and of host.
 WALKED = (
     *("venus", "thesis", "piston-nitrogen", "scroll", "screw", "spool"),
-    *("tabulated", "radial", "cascade", "heat-pump"),
+    *("tabulated", "radial", "cascade", "heat-pump", "korea-scroll", "ghent-screw"),
 )
 # Left out, these are no number: they vary with the state, or the model lacks what they describe.
 NO_NUMBER = (

@@ -35,9 +35,8 @@ class Rules(NamedTuple):
 
     def friction(self, displacement: Expr) -> Expr:
         """The friction mean effective pressure. A seal's torque grows as its diameter squared."""
-        return self.mean_pressure + self.seal_pressure * (_REFERENCE_VOLUME / displacement) ** (
-            1 / 3
-        )
+        smallness = (_REFERENCE_VOLUME / displacement) ** (1 / 3)
+        return self.mean_pressure + self.seal_pressure * smallness
 
     def hole(self, small_volume: Expr) -> Expr:
         """The area of the hole in the centre of a scroll."""
