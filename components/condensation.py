@@ -21,6 +21,7 @@ from vanecycle.components.language import (
     Variable,
     connect,
     der,
+    easing,
     mean,
     parameter,
     resolved_in_time,
@@ -32,6 +33,7 @@ from vanecycle.solvers.errors import InputError
 _WARMEST = 0.98  # of the critical temperature: no warmer wall is wetted
 _TYPICAL = 0.7  # of the critical temperature
 _ONSET, _RELAXED_ONSET = 0.002, 0.05  # of the wall's temperature: the flux sets in over so much
+_EASED = 0.01  # of each flux, where a hard cold start sets out
 _DRYING = 6  # the power of the pressure with which the last of a film dries up
 _SHEDDING = 8  # the power of the wetness with which a film is shed
 _MIST = 0.02  # the quality below which there is too little vapour to condense
@@ -144,7 +146,8 @@ class Condensate(Component):
         colder = surface.below_dew_point(pressure)
         onset = surface.temperature * smoothing(_ONSET, _RELAXED_ONSET)
         difference = colder**2 / (ca.fabs(colder) + onset)
-        flux = self.factor * film_flux(difference, self._film, self._resistance, self._duration)
+        factor = self.factor * easing(_EASED)
+        flux = factor * film_flux(difference, self._film, self._resistance, self._duration)
         flux *= rise(1 - pressure / self._highest, 0, 0.2)  # no phases near the critical point
         vapour = (1 + _MIST) * gas.quality / (gas.quality + _MIST)
         wet = self._reach / (ca.fabs(self._reach) + (surface.pressure / pressure) ** _DRYING)

@@ -120,6 +120,9 @@ class Iteration:
         else:
             self.point = (self.point + self._before) / 2
         self.profiles = equations.profiles(self.point, [roots.values for roots in self._roots])
+        if np.isfinite(size):
+            for shaft, profile in zip(equations.shafts, self.profiles, strict=True):
+                shaft.model.corners.stop(shaft.nodes(self._before), profile)  # a view of the point
         return size, np.abs(correction / box.sizes(self.point)).max()
 
 

@@ -10,6 +10,7 @@ from vanecycle.solvers.dae import Inputs, Rotation
 from vanecycle.solvers.errors import ModelError
 from vanecycle.solvers.kernel import JacobianKernel, Kernel, NodeKernel
 from vanecycle.solvers.newton import Box
+from vanecycle.solvers.periodic.corners import Corners
 from vanecycle.solvers.periodic.events import Events
 from vanecycle.solvers.periodic.mesh import Profile
 from vanecycle.solvers.periodic.node_terms import Linearisation, NodeTerms
@@ -49,12 +50,14 @@ class NodeModel(Storable):
         self.widths = self.kernel(rotation.reversals.widths)
         self.guess = self.kernel(fast.guess)
         self.guess_sweeps = 4 if ca.depends_on(fast.guess, fast.unknowns) else 1
-        self._conditions = self.kernel(rotation.shortcuts.conditions)
+        conditions = rotation.shortcuts.conditions
+        self.corners = Corners(conditions, fast.unknowns, border.unknowns, self.kernel)
         self._terms = Memo(self._node_terms)
 
     def terms(self, varying: Arrays, shared: Arrays) -> NodeTerms:
         """The terms' kernels, with the shortcuts taken if they hold at all these nodes."""
-        return self._terms[bool(self._conditions.size and self._conditions(varying, shared).all())]
+        clauses = self.corners.clauses
+        return self._terms[bool(clauses.size and clauses(varying, shared).all())]
 
     def _node_terms(self, quick: bool) -> NodeTerms:
         rotation, symbols = self.rotation, self.rotation.shortcuts.symbols

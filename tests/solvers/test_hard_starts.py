@@ -1,13 +1,19 @@
 """One design for each way in which a cold start is known to be hard."""
 
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
+import casadi as ca
+import numpy as np
 import pytest
 
 import vanecycle
 from vanecycle.components.heat import Wall
 from vanecycle.components.language import Component, HeatPort, Model, connect
 from vanecycle.solvers.errors import LimitError, SolveError
+from vanecycle.solvers.kernel import NodeKernel
+from vanecycle.solvers.periodic.corners import Corners
 from vanecycle.studies.evidence.convergence.checks import boundary_imbalance, faults, true_error
 from vanecycle.studies.evidence.convergence.study import posed
 
@@ -43,7 +49,7 @@ def stored(name):
 @pytest.mark.parametrize(
     "name",
     [
-        "hard-recompression",
+        pytest.param("hard-recompression", marks=pytest.mark.slow),
         "near-critical-turbine",
         "sink-below-the-triple-point",
         pytest.param("vane-in-a-recuperated-cycle", marks=pytest.mark.slow),
@@ -203,3 +209,13 @@ def test_carbon_dioxide_expanded_below_its_triple_point_is_no_result():
     case = rig("CO2", 2e6, 270.0, 6e5, 300.0, type="screw", **sizes) | {"physics": IDEAL}
     with pytest.raises(LimitError, match=r"below 216\.592 K"):
         posed(case).solve()
+
+
+def test_a_step_across_a_corner_ends_just_beyond_it_and_moves_the_others_in_full():
+    unknowns, wall = ca.SX.sym("x", 2), ca.SX.sym("wall")
+    conditions = ca.logic_and(unknowns[0] < 1, unknowns[1] < wall)  # the second is no corner
+    corners = Corners(conditions, unknowns, wall, partial(NodeKernel, [unknowns], [wall]))
+    before, nodes = np.array([[0.0, 0], [3, 0], [0, 0]]), np.array([[4.0, 9], [-1, 9], [0.5, 9]])
+    corners.stop(before, SimpleNamespace(arguments=((nodes,), (np.array([5.0]),))))
+    assert 1 <= nodes[0, 0] < 1.02 and 0.98 < nodes[1, 0] < 1
+    assert nodes[2, 0] == 0.5 and (nodes[:, 1] == 9).all()
