@@ -30,7 +30,7 @@ from vanecycle.systems.machines.screw.geometry import Rotors, SingleRotor
 _ROOT = 0.62
 _TWIN_LENGTH, _SINGLE_LENGTH = 1.5, 0.8
 _GAP = 2.0  # over a scroll's, as rotors must never touch
-_SINGLE_PORT = 2.5  # over a twin screw's, as the port lies along the grooves
+_SINGLE_PORT = 1.6  # over a twin screw's, as the port lies along the grooves
 
 
 class ScrewClearances(Section):

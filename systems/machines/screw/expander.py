@@ -61,6 +61,9 @@ class ScrewExpander(HousedMachine):
 
     def add_leaks(self) -> None:
         self.leak("tip", self.neighbours(), self._tips)
+        if self._machine.is_single:
+            young = len(self.chambers) // 2 + 1  # those that can be within a pitch of the cut-off
+            self.leak("port_edge", self.each_to(self.high_port)[:young], self._port_edge)
         self.hole("blow_hole", self.neighbours(), self._blow_hole)
         self.leak("interlobe", self.each_to(self.low_port), self._mesh)
 
@@ -70,6 +73,17 @@ class ScrewExpander(HousedMachine):
         share = ca.fmin(rotors.share(age), rotors.share(age + rotors.pitch))
         gap = self.unsealed(self._machine.clearances.tip)
         return slit(gap, share * rotors.tip_length, _TIP_LAND * rotors.diameter)
+
+    def _port_edge(self, age: Expr, speed: Expr) -> Passage:
+        """The gap over the land that shuts a single screw's groove off from the inlet in the bore.
+
+        That land reaches the port in one pitch, and leaves it in the next.
+        """
+        rotors, since = self._rotors, age - self.cut_off
+        beside = ramp(since + rotors.pitch, rotors.pitch) - ramp(since, rotors.pitch)
+        gap = self.unsealed(self._machine.clearances.tip)
+        width = beside * self._filled * rotors.tip_length
+        return slit(gap, width, _TIP_LAND * rotors.diameter)
 
     def _blow_hole(self, age: Expr) -> Expr:
         rotors = self._rotors
