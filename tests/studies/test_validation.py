@@ -1,5 +1,7 @@
 """The thesis's published figures, and the command that writes the validation page."""
 
+from pathlib import Path
+
 import pytest
 
 import vanecycle
@@ -37,3 +39,24 @@ def test_validate_leaves_a_user_s_own_page_alone(tmp_path):
     (tmp_path / "validation.md").write_text("My notes")
     assert main(["validate", "--only", "thesis", "--out", str(tmp_path)]) == 2
     assert (tmp_path / "validation.md").read_text() == "My notes"
+
+
+def test_figures_of_tables_that_are_not_shipped_are_kept_from_page_to_page(tmp_path):
+    first = Page(PAGE.load, folder=tmp_path, measured=tmp_path)
+    assert first.recorded("rig", lambda: {"error": 0.04}) == {"error": 0.04}
+    assert Page(PAGE.load, folder=tmp_path).recorded("rig", pytest.fail) is None
+    (tmp_path / "validation").mkdir()
+    (tmp_path / "validation/rig.json").write_bytes(first.plots["validation/rig.json"])
+    second = Page(PAGE.load, folder=tmp_path)
+    assert second.recorded("rig", pytest.fail) == {"error": 0.04}
+    assert second.plots == first.plots
+
+
+@pytest.mark.slow
+def test_kept_figures_of_the_bought_machines_are_those_of_this_model(tmp_path):
+    (tmp_path / "validation").mkdir()
+    kept = Path(__file__).parents[2] / "docs/validation/bought.json"
+    (tmp_path / "validation/bought.json").write_bytes(kept.read_bytes())
+    assert main(["validate", "--only", "bought", "--out", str(tmp_path)]) == 0
+    page = (tmp_path / "validation.md").read_text("utf-8")
+    assert "Beyond the runs of a fit" in page and "The model has changed" not in page

@@ -39,9 +39,8 @@ The tables of runs are not shipped. To compute these figures again, save them in
 `ghent-screw.csv`, `korea-scroll.csv` and `liege-scroll.csv`, with the columns `supply.pressure`,
 `supply.temperature`, `exhaust.pressure`, `shaft.speed`, `mass_flow`, `shaft_power` and, but for
 Liège, `exhaust_temperature`, each with its unit. Then run `vanecycle validate --measured FOLDER`,
-which takes some minutes. Without that option the command repeats the
-last such figures, from [bought.json](validation/bought.json), which also lists the rows of each fit
-and the values that it found."""
+which takes some minutes. Without that option the command repeats the last such figures, from
+[bought.json](validation/bought.json), which also lists the rows of each fit and its values."""
 
 
 def section(page: Page) -> str:
@@ -115,17 +114,22 @@ def _over_all_runs(machines: Record) -> str:
     keys = [(name, ", ".join(f"`{key}`" for key in each.keys)) for name, each in MACHINES.items()]
     rival = ", ".join(f"`{key}`" for key in splits.LEMORT_KEYS)
     fourth = ", ".join(f"`{key}`" for key in splits.LEMORT_FOURTHS)
+    every = [split for found in machines.values() for split in found["splits"]]
+    flows, powers = np.sum([np.less(each["ours"]["errors"], _rival(each)) for each in every], 0)
     return f"""### With nothing fitted
 
 {table(("machine", "runs", "error", "mean error, with its sign"), unfitted)}
 
 ### Beyond the runs of a fit
 
-Each fit takes {MOST_RUNS} of the slower or the cooler runs, evenly
-spaced in their table. It then predicts all the faster or the hotter runs, and every error below is
-on those.
+Each fit takes {MOST_RUNS} of the slower or the cooler runs, evenly spaced in their table. It
+then predicts all the faster or the hotter runs, and every error below is on those.
 
 {table((*header, "Lemort's, four fitted", "in the band"), _split_rows(machines))}
+
+Of these {len(every)} splits, the machine from its data sheet beats Lemort's in {flows} for flow and
+in {powers} for power. Ghent's fit sees one speed only. The model's error in flow changes with
+speed, so a fit that removes it at that speed overshoots at the other. Measure at two or more.
 
 The last column is the share of the readings that lie in the 95%
 [band](calibrating.md#predictions-and-their-band) of the four-value fit. The band knows only the
@@ -138,7 +142,12 @@ is not published, has one of 25%. The exhaust's temperature is fitted too, where
 [Lemort's model](lemort.md) has no wall and no priors here, and is fitted to flow and power alone.
 It fits {rival}, and in turn each of
 {fourth}. The table shows whichever of those fits predicts power
-best, which favours it."""
+best, which favours it in power."""
+
+
+def _rival(split: Record) -> Sequence[float]:
+    """The errors of that fit of Lemort's model which predicts power best."""
+    return min((each["errors"] for each in split["lemort"].values()), key=lambda pair: pair[1])
 
 
 def _split_rows(machines: Record) -> Iterator[tuple[str, ...]]:
@@ -149,12 +158,11 @@ def _split_rows(machines: Record) -> Iterator[tuple[str, ...]]:
                 " to ".join(dict.fromkeys(f"{end / scale:.0f}" for end in split[key]))
                 for key in ("fitted_range", "predicted_range")
             )
-            rival = min((each["errors"] for each in split["lemort"].values()), key=lambda e: e[1])
             yield (
                 name,
                 f"{len(split['fitted_rows'])} runs at {fitted} {unit}",
                 f"{split['predicted_runs']} at {predicted} {unit}",
-                *map(_pair, (split["unfitted"], split["ours"]["errors"], rival)),
+                *map(_pair, (split["unfitted"], split["ours"]["errors"], _rival(split))),
                 _pair(split["ours"]["in_band"], ".0%"),
             )
 
@@ -168,7 +176,8 @@ def _plot(page: Page, shipped: Mapping[str, Mapping[str, np.ndarray]]) -> str:
                 errors, label = 100 * found[kind][:, column], f"{name}, {label}"
                 panel.semilogx(measured, errors, "o", color=colour, fillstyle=fill, label=label)
         panel.axhline(0, color="0.4", linewidth=0.8)
-    axes[0].set(xlabel="measured mass flow, g/s", ylabel="error, %")
+        panel.minorticks_off()
+    axes[0].set(xlabel="measured mass flow, g/s", ylabel="error, %", xlim=(10, 1000))
     axes[1].set(xlabel="measured shaft power, W", ylabel="error, %")
     plot.legend(*axes[0].get_legend_handles_labels(), loc="outside right center", frameon=False)
     return page.plot("bought", "The errors in flow and power on each run of the examples", plot)

@@ -105,7 +105,8 @@ def section(page: Page) -> str:
     return f"""
 ## Piston, scroll, screw, spool and tabulated machines
 
-None of these has been compared with measurements.
+Of these, only [bought scrolls and a screw](#bought-scrolls-and-a-screw) have been compared with
+measurements.
 
 ### Against another code
 
