@@ -128,8 +128,8 @@ then predicts all the faster or the hotter runs, and every error below is on tho
 {table((*header, "Lemort's, four fitted", "in the band"), _split_rows(machines))}
 
 Of these {len(every)} splits, the machine from its data sheet beats Lemort's in {flows} for flow and
-in {powers} for power. Ghent's fit sees one speed only. The model's error in flow changes with
-speed, so a fit that removes it at that speed overshoots at the other. Measure at two or more.
+in {powers} for power. Ghent's fit sees one speed only, so its priors settle how the flow
+changes with speed. Measure at two or more.
 
 The last column is the share of the readings that lie in the 95%
 [band](calibrating.md#predictions-and-their-band) of the four-value fit. The band knows only the
