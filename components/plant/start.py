@@ -214,8 +214,8 @@ def _subcritical(wiring: Wiring) -> Iterator[Expectation]:
     Near it the latent heat vanishes, which would let a search shrink its residuals in vain.
     """
     for part in wiring.parts:
-        stated = part.kind == "separator" or SATURATION_KEYS & part._given.keys()
-        stated = stated or part.finds_subcooling
+        is_given = not SATURATION_KEYS.isdisjoint(part._given)
+        stated = part.kind == "separator" or is_given or part.finds_subcooling
         for node in [part._nodes[port] for port in part.outlets()[:1]] if stated else ():
             fluid: Any = node.level.medium.fluid
             if node.level.medium.condenses:
