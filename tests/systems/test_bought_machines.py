@@ -205,3 +205,12 @@ def test_derivative_by_a_rule_is_that_of_giving_its_key(scroll):
         low, high = (given.set({path: value * k}).solve(start).outputs for k in (0.97, 1.03))
         difference = (high["mass_flow"] - low["mass_flow"]) / (0.06 * value)
         assert slopes[path] == pytest.approx(difference, rel=0.03)
+
+
+@pytest.mark.slow
+def test_march_in_time_stays_on_the_periodic_state(scroll):
+    case, result = scroll
+    turn = {"resolved": True, "duration": 1.01 * 2 * math.pi / SPEED}
+    found = case.set({"transient": turn}).transient().outputs
+    for name in ("mass_flow", "shaft_power"):
+        assert found[f"mean.{name}"] == pytest.approx(result.outputs[name], rel=5e-3)
