@@ -23,11 +23,11 @@ from vanecycle.reading.sections import SI, Reader, S
 from vanecycle.reading.toml import paths
 from vanecycle.reading.toml.parsing import parse_toml
 from vanecycle.solvers.errors import InputError
-from vanecycle.studies.rounding import Notation
 from vanecycle.systems import catalogue
 from vanecycle.systems.changes.changes import UNCHANGED, Changes
 from vanecycle.systems.description import Pressure, Section, Unit
 from vanecycle.systems.problem import System
+from vanecycle.systems.rounding import Notation
 
 _FILE_KEYS = "calibrate.data", "sweep.points", "transient.table"  # only their command opens these
 

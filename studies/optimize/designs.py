@@ -12,8 +12,8 @@ from vanecycle.studies.optimize.design_space import TrialDesign
 from vanecycle.studies.optimize.result import Design
 from vanecycle.studies.optimize.search import Search
 from vanecycle.studies.optimize.statement import OperatingPoint
-from vanecycle.studies.rounding import fewest_digits, usual_notation
 from vanecycle.systems.problem import Outcome
+from vanecycle.systems.rounding import fewest_digits, usual_notation
 
 _CORRECTIONS = 3
 _LARGEST_CORRECTION, _ON_BOUND = 1e-2, 1e-7  # of the unit box

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from vanecycle.studies.rounding import Notation
 from vanecycle.studies.uncertainty.tolerances import Tolerance
+from vanecycle.systems.rounding import Notation
 
 Side = Literal["min", "max"]  # of a limit
 ITERATIONS = 500  # the most designs that one descent tries, by default

@@ -14,7 +14,7 @@ from vanecycle.solvers.periodic.stored_mesh import mesh_texts
 from vanecycle.solvers.solution import listed
 from vanecycle.studies.freeze.agreement import VANISHED, deviation
 from vanecycle.studies.freeze.conditions import Exchange, exchange
-from vanecycle.studies.rounding import fewest_digits
+from vanecycle.systems.rounding import fewest_digits
 
 _SAME_MESH, _PROMISED, _SAME_ROOT = 1e-7, 1e-6, 2e-3
 _ROUNDING = 3e-7  # by which writing fewer digits may move an output

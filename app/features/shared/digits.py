@@ -5,7 +5,7 @@ from typing import Any
 
 from vanecycle.cases.case import BaseCase
 from vanecycle.solvers.errors import InputError
-from vanecycle.studies.rounding import Notation
+from vanecycle.systems.rounding import Notation
 
 _DIGITS = 7  # a value then moves by at most 5e-7 of itself, far less than a solve's own error
 
