@@ -8,7 +8,17 @@ from collections.abc import Callable, Sequence
 
 from vanecycle.studies.evidence.validation.section import Page
 
-SECTIONS = "dexpand", "robertson", "bought", "thesis", "machines", "spool", "capata", "cycles"
+SECTIONS = (
+    "dexpand",
+    "robertson",
+    "bought",
+    "rig",
+    "thesis",
+    "machines",
+    "spool",
+    "capata",
+    "cycles",
+)
 
 HEADING = """\
 # Validation

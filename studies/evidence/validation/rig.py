@@ -1,14 +1,11 @@
 """A whole Rankine rig, from its seven inputs, against measurements at many charges."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from vanecycle.studies.calibrate.priors import Prior
 from vanecycle.studies.calibrate.regression import Measurements, solve_run
-from vanecycle.studies.calibrate.study import calibrate
 from vanecycle.studies.evidence.validation.section import Page, figure, table
 from vanecycle.systems.problem import Problem
 
@@ -24,15 +21,14 @@ OUTPUTS = {
 }
 # The example's fitted values: each one's prior, and the unit that it is shown in with its SI size.
 FITTED = {
-    "boiler.area": (Prior(2.0, 0.5, True), "m²", 1.0),
-    "condenser.area": (Prior(2.0, 0.5, True), "m²", 1.0),
-    "receiver.volume": (Prior(4e-3, 1.0, True), "L", 1e-3),
-    "receiver.trapped_air": (Prior(1e-3, 2.0, True), "g", 1e-3),
-    "supply_pipe.pressure_drop": (Prior(15e3, 0.25, True), "kPa", 1e3),
-    "supply_pipe.conductance": (Prior(0.7, 0.5, True), "W/K", 1.0),
-    "exhaust_pipe.pressure_drop": (Prior(6e3, 1.0, True), "kPa", 1e3),
+    "boiler.area": (2.0, "m²", 1.0),
+    "condenser.area": (2.0, "m²", 1.0),
+    "receiver.volume": (4e-3, "L", 1e-3),
+    "receiver.trapped_air": (1e-3, "g", 1e-3),
+    "supply_pipe.pressure_drop": (15e3, "kPa", 1e3),
+    "supply_pipe.conductance": (0.7, "W/K", 1.0),
+    "exhaust_pipe.pressure_drop": (6e3, "kPa", 1e3),
 }
-_LIGHT = 5.0  # kg: the greatest charge in the fit that then predicts the heavier ones
 _DRIFT = 0.05  # of a mean error, beyond which kept figures are no longer those of today's model
 
 
@@ -52,7 +48,7 @@ def section(page: Page) -> str:
     own = _summary("The example's own runs", found)
     record = page.recorded("rig", lambda: _over_all_runs(page, problem) | {"own": own})
     values = [
-        (f"`{path}`", *(f"{v / size:.3g} {unit}" for v in (problem.parameters[path], prior.value)))
+        (f"`{path}`", *(f"{v / size:.3g} {unit}" for v in (problem.parameters[path], prior)))
         for path, (prior, unit, size) in FITTED.items()
     ]
     return f"""
@@ -67,7 +63,8 @@ charge. It finds all else, the [subcooling](plants.md#charge) too.
 Its scroll is `korea-scroll`, fitted to the twelve runs that that example holds. The source gives no
 other size. So {len(FITTED)} more values are fitted, to the {len(found)} runs that `korea-rig` holds
 and numbers, and its coefficients, exponents and pipes' volumes are assumed. Those and the priors
-were chosen with all the runs in view.
+were chosen with all the runs in view. The boiler's area and the supply pipe rest mostly on their
+priors.
 
 {table(("key", "fitted", "prior"), values)}
 
@@ -80,11 +77,12 @@ Each figure below is the mean size of an error.
 {_plot(page, runs, found)}
 
 The source reports no air in the rig: that is an inference. At one charge the subcooling hardly
-moves while the load doubles, as it would if only liquid that backs up caused it. The pressure
-above the vapour pressure grows with the charge as that of a trapped gas would. The last runs of
-the table, from number 69, are several kelvin more subcooled than earlier ones like them, as with
-more air; one value cannot fit both. The fitted drop in the exhaust pipe is net of any column of
-liquid above the pump, where the condenser's pressure was read.
+moves while the load doubles, though it would if it came only from liquid that backs up. The
+pressure above the vapour pressure grows with the charge as that of a trapped gas would. The last
+runs of the table, from number 69, are several kelvin more subcooled than earlier ones like them,
+as with more air; one value cannot fit both, and they have the largest errors. The data hardly fix
+the drop in the exhaust pipe, which is net of any column of liquid above the pump, where the
+condenser's pressure was read.
 """
 
 
@@ -92,19 +90,12 @@ def _over_all_runs(page: Page, problem: Problem) -> dict[str, Any]:
     runs = page.runs(EXAMPLE, "korea-rig.csv")
     found, charges = errors(problem, runs), np.array(runs.conditions[CHARGE])
     unseen = ~(_among(runs, page.runs(EXAMPLE)) | _among(runs, page.runs("korea-scroll")))
-    light, priors = charges <= _LIGHT, {path: each[0] for path, each in FITTED.items()}
-    bounds = {path: (prior.value / 100, prior.value * 10) for path, prior in priors.items()}
-    start = problem.set({path: prior.value for path, prior in priors.items()})
-    fit = calibrate(start, _some(runs, light), bounds, priors=priors, leave_one_out=False)
-    heavy = errors(problem.set(fit.parameters), _some(runs, ~light))
     return {
         "groups": [
             _summary("All runs", found),
             _summary("Those in neither example's fit", found[unseen]),
-            _summary(f"Over {_LIGHT:g} kg, refitted on the {light.sum()} lighter runs", heavy),
         ],
         "charges": [_summary(f"{kg:g} kg", found[charges == kg]) for kg in np.unique(charges)],
-        "refitted": fit.parameters,
     }
 
 
@@ -115,14 +106,6 @@ def _among(runs: Measurements, some: Measurements) -> np.ndarray:
         for name in ("mass_flow", "shaft_power", "exhaust_temperature")
     ]
     return np.logical_and.reduce(alike).any(axis=1)
-
-
-def _some(runs: Measurements, chosen: np.ndarray) -> Measurements:
-    def of(columns: Mapping[str, Any]) -> dict[str, Any]:
-        return {name: np.array(column)[chosen].tolist() for name, column in columns.items()}
-
-    rows = tuple(np.array(runs.rows)[chosen].tolist())
-    return replace(runs, rows=rows, conditions=of(runs.conditions), readings=of(runs.readings))
 
 
 def _summary(label: str, found: np.ndarray) -> dict[str, Any]:
@@ -141,8 +124,9 @@ def _table(summaries: list[dict[str, Any]], first: str = "runs") -> str:
 def _charges(record: Mapping[str, Any], own: Mapping[str, Any]) -> str:
     changed = not np.allclose(record["own"]["errors"], own["errors"], rtol=_DRIFT)
     stale = "**The model has changed since these were computed.** " if changed else ""
-    return f"""The last row fits the same {len(FITTED)} values again, from their priors, and keeps
-the scroll. Here are all the runs by their charge, with the values as shipped:
+    return f"""Here are all the runs by their charge. The fit spans these charges. Do not trust it
+beyond them, as the pressure hangs on the room that is left in the receiver: a fit to the lighter
+charges alone finds too little room, and refuses a run at 6.5 kg.
 
 {_table(record["charges"], "charge")}
 
