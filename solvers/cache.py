@@ -10,6 +10,7 @@ from pathlib import Path
 
 import platformdirs
 
+IMPORTED = time.time()  # about when this process began to read our source
 _DIGEST_SIZE = hashlib.sha256().digest_size
 _MOST_BYTES = 500e6
 _LONGEST_WRITE = 3600.0  # s; an older partial file is that of a process that was killed

@@ -8,11 +8,13 @@ components, has no name and is not stored.
 import atexit
 import hashlib
 import os
+import pickle
 import re
 import sys
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, is_dataclass
 from functools import cache as remembered
 from typing import Any, NamedTuple
@@ -86,12 +88,16 @@ def unstored() -> list[Key]:
 @atexit.register
 def store() -> None:
     """Write the models with the kernels that they have by now."""
-    if (keys := unstored()) and cache.folder():
-        for key in reversed(keys):
-            entry = _entries[key]
-            cache.write(str(entry.name), storing.dumps(entry.built))
-            cache.write(str(_name(key.structure)), b"")
-        cache.prune()
+    if not ((keys := unstored()) and cache.folder()):
+        return
+    _program.cache_clear()  # the source may have been edited since
+    for key in reversed(keys):
+        entry, structure = _entries[key], _name(key.structure)
+        if entry.name and structure and entry.name == _name(key):
+            with suppress(pickle.PicklingError, RecursionError):
+                cache.write(entry.name, storing.dumps(entry.built))
+                cache.write(structure, b"")
+    cache.prune()
 
 
 @contextmanager
@@ -150,4 +156,6 @@ def _program(packages: tuple[str, ...]) -> str:
         for path in sorted(files):
             with open(path, "rb", 0) as file:  # noqa: PTH123 (a Path for each takes twice as long)
                 digest.update(file.read())
+                if cache.IMPORTED < os.fstat(file.fileno()).st_mtime <= time.time():
+                    raise _Foreign  # this process may be running the file as it was
     return digest.hexdigest()

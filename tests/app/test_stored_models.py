@@ -1,5 +1,6 @@
 """A model from disk only saves time: it gives the very numbers of one that is built."""
 
+import functools
 import json
 import os
 import pickle
@@ -108,7 +109,7 @@ def test_a_damaged_or_foreign_entry_is_passed_over_and_mended(kind, fault, next_
 def test_an_entry_of_other_source_is_not_used(next_process, monkeypatch):
     solved()
     built = next_process()
-    monkeypatch.setattr(models, "_program", lambda packages: "another release")
+    monkeypatch.setattr(models, "_program", functools.cache(lambda packages: "another release"))
     solved()
     assert len(built) == 1
 
@@ -118,8 +119,23 @@ def test_the_digest_of_the_source_follows_an_edit_of_the_same_length(tmp_path, m
     digests = set()
     for text in "a = 1", "a = 2":
         (tmp_path / "law.py").write_text(text)
+        os.utime(tmp_path / "law.py", (0, 0))
         digests.add(models._program.__wrapped__(("vanecycle.solvers",)))
     assert len(digests) == 2
+
+
+def test_nothing_is_stored_once_the_source_has_been_edited(next_process, tmp_path, monkeypatch):
+    package, law = sys.modules["vanecycle.solvers"], tmp_path / "source" / "law.py"
+    law.parent.mkdir()
+    law.write_text("a = 1")
+    os.utime(law, (0, 0))
+    monkeypatch.setattr(package, "__path__", [*package.__path__, str(law.parent)])
+    monkeypatch.setattr(models, "_program", functools.cache(models._program.__wrapped__))
+    solved()
+    assert models.unstored()
+    law.touch()
+    next_process()
+    assert not any(tmp_path.glob("model-*"))
 
 
 class Square(Component):
