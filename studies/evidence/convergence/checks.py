@@ -19,6 +19,8 @@ _BALANCES = {
 _STATE = 1e-5  # of a temperature, against CoolProp's at the same pressure and enthalpy
 BOUNDARY = 1e-6  # of the energy balance, when CoolProp gives the enthalpies
 _FINER = 100  # times tighter a tolerance for the solution that errors are measured against
+# A peak is read at one node of the mesh, and the tolerance bounds only averages.
+_PEAKS = "peak_pressure", "tip_hertz_pressure"
 _OF_A_CYCLE = (
     "pump_power",
     "heat_input",
@@ -127,8 +129,7 @@ def warm_difference(cold: Outcome, start: Outcome) -> float:
         warm = cold.problem.solve(start)
     except SolveError:
         return math.inf
-    # A chamber's peak is read at one node of the mesh, and the tolerance bounds only averages.
-    names = [n for n in cold.outputs if n.endswith(_OF_A_CYCLE) and not n.endswith("peak_pressure")]
+    names = [n for n in cold.outputs if n.endswith(_OF_A_CYCLE) and not n.endswith(_PEAKS)]
     apart = [abs(warm.outputs[name] / cold.outputs[name] - 1) for name in names]
     if "mass_flow" in cold.outputs:
         apart.append(_difference(cold, warm.outputs))

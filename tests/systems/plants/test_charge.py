@@ -103,6 +103,7 @@ def test_mean_void_fraction_is_the_integral(ratio):
     assert float(mean_void_fraction(0.0, 0.4, ratio)) == approx(exact, 1e-7)
 
 
+@pytest.mark.slow
 def test_liquid_is_saturated_until_the_receiver_is_full_and_then_backs_up(rig, solved):
     light, heavy, flooded = (solved(rig, {"receiver.charge": kg}) for kg in (3, 5, 7.6))
     liquid, vapour = PropsSI("D", "P", light["condenser.pressure"], "Q", [0, 1], "R245fa")
