@@ -239,9 +239,9 @@ def test_frozen_cycle_leaves_the_subcooling_to_its_charge(rig):
 def test_receiver_floods_in_time_and_ends_in_the_steady_state(rig):
     """A warmer sink swells the liquid, for which the receiver then has no room."""
     ramp = {"time": 5, "duration": 200, "path": "sink.temperature", "value": 312}
-    case = rig.set({"receiver.charge": 6.7, "transient": {"duration": 900, "ramp": [ramp]}})
+    case = rig.set({"receiver.charge": 6.5, "transient": {"duration": 900, "ramp": [ramp]}})
     found, steady = case.transient(), case.set({"sink.temperature": 312}).solve().outputs
-    assert found.histories["receiver.level"][0] < 1 < found.outputs["condenser.subcooling"]
+    assert found.histories["receiver.level"][0] < 0.99 and found.outputs["condenser.subcooling"] > 1
     assert np.abs(found.histories["plant_imbalance"]).max() < 1e-6
     for name in ("condenser.subcooling", "condenser.pressure", "receiver.level"):
         assert found.outputs[name] == approx(steady[name], 1e-3)
