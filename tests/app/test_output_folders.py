@@ -137,6 +137,7 @@ def test_files_with_no_manifest_are_known_by_their_content(command, machine, cyc
     Path("old/.vanecycle.json").unlink()
     Path("old/front.csv").write_text("my,own\n1,2\n")
     Path("old/schematic.png").unlink()  # version 0.1.0 drew none, so one found there is the user's
+    cycle.figures()["ts"].savefig("old/ts.png", dpi=180)  # as version 0.1.0 drew its plots
     machine.figures()["pv"].savefig("old/pv.png")
     cycle.save("old")
     assert names("old") == {"result.json", "optimum.toml.bak", "front.csv", "pv.png"}
