@@ -235,7 +235,7 @@ def constructed(kind: type[S], values: Mapping[str, Any]) -> S:
     if (
         any(field.is_required() for field in left_out.values())
         or judged & {"*", *values}
-        or any(values or rule.info.mode != "after" for rule in rules.model_validators.values())
+        or any(rule.info.mode != "after" for rule in rules.model_validators.values())
     ):
         return kind.model_validate(values)
     tables = {
@@ -244,8 +244,11 @@ def constructed(kind: type[S], values: Mapping[str, Any]) -> S:
         if isinstance(table := field.default_factory, type) and issubclass(table, Section)
     }
     section = kind.model_construct(set(values), **values, **tables)
-    for rule in rules.model_validators.values():
-        section = rule.func(section)
+    try:
+        for rule in rules.model_validators.values():
+            section = rule.func(section)
+    except ValueError:
+        return kind.model_validate(values)  # which words the fault
     return cast(S, section)
 
 

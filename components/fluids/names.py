@@ -83,6 +83,7 @@ def simplified(name: str) -> str:
 @functools.cache
 def _load(name: str) -> Fluid:
     fluid = _OWN[name]() if name in _OWN else HelmholtzFluid(name)
+    vars(fluid).setdefault("trace_key", name)  # so that its equations are kept on disk
     vars(fluid)["remade_by"] = _load, (name,)  # see solvers.storing
     return fluid
 
