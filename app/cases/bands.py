@@ -3,17 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from vanecycle.cases.case import BaseCase
-from vanecycle.presenting import marks, palette
 from vanecycle.presenting.blocks import Block, Note, Plot, TableBlock, Tile
-from vanecycle.presenting.charts.chart import Chart
 from vanecycle.presenting.scales import Scales, words
 from vanecycle.solvers.errors import InputError, SolveError
 from vanecycle.systems.problem import Outcome
+
+if TYPE_CHECKING:
+    from vanecycle.presenting.charts.chart import Chart
 
 _MOST_BARS = 12
 _ROUNDING = 1e-9  # of an output: a band that is narrower is none
@@ -135,11 +136,13 @@ def bands(case: BaseCase, outcome: Outcome, outputs: Iterable[str]) -> Bands:
     return Bands(moved)
 
 
-def draw_effects(spread: Any, name: str, scales: Scales, chart: Chart) -> None:
+def draw_effects(spread: Any, name: str, scales: Scales, chart: "Chart") -> None:
     """The largest of a spread's `effects` on an output, each labelled with its part of `shares`."""
     paths = list(spread.effects)[:_MOST_BARS]
     values = scales.change(name, np.array([spread.effects[path] for path in paths])).tolist()
     shares = [f"{spread.shares[path]:.0%}" for path in paths]
+    from vanecycle.presenting import marks, palette
+
     colours = [palette.BLUE if value > 0 else palette.ORANGE for value in values]
     marks.bars(chart, [path.removeprefix("machine.") for path in paths], values, shares, colours)
     chart.x.label = scales.label(name, "Change")
