@@ -138,11 +138,11 @@ def bands(case: BaseCase, outcome: Outcome, outputs: Iterable[str]) -> Bands:
 
 def draw_effects(spread: Any, name: str, scales: Scales, chart: "Chart") -> None:
     """The largest of a spread's `effects` on an output, each labelled with its part of `shares`."""
+    from vanecycle.presenting import marks, palette
+
     paths = list(spread.effects)[:_MOST_BARS]
     values = scales.change(name, np.array([spread.effects[path] for path in paths])).tolist()
     shares = [f"{spread.shares[path]:.0%}" for path in paths]
-    from vanecycle.presenting import marks, palette
-
     colours = [palette.BLUE if value > 0 else palette.ORANGE for value in values]
     marks.bars(chart, [path.removeprefix("machine.") for path in paths], values, shares, colours)
     chart.x.label = scales.label(name, "Change")
