@@ -9,6 +9,8 @@ from collections.abc import Sequence
 import casadi as ca
 import numpy as np
 
+from vanecycle.solvers.host import core_count
+
 _WORTH_A_THREAD = 100_000  # operations, which take several times as long as starting one
 _MOST_THREADS = 4
 
@@ -59,8 +61,7 @@ def _spare_cores() -> int:
     pool = sys.modules.get("multiprocessing")
     if pool and pool.parent_process() or os.environ.get("OMP_NUM_THREADS") == "1":
         return 1
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)
+    return min(core_count(), _MOST_THREADS)
 
 
 class _Call:

@@ -25,6 +25,7 @@ import pydantic
 
 from vanecycle.components.language import Model
 from vanecycle.solvers import cache, storing
+from vanecycle.solvers.host import switched_off
 from vanecycle.systems.amendments import Amendments
 from vanecycle.systems.description import Section
 
@@ -103,11 +104,8 @@ def store() -> None:
 @contextmanager
 def in_memory_only() -> Iterator[None]:
     """Meanwhile no model is read from disk or meant for it, here or in any new process."""
-    before, os.environ[_SWITCH] = os.environ.get(_SWITCH, ""), "none"
-    try:
+    with switched_off(_SWITCH):
         yield
-    finally:
-        os.environ[_SWITCH] = before
 
 
 class _Foreign(Exception):

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
+from vanecycle.solvers.host import switched_off
+
 
 @cache
 def supported() -> bool:
@@ -26,15 +28,8 @@ def disabled() -> bool:
 
 @contextlib.contextmanager
 def no_compiler() -> Iterator[None]:
-    before = os.environ.get("VANECYCLE_CC")
-    os.environ["VANECYCLE_CC"] = "none"
-    try:
+    with switched_off("VANECYCLE_CC"):
         yield
-    finally:
-        if before is None:
-            del os.environ["VANECYCLE_CC"]
-        else:
-            os.environ["VANECYCLE_CC"] = before
 
 
 def compiler() -> str | None:

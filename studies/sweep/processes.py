@@ -35,10 +35,6 @@ _LAUNCH = (
 )
 
 
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def solve_in_processes(
     job: Job, batches: Iterator[Batch], count: int
 ) -> Generator[PointResult, None, None]:

@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from vanecycle.solvers.errors import InputError
+from vanecycle.solvers.host import core_count
 from vanecycle.studies import access
 from vanecycle.studies.optimize.statement import Statement
 from vanecycle.studies.sweep.cluster import solve_on_cluster
 from vanecycle.studies.sweep.dispatch import solver_for
 from vanecycle.studies.sweep.identity import Identity
 from vanecycle.studies.sweep.plan import Plan, constraint_of
-from vanecycle.studies.sweep.processes import core_count, solve_in_processes
+from vanecycle.studies.sweep.processes import solve_in_processes
 from vanecycle.studies.sweep.result import Sweep
 from vanecycle.studies.sweep.resuming import Correction, resume
 from vanecycle.studies.sweep.solving import Batch, Job, PointResult

@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from vanecycle.solvers.host import core_count
 from vanecycle.solvers.native import queue
 from vanecycle.studies.evidence.benchmark import baseline, child
 from vanecycle.studies.evidence.benchmark.rows import Metric, Target
 from vanecycle.studies.evidence.benchmark.timing import Bench, geometric_mean, medians
 from vanecycle.studies.evidence.benchmark.vane import error
-from vanecycle.studies.sweep.processes import core_count
 
 _MOST_AT_ONCE = 4
 

@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 
 from vanecycle.solvers.errors import SolveError
+from vanecycle.solvers.host import core_count
 from vanecycle.studies.evidence.benchmark import child
 from vanecycle.studies.evidence.benchmark.rows import Metric, Target
 from vanecycle.studies.evidence.benchmark.timing import Bench, interleaved, medians
 from vanecycle.studies.sweep.plan import Plan
-from vanecycle.studies.sweep.processes import core_count
 from vanecycle.studies.sweep.study import sweep
 from vanecycle.systems.problem import Problem
 
